@@ -1,0 +1,11 @@
+module.exports = {
+  testMatch: ["<rootDir>/__tests__/**/*.test.ts"],
+  transform: { "\\.ts$": "<rootDir>/__tests__/support/transform.js" },
+  modulePathIgnorePatterns: ["<rootDir>/(dist|cdktf.out|examples|.perch)/"],
+  globalSetup: "<rootDir>/__tests__/support/global-setup.js",
+  reporters: ["default", "<rootDir>/__tests__/support/totals-reporter.js"],
+  testTimeout: 120_000,
+  // Most suites wait on servers and child processes, so two workers pay even on two cores.
+  maxWorkers: 2,
+  workerIdleMemoryLimit: "1GB",
+};
