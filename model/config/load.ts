@@ -1,0 +1,82 @@
+import { readdirSync } from "node:fs";
+import { basename, dirname, join, resolve } from "node:path";
+import { isRecord } from "../collections";
+import { isBlueprint } from "./blueprint";
+import type { Config } from "./config";
+import { ConfigError } from "./problems";
+import { fail, labelOf, parseJson, readText } from "./read-file";
+import { parseTfvars } from "./tfvars";
+import { validateConfig } from "./validate";
+
+export interface LoadedConfig {
+  config: Config;
+  /** The folder that the config's paths start from. */
+  baseDir: string;
+  /** Names the stack and its state: "perch" for a folder's own tfvars files, and "perch-staging" for staging.tfvars. */
+  environment: string;
+  /** Each file's values just as Terraform reads them. */
+  terraformValues: Record<string, unknown>[];
+}
+
+/** The files that Terraform would load from a folder, in its order: a later one overrides a key of an earlier one. */
+export function findConfigFiles(folder: string): string[] {
+  const names = readdirSync(folder).sort();
+  const standard = ["terraform.tfvars", "terraform.tfvars.json"].filter((name) => names.includes(name));
+  return [...standard, ...names.filter((name) => /\.auto\.tfvars(\.json)?$/.test(name))].map((name) =>
+    join(folder, name),
+  );
+}
+
+async function readValues(path: string): Promise<{ values: unknown; asTerraformReads: unknown }> {
+  if (/\.ya?ml$/i.test(path))
+    fail(path, `Perch reads tfvars and JSON. To convert a Gatus or Upptime file, run: perch import ${labelOf(path)}`);
+  const { text, utf16 } = readText(path);
+  const json = /\.json$/i.test(path) || /^\s*[{[]/.test(text) ? { values: parseJson(path, text) } : undefined;
+  if (utf16 && !isBlueprint(json?.values))
+    fail(path, "it is saved as UTF-16, which Terraform cannot read. Save it as UTF-8.");
+  if (json) return { ...json, asTerraformReads: json.values };
+
+  // Terraform keeps the CRs of a heredoc. A request's body must not depend on the editor that saved the file.
+  const values = await parseTfvars(path, text.replaceAll("\r\n", "\n"));
+  return { values, asTerraformReads: /<<.*\r\n/.test(text) ? await parseTfvars(path, text) : values };
+}
+
+function environmentOf(file = "terraform"): string {
+  const stem = basename(file).replace(/(\.tfvars)?(\.json)?$/, "");
+  return stem === "terraform" ? "perch" : `perch-${stem.replace(/[^\w-]/g, "-")}`;
+}
+
+/** Loads the named file, or else the folder's tfvars files. Throws a ConfigError that lists every problem. */
+export async function loadConfig(file?: string, folder = process.cwd()): Promise<LoadedConfig> {
+  const paths = file === undefined ? findConfigFiles(folder) : [resolve(folder, file)];
+  const [first] = paths;
+  if (first === undefined) {
+    throw new ConfigError([
+      "There is no terraform.tfvars here. Copy terraform.tfvars.example to it, run `perch init`, or name a file with --config.",
+    ]);
+  }
+  const baseDir = dirname(first);
+  const environment = environmentOf(file);
+  const merged = new Map<string, unknown>();
+  const files = new Map<string, string>();
+  const terraformValues: Record<string, unknown>[] = [];
+  for (const path of paths) {
+    const { values, asTerraformReads } = await readValues(path);
+    if (file !== undefined && isBlueprint(values)) {
+      return {
+        config: validateConfig({}, { source: labelOf(path), baseDir }, values),
+        baseDir,
+        environment,
+        terraformValues,
+      };
+    }
+    if (!isRecord(values) || !isRecord(asTerraformReads)) fail(path, 'it must hold an object with a "monitors" list.');
+    terraformValues.push(asTerraformReads);
+    for (const [key, value] of Object.entries(values)) {
+      merged.set(key, value);
+      files.set(key, labelOf(path));
+    }
+  }
+  const origin = { source: files.get("monitors") ?? labelOf(first), baseDir, files };
+  return { config: validateConfig(Object.fromEntries(merged), origin), baseDir, environment, terraformValues };
+}

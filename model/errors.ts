@@ -1,0 +1,19 @@
+/** A fault that the user can mend. It is shown as its message alone, without a stack trace. */
+export class UserError extends Error {
+  override name = "UserError";
+}
+
+export function messageOf(error: unknown): string {
+  return (error as Partial<Error> | undefined)?.message || codeOf(error) || String(error);
+}
+
+/** Node's code for a system, DNS, TLS or parser error, or "". */
+export function codeOf(error: unknown): string {
+  const code = (error as { code?: unknown } | undefined)?.code;
+  return typeof code === "string" ? code : "";
+}
+
+/** The AWS SDK names an error after the service's error code. */
+export function nameOf(error: unknown): string {
+  return (error as Partial<Error> | undefined)?.name ?? "Error";
+}

@@ -1,0 +1,27 @@
+import type { JSONPathEnvironment, JSONValue } from "json-p3";
+import { messageOf } from "./errors";
+import { LIMITS } from "./limits";
+
+let environment: JSONPathEnvironment | undefined;
+
+function loadEnvironment(): JSONPathEnvironment {
+  // eslint-disable-next-line @typescript-eslint/no-require-imports -- loaded on first use, as most configs have no path
+  const { JSONPathEnvironment } = require("json-p3") as typeof import("json-p3");
+  return new JSONPathEnvironment({ maxRecursionDepth: LIMITS.jsonDepth + 2 });
+}
+
+/** Gives a function that lists the values at the path. Throws if the path is not valid. */
+export function compileJsonPath(path: string): (document: unknown) => unknown[] {
+  const query = (environment ??= loadEnvironment()).compile(path);
+  return (document) => query.query(document as JSONValue).values();
+}
+
+export function jsonPathProblem(path: string): string | undefined {
+  if (!path.startsWith("$")) return `a JSONPath starts with $, as in "$.${path.slice(0, 60).replace(/^\./, "")}"`;
+  try {
+    compileJsonPath(path);
+    return undefined;
+  } catch (error) {
+    return `that is not an RFC 9535 JSONPath (${messageOf(error)}). A key with punctuation is written $['a-b']`;
+  }
+}

@@ -1,0 +1,22 @@
+const KIB = 1024;
+const MIB = 1024 * KIB;
+
+/** Perch's own limits. docs/configuration.md lists them for users. */
+export const LIMITS = {
+  configBytes: 16 * MIB,
+  configDepth: 32,
+  monitors: 20_000,
+  monitorsPerCanary: 1000,
+  logoBytes: 256 * KIB,
+  /** A response body, after decompression. */
+  bodyBytes: 16 * MIB,
+  headerBytes: 256 * KIB,
+  tcpResponseBytes: MIB,
+  redirects: 20,
+  jsonDepth: 256,
+  /** Objects and arrays in one response: each costs far more heap than its two bytes of text. */
+  jsonContainers: 1_500_000,
+  jsonPathMs: 2000,
+} as const;
+
+export const mebibytes = (bytes: number): string => `${bytes / MIB} MiB`;

@@ -1,0 +1,178 @@
+import * as z from "zod";
+import { ENCODINGS } from "../encodings";
+import { referencesIn } from "../references";
+import { checkedUnlessTemplate, headerName, integer, regexProblem, rule, variableName } from "./fields";
+import { jsonPathProblem } from "../json-path";
+
+const EQUALITY = ["EQUALS", "NOT_EQUALS"] as const;
+const SUBSTRING = ["CONTAINS", "NOT_CONTAINS"] as const;
+const ORDER = ["GREATER_THAN", "LESS_THAN"] as const;
+// The blueprint spells it EXIST for a header and EXISTS for a body. Both work for both.
+const EXISTENCE = ["EXISTS", "EXIST"] as const;
+
+const scalar = z.union([z.string(), z.number(), z.boolean()]);
+const statusCode = integer(100, 599);
+const count = integer(0, 2 ** 31);
+const jsonPath = checkedUnlessTemplate(jsonPathProblem, z.string().trim());
+
+export const encoding = z.enum(ENCODINGS);
+
+interface Comparison {
+  operator: string;
+  value?: string | number | boolean;
+  range_min?: number;
+  range_max?: number;
+}
+
+function valueProblem({ operator, value }: Comparison): string | undefined {
+  const given = String(value);
+  if (operator.startsWith("EXIST")) {
+    return value === undefined || /^(true|false)$/i.test(given) ? undefined : `${operator} takes true or false`;
+  }
+  if (value === undefined) return `${operator} needs one`;
+  if (referencesIn(given).length > 0) return undefined;
+  if (operator === "REGEX_MATCH") return regexProblem(given);
+  if (operator.endsWith("_THAN") && !(given.trim() && Number.isFinite(Number(given))))
+    return `${operator} needs a number`;
+  if (/CONTAINS|_WITH/.test(operator) && given === "")
+    return "every text contains the empty one. Give the text to look for";
+  return undefined;
+}
+
+const comparison = rule<Comparison>((assertion, refuse) => {
+  const { operator, range_min, range_max } = assertion;
+  if (operator !== "IN_RANGE") {
+    const problem = valueProblem(assertion);
+    if (problem) refuse("value", problem);
+    if ((range_min ?? range_max) !== undefined) refuse("operator", "a range goes with IN_RANGE");
+  } else if (range_min === undefined) refuse("range_min", "IN_RANGE needs both ends");
+  else if (range_max === undefined) refuse("range_max", "IN_RANGE needs both ends");
+  else if (range_min > range_max) refuse("range_min", `it cannot be above the other end, ${range_max}`);
+});
+
+const status = z
+  .strictObject({
+    type: z.literal("STATUS_CODE"),
+    operator: z.enum([...EQUALITY, ...ORDER, "IN_RANGE"]),
+    value: statusCode.optional(),
+    range_min: statusCode.optional(),
+    range_max: statusCode.optional(),
+  })
+  .check(comparison);
+
+const responseTime = z.strictObject({
+  type: z.literal("RESPONSE_TIME"),
+  operator: z.enum([...ORDER, "EQUALS"]),
+  value: z.number().min(0, { error: "it cannot be negative" }),
+  unit: z.enum(["MILLISECONDS"]).optional(),
+});
+
+const header = z
+  .strictObject({
+    type: z.literal("HEADER"),
+    header_name: headerName,
+    operator: z.enum([...EQUALITY, ...SUBSTRING, "REGEX_MATCH", ...EXISTENCE]),
+    value: scalar.optional(),
+  })
+  .check(comparison);
+
+const body = z
+  .strictObject({
+    type: z.literal("BODY"),
+    target: z.enum(["JSON", "TEXT"]).optional().describe("JSON when there is a path, otherwise TEXT."),
+    path: jsonPath.optional().describe("A JSONPath (RFC 9535)."),
+    operator: z.enum([...EQUALITY, ...SUBSTRING, ...ORDER, "IN_RANGE", "REGEX_MATCH", ...EXISTENCE]),
+    value: scalar.optional(),
+    range_min: z.number().optional(),
+    range_max: z.number().optional(),
+  })
+  .check(
+    comparison,
+    rule(({ target, path }, refuse) => {
+      if (target === "JSON" && path === undefined) refuse("path", 'the JSON target needs one, such as "$.status"');
+      if (target === "TEXT" && path !== undefined) refuse("path", "the TEXT target takes none");
+    }),
+  );
+
+const certificateExpiry = z.strictObject({
+  type: z.literal("CERTIFICATE_EXPIRY"),
+  operator: z.enum(ORDER),
+  value: count,
+  unit: z.enum(["DAYS", "HOURS"]).default("DAYS"),
+});
+
+const certificateSubject = z
+  .strictObject({
+    type: z.literal("CERTIFICATE_SUBJECT"),
+    field: z.enum(["CN", "O", "OU", "C", "ST", "L"]),
+    operator: z.enum(["EQUALS", "CONTAINS", "REGEX_MATCH"]),
+    value: z.string(),
+  })
+  .check(comparison);
+
+const certificateIssuer = z
+  .strictObject({
+    type: z.literal("CERTIFICATE_ISSUER"),
+    field: z.enum(["CN", "O"]),
+    operator: z.enum(["EQUALS", "CONTAINS"]),
+    value: z.string(),
+  })
+  .check(comparison);
+
+const recordValue = z
+  .strictObject({
+    type: z.literal("RECORD_VALUE"),
+    operator: z.enum([...EQUALITY, ...SUBSTRING, "REGEX_MATCH"]),
+    value: z.string(),
+  })
+  .check(comparison);
+
+const recordCount = z.strictObject({
+  type: z.literal("RECORD_COUNT"),
+  operator: z.enum(["EQUALS", ...ORDER]),
+  value: count,
+});
+const ttl = z.strictObject({ type: z.literal("TTL"), operator: z.enum(["EQUALS", ...ORDER]), value: count });
+const authoritative = z.strictObject({ type: z.literal("AUTHORITATIVE"), value: z.boolean() });
+const connectionSuccessful = z.strictObject({ type: z.literal("CONNECTION_SUCCESSFUL"), value: z.boolean() });
+
+const responseData = z
+  .strictObject({
+    type: z.literal("RESPONSE_DATA"),
+    operator: z.enum(["EQUALS", ...SUBSTRING, "REGEX_MATCH", "STARTS_WITH", "ENDS_WITH"]),
+    value: z.string(),
+    encoding: encoding.optional().describe("The monitor's encoding, unless set."),
+  })
+  .check(comparison);
+
+export const httpAssertion = z.discriminatedUnion("type", [status, responseTime, header, body, certificateExpiry]);
+export const dnsAssertion = z.discriminatedUnion("type", [recordValue, recordCount, authoritative, ttl, responseTime]);
+export const sslAssertion = z.discriminatedUnion("type", [
+  certificateExpiry,
+  certificateSubject,
+  certificateIssuer,
+  responseTime,
+]);
+export const tcpAssertion = z.discriminatedUnion("type", [connectionSuccessful, responseData, responseTime]);
+
+export type Assertion = z.infer<typeof httpAssertion | typeof dnsAssertion | typeof sslAssertion | typeof tcpAssertion>;
+export type AssertionOf<T extends Assertion["type"]> = Extract<Assertion, { type: T }>;
+
+export const extractor = z
+  .strictObject({
+    name: variableName,
+    type: z.enum(["BODY"]).optional(),
+    path: jsonPath.optional(),
+    regex: checkedUnlessTemplate(regexProblem).optional(),
+    regex_group: integer(0, 99).default(0),
+  })
+  .check(
+    rule(({ regex = "", regex_group }, refuse) => {
+      if (regexProblem(regex)) return;
+      // With an empty alternative every pattern matches, which shows how many groups it has.
+      const groups = (new RegExp(`|${regex}`).exec("")?.length ?? 1) - 1;
+      if (regex_group > groups) refuse("regex_group", `the regex has ${groups} groups`);
+    }),
+  );
+
+export type Extractor = z.infer<typeof extractor>;

@@ -1,0 +1,90 @@
+import * as z from "zod";
+import { checked, integer, matching, oneOrMany, roleArn } from "./fields";
+
+export const DEFAULT_RUNTIME = "syn-nodejs-puppeteer-17.0";
+
+const RESERVED_VARIABLE =
+  /^(AWS_(REGION|DEFAULT_REGION|ACCESS_KEY|SECRET|SESSION|EXECUTION_ENV|LAMBDA_)|LAMBDA_|PERCH_)/;
+// Lambda allows 4 KB, of which Perch's own variables take a part.
+const ENVIRONMENT_BYTES = 3600;
+
+export const canaryName = matching(/^[0-9a-z_-]{1,48}$/, "use at most 48 lower-case letters, digits, - and _");
+export const memoryMb = integer(960, 3008, "Synthetics").multipleOf(64, { error: "Synthetics needs a multiple of 64" });
+export const timeoutSeconds = integer(3, 840, "Synthetics");
+export const retentionDays = integer(1, 455, "Synthetics");
+
+export const environment = z
+  .record(
+    checked((name) => {
+      if (!/^[a-zA-Z]\w+$/.test(name)) return "a variable's name is a letter and then letters, digits and _";
+      return RESERVED_VARIABLE.test(name) ? "that name is reserved. Choose another" : undefined;
+    }),
+    z.string(),
+  )
+  .refine((variables) => Buffer.byteLength(JSON.stringify(variables)) <= ENVIRONMENT_BYTES, {
+    error: `of Lambda's 4 KB, ${ENVIRONMENT_BYTES} bytes are free for your variables`,
+  });
+
+const TAG_CHARACTERS = "letters, digits, spaces and _ . : / = + - @";
+
+export const tags = z
+  .record(
+    checked((key) =>
+      /^(?!aws:)[\p{L}\p{N} _.:/=+@-]{1,128}$/iu.test(key)
+        ? undefined
+        : `a tag's key has 1 to 128 ${TAG_CHARACTERS}, and does not start with aws:`,
+    ),
+    checked((value) =>
+      /^[\p{L}\p{N} _.:/=+@-]{0,256}$/u.test(value) ? undefined : `a tag's value has at most 256 ${TAG_CHARACTERS}`,
+    ),
+  )
+  .refine((all) => Object.keys(all).length <= 24, {
+    error: "AWS allows 50 tags on a resource, so give at most 24 here",
+  });
+
+export const subnetIds = z
+  .array(matching(/^subnet-\w+$/, 'a subnet id starts with "subnet-"'))
+  .min(1, { error: "give at least one" })
+  .max(16, { error: "Lambda allows 16" });
+export const securityGroupIds = z
+  .array(matching(/^sg-\w+$/, 'a security group id starts with "sg-"'))
+  .min(1, { error: "give at least one" })
+  .max(5, { error: "Lambda allows 5" });
+
+export const policyStatement = z.strictObject({
+  Sid: matching(/^[a-zA-Z0-9]+$/, "use letters and digits").optional(),
+  Effect: z.enum(["Allow", "Deny"]).default("Allow"),
+  Action: oneOrMany(z.string(), 1),
+  Resource: oneOrMany(z.string(), 1),
+  Condition: z.record(z.string(), z.record(z.string(), oneOrMany(z.string(), 1))).optional(),
+});
+
+export const bucketName = matching(/^[a-z0-9][a-z0-9.-]{1,61}[a-z0-9]$/, "give a bucket's name, without s3://");
+
+export const canarySettings = z.strictObject({
+  name: canaryName.optional().describe("project_name, unless set."),
+  memory_mb: integer(256, 3008).optional().describe("1024, or 512 with the lambda runner."),
+  timeout_seconds: timeoutSeconds.optional().describe("The interval or 840, whichever is less, unless set."),
+  runtime_version: checked((version) => {
+    const major = /^syn-nodejs-puppeteer-(\d+)\.\d+$/.exec(version)?.[1];
+    if (!major) return `use a Puppeteer runtime, such as "${DEFAULT_RUNTIME}"`;
+    return Number(major) < 15 ? "before 15.0 a run could pass despite failed steps. Use 15.0 or later" : undefined;
+  }).default(DEFAULT_RUNTIME),
+  tracing: z.boolean().default(false),
+  environment: environment.default({}),
+  success_retention_days: retentionDays.default(7),
+  failure_retention_days: retentionDays.default(31),
+  tags: tags.default({}),
+  vpc: z
+    .strictObject({ subnet_ids: subnetIds, security_group_ids: securityGroupIds, ipv6: z.boolean().optional() })
+    .optional(),
+  role_arn: roleArn.optional().describe("An existing role. Perch then grants it nothing."),
+  policy_statements: z.array(policyStatement).default([]),
+  artifact_bucket: bucketName
+    .refine((name) => !name.includes("."), { error: "Synthetics cannot use a bucket with a dot in its name" })
+    .optional(),
+  start: z.boolean().default(true).describe("false deploys it stopped, with the heartbeat alarm silent."),
+});
+
+export type CanarySettings = z.infer<typeof canarySettings>;
+export type PolicyStatement = z.infer<typeof policyStatement>;

@@ -1,0 +1,62 @@
+import * as z from "zod";
+import { parseSecretReference, referencesIn } from "../references";
+import { checked, httpUrl, integer, matching, monitorName, scope, text } from "./fields";
+
+const secret = checked(
+  (value) =>
+    referencesIn(value).some(parseSecretReference)
+      ? undefined
+      : 'a credential must be a secret reference, such as "${AWS_SSM:/perch/name}" (in a tfvars file, "$${AWS_SSM:/perch/name}")',
+  z.string().trim(),
+);
+
+/** Keys whose value is a credential, and so is never repeated in an error. */
+export const CREDENTIAL_KEYS = [
+  "webhook_url",
+  "bot_token",
+  "token",
+  "routing_key",
+  "signing_secret",
+  "password",
+  "api_key",
+  "client_secret",
+  "private_key",
+];
+
+const common = {
+  name: monitorName.optional().describe("Tells channels of one type apart. The type, unless set."),
+  ...scope,
+  remind_every_minutes: integer(1, 10_080).optional().describe("Repeat the message while a monitor stays down."),
+};
+
+export const channel = z.discriminatedUnion("type", [
+  z.strictObject({ type: z.literal("slack"), ...common, webhook_url: secret }),
+  z.strictObject({ type: z.literal("discord"), ...common, webhook_url: secret }),
+  z.strictObject({ type: z.literal("teams"), ...common, webhook_url: secret }),
+  z.strictObject({
+    type: z.literal("telegram"),
+    ...common,
+    bot_token: secret,
+    chat_id: text(200),
+    message_thread_id: integer(1, 2 ** 31).optional(),
+    api_url: httpUrl.default("https://api.telegram.org"),
+  }),
+  z.strictObject({
+    type: z.literal("ntfy"),
+    ...common,
+    topic: matching(/^([\w-]{1,64}|\$\{.+\})$/, "use 1 to 64 letters, digits, - and _, or a secret reference"),
+    token: secret.optional(),
+    api_url: httpUrl.default("https://ntfy.sh"),
+  }),
+  z.strictObject({
+    type: z.literal("pagerduty"),
+    ...common,
+    routing_key: secret,
+    severity: z.enum(["critical", "error", "warning", "info"]).default("critical"),
+    api_url: httpUrl.default("https://events.pagerduty.com"),
+  }),
+  z.strictObject({ type: z.literal("webhook"), ...common, webhook_url: httpUrl, signing_secret: secret }),
+]);
+
+export type Channel = z.infer<typeof channel> & { name: string };
+export type ChannelOf<T extends Channel["type"]> = Extract<Channel, { type: T }>;

@@ -1,0 +1,85 @@
+import * as z from "zod";
+import { bucketName, canarySettings, tags } from "./canary";
+import { channel } from "./channels";
+import { integer, matching, oneOrMany, region, text, variableName } from "./fields";
+import { monitor } from "./monitors";
+import { announcement, maintenanceWindow, statusPage } from "./status-page";
+
+export const DEFAULT_REGION = "us-east-1";
+
+export const configSchema = z.strictObject({
+  project_name: matching(/^[a-z0-9][a-z0-9_-]{0,31}$/, "use at most 32 lower-case letters, digits, - and _").default(
+    "perch",
+  ),
+  aws_region: region
+    .optional()
+    .describe(`Where history and the page live. ${DEFAULT_REGION}, or a construct's provider's region.`),
+  alert_email: oneOrMany(
+    matching(/^[^\s@,;<>]+@[^\s@,;<>]+\.[^\s@,;<>]+$/, 'write one address, such as "you@example.com", or a list'),
+  ).default([]),
+  canary_interval_minutes: integer(1, 60, "Synthetics").default(30),
+
+  monitors: z
+    .array(monitor)
+    .optional()
+    .describe("What to check. Required, unless blueprints or scripts give something."),
+  variables: z.record(variableName, z.string()).default({}).describe("Values for ${name} in monitors."),
+  blueprints: oneOrMany(text(1000)).default([]).describe("Multi-checks blueprint files, whose steps become monitors."),
+  scripts: oneOrMany(text(1000)).default([]).describe("Files, folders and globs that hold scripted canaries."),
+  script_config_file: text(200).default("canary.yml").describe("The name or pattern to look for in a scripts folder."),
+
+  alarm_after_failures: integer(1, 24).default(2).describe("Failed runs in a row before anyone is told."),
+  alarm_missing_data: z.enum(["ignore", "breaching"]).default("ignore"),
+  notifications: z.array(channel).default([]),
+  maintenance: z.array(maintenanceWindow).default([]),
+  announcements: z.array(announcement).default([]),
+
+  status_page: statusPage.prefault({}),
+  status_page_domain: z
+    .string()
+    .trim()
+    .toLowerCase()
+    .regex(/^(?=.{4,64}$)([a-z0-9]([a-z0-9-]*[a-z0-9])?\.)+[a-z][a-z0-9-]+$/, {
+      error: 'write a bare name of at most 64 characters, such as "status.example.com"',
+    })
+    .optional(),
+  status_page_zone_id: matching(
+    /^Z[A-Z0-9]{1,31}$/,
+    'give the id of a Route 53 zone, such as "Z0123456789ABC"',
+  ).optional(),
+  status_page_certificate_arn: matching(
+    /^arn:aws:acm:us-east-1:\d{12}:certificate\/[\w-]+$/,
+    "CloudFront needs the ARN of an ACM certificate in us-east-1",
+  ).optional(),
+
+  runner: z.enum(["synthetics", "lambda"]).default("synthetics"),
+  step_mode: z.enum(["auto", "sequential", "concurrent"]).default("auto"),
+  // A Lambda has 1,024 file descriptors, and a check can hold three while it looks up a name and connects.
+  concurrency: integer(1, 300).default(100),
+  regions: oneOrMany(region, 1).optional().describe("Where the checks run. aws_region alone, unless set."),
+  quorum: integer(1, 40).optional().describe("Regions that must agree on down. A majority, unless set."),
+  canary: canarySettings.prefault({}),
+
+  tags: tags.default({}),
+  permissions_boundary_arn: matching(
+    /^arn:aws[a-z-]*:iam::(\d{12}|aws):policy\/[\w+=,.@/-]+$/,
+    "use the ARN of an IAM policy",
+  ).optional(),
+  protect_history: z.boolean().default(false),
+  state_backend: z
+    .strictObject({
+      bucket: bucketName,
+      key: text(900),
+      region: region.optional(),
+      use_lockfile: z.boolean().optional(),
+      dynamodb_table: text(255).optional(),
+    })
+    .optional()
+    .describe("Keep Terraform's state in S3."),
+});
+
+export const CONFIG_KEYS = Object.keys(configSchema.shape);
+
+/** A config as people write it. */
+export type PerchConfig = z.input<typeof configSchema>;
+export type Settings = Omit<z.infer<typeof configSchema>, "monitors">;

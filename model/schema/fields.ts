@@ -1,0 +1,112 @@
+// Building blocks of the schema. Each error text completes the sentence "KEY is VALUE; ...".
+import { isIP } from "node:net";
+import { domainToASCII } from "node:url";
+import * as z from "zod";
+import { messageOf } from "../errors";
+import { referencesIn, VARIABLE_NAME } from "../references";
+
+export function integer(min: number, max: number, limitedBy?: string): z.ZodNumber {
+  const error = limitedBy ? `${limitedBy} allows ${min} to ${max}` : `use a whole number from ${min} to ${max}`;
+  return z.number({ error }).int({ error, abort: true }).min(min, { error }).max(max, { error });
+}
+
+export function matching(pattern: RegExp, error: string): z.ZodString {
+  return z.string().trim().regex(pattern, { error });
+}
+
+export function text(maxLength: number): z.ZodString {
+  return z
+    .string()
+    .min(1, { error: "it cannot be empty" })
+    .max(maxLength, { error: `it can hold at most ${maxLength} characters` });
+}
+
+/** A string that `problemOf` has no objection to. */
+export function checked(problemOf: (value: string) => string | undefined, base: z.ZodString = z.string()): z.ZodString {
+  return base.check((context) => {
+    const message = problemOf(context.value);
+    if (message) context.issues.push({ code: "custom", message, input: context.value });
+  });
+}
+
+/** As `checked`, but a value that holds references can only be judged at run time. */
+export function checkedUnlessTemplate(
+  problemOf: (value: string) => string | undefined,
+  base?: z.ZodString,
+): z.ZodString {
+  return checked((value) => (referencesIn(value).length > 0 ? undefined : problemOf(value)), base);
+}
+
+/** One value or a list of them; always a list once parsed. */
+export function oneOrMany<T extends z.ZodType>(
+  item: T,
+  minimum = 0,
+): z.ZodType<z.output<T>[], z.input<T> | z.input<T>[]> {
+  const list = z.array(item).min(minimum, { error: "give at least one" });
+  return z.union([item, list]).transform((value) => [value].flat() as z.output<T>[]);
+}
+
+/** Lets a rule that spans several keys of an object blame one of them. */
+export function rule<T>(judge: (value: T, refuse: (key: string, message: string) => void) => void): z.core.CheckFn<T> {
+  return (context) =>
+    judge(context.value, (key, message) =>
+      context.issues.push({ code: "custom", path: [key], message, input: context.value }),
+    );
+}
+
+export function urlProblem(url: string): string | undefined {
+  if (!/^https?:\/\//i.test(url)) {
+    return url.includes("://") || !url
+      ? "it must start with http:// or https://"
+      : `it needs a scheme, as in "https://${url.slice(0, 80)}"`;
+  }
+  if (/[\t\r\n]/.test(url) || !URL.canParse(url)) return "that is not a valid URL. Check its host and port";
+  return undefined;
+}
+
+export function hostProblem(host: string): string | undefined {
+  if (isIP(host.replace(/^\[(.*)\]$/, "$1"))) return undefined;
+  const labels = domainToASCII(host).replace(/\.$/, "").split(".");
+  const valid = !/[/:?#@\s]/.test(host) && host.length <= 253 && labels.every((label) => /^[\w*-]{1,63}$/.test(label));
+  return valid ? undefined : 'write a bare host name, such as "example.com", with no scheme, port or path';
+}
+
+export function regexProblem(pattern: string): string | undefined {
+  try {
+    new RegExp(pattern);
+    return undefined;
+  } catch (error) {
+    return `that is not a valid JavaScript regular expression (${messageOf(error).split(": ").pop()})`;
+  }
+}
+
+export const httpUrl = checked(
+  (url) =>
+    url.startsWith("${") || (/^https?:\/\//i.test(url) && referencesIn(url).length > 0) ? undefined : urlProblem(url),
+  z.string().trim(),
+);
+export const hostname = checkedUnlessTemplate(hostProblem, z.string().trim());
+export const port = integer(1, 65_535);
+export const milliseconds = integer(100, 300_000);
+export const variableName = matching(VARIABLE_NAME, "use a letter, then letters, digits and _");
+export const headerName = matching(/^[\w!#$%&'*+.^`|~-]+$/, "a header name has no spaces, colons or accents");
+export const headerValue = z
+  .string()
+  .trim()
+  .regex(/^[\t\x20-\x7e\x80-\uffff]*$/, { error: "a header cannot hold a line break or a control character" });
+export const region = matching(/^[a-z]{2,4}(-[a-z]+)+-\d+$/, 'use the code of an AWS region, such as "us-east-1"');
+export const roleArn = matching(
+  /^arn:aws[a-z-]*:iam::\d{12}:role\/[\w+=,.@/-]+$/,
+  'use the ARN of a role, such as "arn:aws:iam::123456789012:role/name"',
+);
+
+export const monitorName = matching(
+  /^[a-zA-Z][a-zA-Z0-9_-]{0,63}$/,
+  "a name starts with a letter and has at most 64 letters, digits, _ and -. Put other text in display_name",
+);
+
+/** The monitors that a window, an announcement or a channel is about. */
+export const scope = {
+  monitors: oneOrMany(monitorName, 1).optional().describe("Names of the monitors this is about."),
+  groups: oneOrMany(text(100), 1).optional().describe("Groups whose monitors this is about."),
+};
