@@ -1,0 +1,32 @@
+// Calls a built handler as AWS would, and prints what came of it as the last line of stdout.
+// Usage: node run-bundle.js INDEX_JS '{"runtime": {...}, "event": {...}, "runs": 1, "clockMs": 0}'
+const Module = require("node:module");
+const { unhelpfulRuntime } = require("./unhelpful-runtime.js");
+
+const [file, given = "{}"] = process.argv.slice(2);
+const { runtime: behaviour, event, runs = 1, clockMs = 0 } = JSON.parse(given);
+const runtime = unhelpfulRuntime(behaviour);
+
+const provided = { "@aws/synthetics-puppeteer": runtime.synthetics, "@aws/synthetics-logger": runtime.logger };
+const load = Module._load;
+Module._load = (name, ...rest) => {
+  if (provided[name]) return provided[name];
+  if (name !== file && !Module.isBuiltin(name)) throw new Error(`AWS has no module ${name}`);
+  return load(name, ...rest);
+};
+const realNow = Date.now;
+Date.now = () => realNow() + clockMs;
+
+async function main() {
+  const { handler } = require(file);
+  for (let run = 0; run < runs; run++)
+    await (event ? handler(event, { getRemainingTimeInMillis: () => 280_000 }) : handler());
+}
+
+main().then(
+  () => console.log(JSON.stringify({ samples: runtime.samples, log: runtime.log, config: runtime.config })),
+  (error) => {
+    console.error(error);
+    process.exitCode = 1;
+  },
+);

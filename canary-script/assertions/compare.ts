@@ -1,0 +1,121 @@
+// The operators, which mean the same for every kind of assertion.
+import { isDeepStrictEqual } from "node:util";
+import type { FailureKind } from "../../model/failure-kinds";
+import type { Assertion } from "../../model/schema/assertions";
+import type { Attempt } from "../engine/attempt";
+import { CheckFailure } from "../engine/verdict";
+import { matchRegex } from "./bounded";
+import { asText } from "./payload";
+
+export type Comparison = Pick<Extract<Assertion, { operator: string }>, "operator" | "value"> & {
+  range_min?: number;
+  range_max?: number;
+};
+
+/** NaN, which fails every comparison, unless the value is a number or spells one. Number("") and Number(null) are 0. */
+function asNumber(value: unknown): number {
+  if (typeof value === "number") return value;
+  return typeof value === "string" && /^\s*[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?\s*$/i.test(value) ? Number(value) : NaN;
+}
+
+function equals(actual: unknown, expected: unknown): boolean {
+  if (typeof actual === "number") return actual === asNumber(expected);
+  if (typeof actual !== "object" || actual === null) return asText(actual) === asText(expected);
+  try {
+    return isDeepStrictEqual(JSON.parse(asText(actual)), JSON.parse(asText(expected)));
+  } catch {
+    return false;
+  }
+}
+
+/** For every operator that needs no regex. */
+export function holdsPlainly(
+  { operator, value, range_min = NaN, range_max = NaN }: Comparison,
+  actual: unknown,
+): boolean {
+  switch (operator) {
+    case "EQUALS":
+      return equals(actual, value);
+    case "NOT_EQUALS":
+      return !equals(actual, value);
+    case "CONTAINS":
+      return asText(actual).includes(asText(value));
+    case "NOT_CONTAINS":
+      return !asText(actual).includes(asText(value));
+    case "STARTS_WITH":
+      return asText(actual).startsWith(asText(value));
+    case "ENDS_WITH":
+      return asText(actual).endsWith(asText(value));
+    case "GREATER_THAN":
+      return asNumber(actual) > asNumber(value);
+    case "LESS_THAN":
+      return asNumber(actual) < asNumber(value);
+    case "IN_RANGE":
+      return asNumber(actual) >= range_min && asNumber(actual) <= range_max;
+    case "EXISTS":
+    case "EXIST":
+    case "REGEX_MATCH":
+      throw new Error(`${operator} is not a plain comparison`);
+  }
+}
+
+/**
+ * Judges all the values that an assertion found. With none, only EXISTS false holds. A negative operator must hold for
+ * every one, and a positive one for as many as `needs` says.
+ */
+export async function holds(
+  comparison: Comparison,
+  values: readonly unknown[],
+  needs: "any" | "all",
+  attempt: Attempt,
+): Promise<boolean> {
+  const { operator, value } = comparison;
+  if (operator.startsWith("EXIST")) return values.length > 0 === (String(value).toLowerCase() !== "false");
+  const needsAll = needs === "all" || operator.startsWith("NOT_");
+  for (const actual of values) {
+    const passes =
+      operator === "REGEX_MATCH"
+        ? (await matchRegex(asText(value), asText(actual), attempt)) !== null
+        : holdsPlainly(comparison, actual);
+    if (passes !== needsAll) return passes;
+  }
+  return needsAll && values.length > 0;
+}
+
+function expectation(assertion: Assertion): string {
+  const subject = ["path", "header_name", "field"].map((key) => (assertion as Record<string, unknown>)[key]);
+  const operator = "operator" in assertion ? assertion.operator : "EQUALS";
+  const value =
+    operator === "IN_RANGE" && "range_min" in assertion
+      ? `${assertion.range_min} to ${assertion.range_max}`
+      : JSON.stringify(assertion.value ?? true);
+  return [...subject, operator, value, "unit" in assertion && assertion.unit].filter(Boolean).join(" ");
+}
+
+/** What was expected may come from a secret or a response, so it goes with the observed values and not in the summary. */
+export function assertionFailure(
+  assertion: Assertion,
+  found: readonly unknown[],
+  kind: FailureKind = "content",
+): CheckFailure {
+  const missing =
+    assertion.type === "HEADER"
+      ? "the header is missing"
+      : assertion.type === "BODY"
+        ? "the field is missing"
+        : "the value is missing";
+  const summary = `${assertion.type} assertion failed${found.length === 0 ? `: ${missing}` : ""}`;
+  const got = found.slice(0, 10).map((value) => (typeof value === "string" ? `"${value}"` : asText(value)));
+  return new CheckFailure(kind, summary, {
+    observed: `expected ${expectation(assertion)}${found.length > 0 ? `, got ${got.join(", ")}` : ""}`,
+  });
+}
+
+export async function assertThat(
+  assertion: Assertion & Comparison,
+  values: readonly unknown[],
+  needs: "any" | "all",
+  attempt: Attempt,
+): Promise<void> {
+  if (!(await holds(assertion, values, needs, attempt))) throw assertionFailure(assertion, values);
+}

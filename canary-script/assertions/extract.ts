@@ -1,0 +1,31 @@
+import type { Extractor } from "../../model/schema/assertions";
+import type { Attempt } from "../engine/attempt";
+import { CheckFailure } from "../engine/verdict";
+import { matchRegex } from "./bounded";
+import { asText, type Payload } from "./payload";
+
+/** The path's first match, then the regex's group within that. With neither, the whole text. */
+async function extract(
+  { path, regex, regex_group }: Extractor,
+  payload: Payload,
+  attempt: Attempt,
+): Promise<string | undefined> {
+  const found = path === undefined ? payload.text : (await payload.select(path, attempt.remainingMs))[0];
+  if (found === undefined || found === null) return undefined;
+  return regex === undefined ? asText(found) : (await matchRegex(regex, asText(found), attempt))?.[regex_group];
+}
+
+export async function extractAll(
+  extractors: readonly Extractor[],
+  payload: Payload,
+  attempt: Attempt,
+): Promise<Map<string, string>> {
+  const values = new Map<string, string>();
+  for (const extractor of extractors) {
+    const value = await extract(extractor, payload, attempt);
+    if (value === undefined) throw new CheckFailure("content", `the extractor "${extractor.name}" found nothing`);
+    // A copy, since a slice would keep the whole body in memory for the rest of the run.
+    values.set(extractor.name, Buffer.from(value).toString());
+  }
+  return values;
+}

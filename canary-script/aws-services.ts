@@ -1,0 +1,28 @@
+import { PutObjectCommand, S3Client } from "@aws-sdk/client-s3";
+import { sdkTimeouts, setting } from "../model/function-environment";
+import { runKey, type RunRecord } from "../model/run-record";
+import { secretReader } from "../model/secrets";
+import type { CanaryServices } from "./run-canary";
+
+// Both fit within the reserve at the end of a run, so that the heartbeat is still reported.
+const STORE_TRY_MS = 2500;
+const STORE_MS = 6000;
+
+async function storeRecord(record: RunRecord): Promise<void> {
+  const s3 = new S3Client({ region: setting("PERCH_HOME_REGION"), ...sdkTimeouts(STORE_TRY_MS) });
+  const object = {
+    Bucket: setting("PERCH_HISTORY_BUCKET"),
+    Key: runKey(record),
+    Body: JSON.stringify(record),
+    ContentType: "application/json",
+  };
+  await s3
+    .send(new PutObjectCommand(object), { abortSignal: AbortSignal.timeout(STORE_MS) })
+    .finally(() => s3.destroy());
+}
+
+/** What a run needs from AWS, whichever runner it is under. */
+export function awsServices(): Omit<CanaryServices, "steps" | "log"> {
+  const home = process.env.PERCH_HOME_REGION;
+  return { region: process.env.AWS_REGION ?? home ?? "unknown", storeRecord, readSecret: secretReader(home) };
+}

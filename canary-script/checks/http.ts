@@ -1,0 +1,169 @@
+import { STATUS_CODES } from "node:http";
+import type { TLSSocket } from "node:tls";
+import { referencesIn } from "../../model/references";
+import type { HttpMonitor } from "../../model/schema/monitors";
+import { assertThat, holdsPlainly } from "../assertions/compare";
+import { Payload } from "../assertions/payload";
+import { assertExpiry, assertResponseTime } from "../assertions/shared";
+import type { Attempt } from "../engine/attempt";
+import type { Probe } from "../engine/probe";
+import { CheckFailure } from "../engine/verdict";
+import { credentialsFor, type Credentials } from "../http/authentication";
+import { readBody } from "../http/body";
+import { parseContentType } from "../http/charset";
+import type { HttpRequest, HttpResponse } from "../http/client";
+import { ACCEPT_ENCODING } from "../http/content-encoding";
+import { decodeHeader, RequestHeaders, USER_AGENT } from "../http/headers";
+import { fetchFollowing } from "../http/redirects";
+import { earliestExpiry, trustedRoots } from "../net/certificate-path";
+
+const DEFAULT_HEADERS = RequestHeaders.of({
+  "User-Agent": USER_AGENT,
+  Accept: "*/*",
+  "Accept-Encoding": ACCEPT_ENCODING,
+});
+const SUCCESSES = Array.from({ length: 100 }, (_, index) => 200 + index);
+
+function acceptsStatus({ expect_status, assertions }: HttpMonitor, status: number): boolean {
+  const rules = assertions.filter((assertion) => assertion.type === "STATUS_CODE");
+  if (!expect_status && rules.length === 0) return status >= 200 && status <= 299;
+  return (expect_status?.includes(status) ?? true) && rules.every((rule) => holdsPlainly(rule, status));
+}
+
+/** A monitor that expects a redirect and no success is about the redirect itself. */
+function followsRedirects(monitor: HttpMonitor): boolean {
+  const accepts = (status: number): boolean => acceptsStatus(monitor, status);
+  return monitor.follow_redirects ?? (SUCCESSES.some(accepts) || ![301, 302, 303, 307, 308].some(accepts));
+}
+
+function firstRequest(monitor: HttpMonitor): HttpRequest {
+  const url = URL.canParse(monitor.url) ? new URL(monitor.url) : undefined;
+  if (url?.protocol !== "http:" && url?.protocol !== "https:")
+    throw new CheckFailure("setup", "with its references filled in, the URL is not an HTTP URL");
+  const guessedType = /^\s*[{[]/.test(monitor.body ?? "")
+    ? "application/json"
+    : monitor.body && "text/plain; charset=utf-8";
+  const headers = DEFAULT_HEADERS.with({
+    "User-Agent": monitor.user_agent,
+    "Content-Type": guessedType || undefined,
+    ...monitor.headers,
+  });
+  return {
+    url,
+    method: monitor.http_method,
+    headers,
+    body: monitor.body,
+    tls: monitor,
+    lenient: monitor.allow_malformed_headers,
+  };
+}
+
+/** Judges the certificate of every hop, and afterwards whether there was one at all. */
+function expiryWatch(
+  monitor: HttpMonitor,
+  attempt: Attempt,
+): { onHandshake: (socket: TLSSocket) => void; finish: () => void } | undefined {
+  const rules = monitor.assertions.filter((assertion) => assertion.type === "CERTIFICATE_EXPIRY");
+  if (rules.length === 0) return undefined;
+  attempt.pause();
+  const roots = trustedRoots(monitor.ca_certificate);
+  attempt.resume();
+  let judged = false;
+  return {
+    onHandshake(socket) {
+      const expiresAt = earliestExpiry(socket, roots);
+      for (const rule of rules) assertExpiry(rule, expiresAt);
+      judged = true;
+    },
+    finish() {
+      if (!judged)
+        throw new CheckFailure("certificate", "there is no certificate to check, because no request used HTTPS");
+    },
+  };
+}
+
+function statusFailure(status: number, credentials: Credentials | undefined): CheckFailure {
+  const summary = `HTTP ${status} ${STATUS_CODES[status] ?? ""}`.trim();
+  const staleCredentials = (status === 401 || status === 403) && credentials?.forget?.() === true;
+  return new CheckFailure(status >= 500 ? "server_error" : "status", status < 400 ? `unexpected ${summary}` : summary, {
+    transient: status >= 500 || status === 429 || staleCredentials,
+  });
+}
+
+async function judgeContent(
+  monitor: HttpMonitor,
+  response: HttpResponse,
+  payload: Payload,
+  attempt: Attempt,
+): Promise<void> {
+  const missing = monitor.body_contains?.find((text) => !payload.text.includes(text));
+  if (missing !== undefined)
+    throw new CheckFailure("content", "the body does not contain the expected text", {
+      observed: JSON.stringify(missing),
+    });
+  for (const assertion of monitor.assertions) {
+    if (assertion.type === "RESPONSE_TIME") assertResponseTime(assertion, attempt.latencyMs ?? attempt.answered());
+    else if (assertion.type === "HEADER") {
+      const values = response.headers[assertion.header_name.toLowerCase()]?.map(decodeHeader) ?? [];
+      await assertThat(assertion, values.length > 1 ? [...values, values.join(", ")] : values, "any", attempt);
+    } else if (assertion.type === "BODY") {
+      const { path, operator } = assertion;
+      // A body often ends in a line break that nobody means as part of it.
+      const text = operator.endsWith("EQUALS") && asksForTrimmed(assertion.value) ? payload.text.trim() : payload.text;
+      const whole = text === "" && operator.startsWith("EXIST") ? [] : [text];
+      await assertThat(
+        assertion,
+        path === undefined ? whole : await payload.select(path, attempt.remainingMs),
+        "all",
+        attempt,
+      );
+    }
+  }
+}
+
+const asksForTrimmed = (expected: unknown): boolean => String(expected) === String(expected).trim();
+
+export const probeHttp: Probe<HttpMonitor> = async (monitor, attempt, context) => {
+  const request = firstRequest(monitor);
+  const credentials = await credentialsFor(monitor, request.url, context);
+  const expiry = expiryWatch(monitor, attempt);
+  const privateHeaders = Object.entries(context.template.headers ?? {}).flatMap(([name, value]) =>
+    referencesIn(value).length > 0 ? name.toLowerCase() : [],
+  );
+  const journey = {
+    follow: followsRedirects(monitor),
+    maxRedirects: monitor.max_redirects,
+    credentials,
+    privateHeaders,
+    firstSend: context.firstSend,
+  };
+  const response = await fetchFollowing(
+    { ...request, onHandshake: expiry?.onHandshake },
+    journey,
+    attempt,
+    context.resolver,
+  );
+
+  const accepted = acceptsStatus(monitor, response.status);
+  const hasBody = monitor.http_method !== "HEAD" && ![101, 204, 205, 304].includes(response.status);
+  const claimsJson =
+    monitor.type === "api" &&
+    hasBody &&
+    /(^|\+)json$/.test(parseContentType(response.headers["content-type"]?.at(-1))?.subtype ?? "");
+  const checksBody =
+    monitor.body_contains !== undefined ||
+    Boolean(monitor.extractors?.length) ||
+    monitor.assertions.some(({ type }) => type === "BODY");
+  const reads = accepted && hasBody && (claimsJson || checksBody);
+  if (!reads) {
+    attempt.answered();
+    response.discard();
+  }
+  if (!accepted) throw statusFailure(response.status, credentials);
+  expiry?.finish();
+
+  const payload = new Payload(reads ? await readBody(response, attempt, context.largeBodies) : "");
+  if (claimsJson) await payload.json();
+  await judgeContent(monitor, response, payload, attempt);
+  return payload;
+};

@@ -1,0 +1,164 @@
+// The engine: takes monitors through their dependencies, attempts and retries to a verdict.
+import { setTimeout as sleep } from "node:timers/promises";
+import { entryOf, mapLimited, sum, unique } from "../../model/collections";
+import { messageOf } from "../../model/errors";
+import { predecessorsOf, requirementsOf } from "../../model/monitor-order";
+import { secretReferencesOf } from "../../model/references";
+import type { Monitor } from "../../model/schema/monitors";
+import type { SecretReader } from "../../model/secrets";
+import {
+  attemptMsOf,
+  BACKOFF_MS,
+  chainMsOf,
+  finishBoundMs,
+  firstAttemptMsOf,
+  retriesOf,
+  waitMsOf,
+} from "../../model/time-budget";
+import type { Send } from "../http/client";
+import { NameResolver } from "../net/resolver";
+import { Lanes } from "./lanes";
+import { Mask } from "./mask";
+import type { RunContext } from "./probe";
+import { failed, tryMonitor, type Outcome } from "./try-monitor";
+import { CheckFailure, type Verdict } from "./verdict";
+
+const LARGE_BODIES_AT_ONCE = 4;
+const SECRETS_AT_ONCE = 10;
+
+export interface CheckRunOptions {
+  concurrency: number;
+  readSecret: SecretReader;
+  /** When checking must end, by performance.now(). */
+  cutoff?: () => number;
+  inMaintenance?: (name: string) => boolean;
+  resolver?: NameResolver;
+}
+
+function backoffMs(attempts: number): number {
+  const { least, most } = BACKOFF_MS;
+  return least + Math.random() * (Math.min(most, least * 2 ** attempts) - least);
+}
+
+export class CheckRun {
+  private readonly byName: Map<string, Monitor>;
+  private readonly required: Set<string>;
+  private readonly untried: Set<Monitor>;
+  private readonly outcomes = new Map<string, Promise<Outcome | undefined>>();
+  private readonly secrets = new Map<string, string | CheckFailure>();
+  private readonly lanes: Lanes;
+  private readonly context: RunContext;
+  private chains: Map<string, number> | undefined;
+
+  private constructor(
+    private readonly monitors: readonly Monitor[],
+    private readonly options: CheckRunOptions,
+  ) {
+    this.byName = new Map(monitors.map((monitor) => [monitor.name, monitor]));
+    this.required = new Set(monitors.flatMap(requirementsOf));
+    this.untried = new Set(monitors);
+    this.lanes = new Lanes(options.concurrency);
+    this.context = {
+      resolver: options.resolver ?? new NameResolver(),
+      mask: new Mask(),
+      largeBodies: new Lanes(LARGE_BODIES_AT_ONCE),
+    };
+  }
+
+  /** Reads every secret first, so that a slow store takes nothing from any endpoint's deadline. */
+  static async start(monitors: readonly Monitor[], options: CheckRunOptions): Promise<CheckRun> {
+    const run = new CheckRun(monitors, options);
+    await mapLimited(unique(monitors.flatMap(secretReferencesOf)), SECRETS_AT_ONCE, async (reference) => {
+      const value = await options
+        .readSecret(reference)
+        .catch((error: unknown) => new CheckFailure("setup", messageOf(error)));
+      if (typeof value === "string") run.context.mask.add(value);
+      run.secrets.set(reference, value);
+    });
+    return run;
+  }
+
+  /** Undefined when the run had no time to try the monitor. */
+  async check(monitor: Monitor, firstSend?: Send): Promise<Verdict | undefined> {
+    return (await this.outcomeOf(monitor, firstSend))?.verdict;
+  }
+
+  private get cutoff(): number {
+    return this.options.cutoff?.() ?? Infinity;
+  }
+
+  private outcomeOf(monitor: Monitor, firstSend?: Send): Promise<Outcome | undefined> {
+    return entryOf(this.outcomes, monitor.name, () =>
+      this.decide(monitor, firstSend).finally(() => this.untried.delete(monitor)),
+    );
+  }
+
+  private async decide(monitor: Monitor, firstSend: Send | undefined): Promise<Outcome | undefined> {
+    const earlier = new Map<string, Outcome | undefined>();
+    for (const name of predecessorsOf(monitor)) {
+      const predecessor = this.byName.get(name);
+      if (predecessor) earlier.set(name, await this.outcomeOf(predecessor));
+    }
+    const withheld: Outcome = { verdict: { name: monitor.name, status: "maintenance", attempts: 0, durationMs: 0 } };
+    const inMaintenance = this.options.inMaintenance?.(monitor.name) ?? false;
+    const unmet = requirementsOf(monitor).filter((name) => !earlier.get(name)?.extracted);
+    if (inMaintenance && (unmet.length > 0 || !this.required.has(monitor.name))) return withheld;
+
+    const down = unmet.find((name) => earlier.get(name)?.verdict.status === "down");
+    if (down)
+      return failed(
+        monitor,
+        new CheckFailure("dependency", `not checked, because it depends on "${down}", which is down`),
+        this.context.mask,
+      );
+    // What fails during its own maintenance must not wake anyone through the monitors that depend on it.
+    if (unmet.length > 0) return unmet.every((name) => earlier.get(name)) ? withheld : undefined;
+
+    const valueOf = (reference: string): string => {
+      const provider = monitor.uses?.find(({ variable }) => variable === reference)?.provider;
+      const value =
+        provider === undefined ? this.secrets.get(reference) : earlier.get(provider)?.extracted?.get(reference);
+      if (typeof value !== "string") throw value ?? new CheckFailure("setup", `\${${reference}} has no value`);
+      return value;
+    };
+    const outcome = await this.withRetries(monitor, valueOf, inMaintenance ? undefined : firstSend);
+    return inMaintenance ? { ...withheld, extracted: outcome?.extracted } : outcome;
+  }
+
+  private async withRetries(
+    monitor: Monitor,
+    valueOf: (reference: string) => string,
+    firstSend: Send | undefined,
+  ): Promise<Outcome | undefined> {
+    if (waitMsOf(monitor) > 0) await sleep(Math.max(0, Math.min(waitMsOf(monitor), this.cutoff - performance.now())));
+    let last: Outcome | undefined;
+    for (let attempts = 1; ; attempts++) {
+      const release = await this.lanes.acquire({ canWait: attempts > 1 });
+      this.untried.delete(monitor);
+      const { cutoff, context } = this;
+      const hasTime = attempts === 1 ? performance.now() < cutoff : this.hasTimeToRetry(monitor, 0);
+      // A request that the runtime sends leaves a sample, so it must not be one that the cutoff may cut short.
+      const send = attempts === 1 && performance.now() + attemptMsOf(monitor) < cutoff ? firstSend : undefined;
+      const outcome = hasTime
+        ? await tryMonitor(monitor, { ...context, valueOf, cutoff, attempts, firstSend: send })
+        : undefined;
+      release();
+      if (!outcome) return last;
+      last = outcome;
+      if (!outcome.transient || attempts > retriesOf(monitor)) return outcome;
+      const pause = backoffMs(attempts);
+      if (!this.hasTimeToRetry(monitor, pause)) return outcome;
+      await sleep(pause);
+    }
+  }
+
+  /** A retry may use only time that no other monitor's first attempt could need. */
+  private hasTimeToRetry(monitor: Monitor, pauseMs: number): boolean {
+    if (this.cutoff === Infinity) return true;
+    const chains = (this.chains ??= chainMsOf(this.monitors));
+    const untried = [...this.untried];
+    const longestChain = Math.max(0, ...untried.map(({ name }) => chains.get(name) ?? 0));
+    const othersMs = finishBoundMs(sum(untried.map(firstAttemptMsOf)), longestChain, this.options.concurrency);
+    return performance.now() + pauseMs + attemptMsOf(monitor) + othersMs <= this.cutoff;
+  }
+}

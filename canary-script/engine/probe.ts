@@ -1,0 +1,27 @@
+import type { Monitor } from "../../model/schema/monitors";
+import type { Payload } from "../assertions/payload";
+import type { Send } from "../http/client";
+import type { NameResolver } from "../net/resolver";
+import type { Attempt } from "./attempt";
+import type { Lanes } from "./lanes";
+import type { Mask } from "./mask";
+
+/** What the checks of one run share. */
+export interface RunContext {
+  resolver: NameResolver;
+  mask: Mask;
+  /** Keeps many large responses from being in memory at once. */
+  largeBodies: Lanes;
+}
+
+export interface ProbeContext<M extends Monitor = Monitor> extends RunContext {
+  /** The monitor before its references were filled in. */
+  template: M;
+  /** Runs work that must come before the check, under a deadline of its own and off the check's stopwatch. */
+  beforehand<T>(work: (attempt: Attempt) => Promise<T>): Promise<T>;
+  /** Sends the first request in place of the engine's client. */
+  firstSend?: Send;
+}
+
+/** Makes one attempt. It throws a CheckFailure, or gives what extractors can read. */
+export type Probe<M extends Monitor> = (monitor: M, attempt: Attempt, context: ProbeContext<M>) => Promise<Payload>;

@@ -1,0 +1,74 @@
+import { codeOf, messageOf, nameOf } from "../../model/errors";
+import type { Monitor } from "../../model/schema/monitors";
+import { truncate } from "../../model/text";
+import { extractAll } from "../assertions/extract";
+import { probeFor } from "../checks";
+import type { Send } from "../http/client";
+import { Attempt, OutOfTime } from "./attempt";
+import type { Mask } from "./mask";
+import type { RunContext } from "./probe";
+import { substitute } from "./substitution";
+import { CheckFailure, type Verdict } from "./verdict";
+
+const OBSERVED_LENGTH = 300;
+// Far more than is shown, so that a secret is never cut in two before it is masked.
+const MASKED_LENGTH = 100_000;
+
+export interface Outcome {
+  verdict: Verdict;
+  /** Present, even if empty, exactly when the check passed. */
+  extracted?: Map<string, string>;
+  transient?: boolean;
+}
+
+interface TryOptions extends RunContext {
+  valueOf: (reference: string) => string;
+  cutoff: number;
+  attempts: number;
+  firstSend?: Send;
+}
+
+export function failed(monitor: Monitor, failure: CheckFailure, mask: Mask, measured: Partial<Verdict> = {}): Outcome {
+  const { kind, message: summary, details } = failure;
+  const observed = details.observed && truncate(mask.apply(details.observed.slice(0, MASKED_LENGTH)), OBSERVED_LENGTH);
+  const reason = observed ? `${summary}: ${observed}` : summary;
+  return {
+    verdict: { name: monitor.name, status: "down", attempts: 0, durationMs: 0, ...measured, kind, summary, reason },
+    transient: details.transient,
+  };
+}
+
+/** Makes one attempt and never throws. Undefined when the run's end cut it short. */
+export async function tryMonitor(template: Monitor, options: TryOptions): Promise<Outcome | undefined> {
+  const { valueOf, cutoff, attempts, ...shared } = options;
+  let current: Attempt | undefined;
+  const measured = (): Pick<Verdict, "attempts" | "durationMs" | "latencyMs"> => ({
+    attempts,
+    durationMs: current?.latencyMs ?? Math.max(1, Math.round(current?.elapsedMs ?? 0)),
+    latencyMs: current?.latencyMs,
+  });
+  try {
+    const monitor = substitute(template, valueOf);
+    const extracted = await Attempt.run(monitor.timeout_ms, cutoff, async (attempt) => {
+      current = attempt;
+      const beforehand = <T>(work: (inner: Attempt) => Promise<T>): Promise<T> => {
+        attempt.pause();
+        return Attempt.run(monitor.timeout_ms, cutoff, work).finally(() => attempt.resume());
+      };
+      const payload = await probeFor(monitor)(monitor, attempt, { ...shared, template, beforehand });
+      return extractAll(monitor.extractors ?? [], payload, attempt);
+    });
+    const slow = measured().durationMs > (monitor.degraded_after_ms ?? Infinity);
+    const reason = slow ? `slower than ${monitor.degraded_after_ms} ms` : undefined;
+    return { verdict: { name: monitor.name, status: slow ? "degraded" : "up", ...measured(), reason }, extracted };
+  } catch (error) {
+    if (error instanceof OutOfTime) return undefined;
+    const failure =
+      error instanceof CheckFailure
+        ? error
+        : new CheckFailure("setup", `the check could not be run (${codeOf(error) || nameOf(error)})`, {
+            observed: messageOf(error),
+          });
+    return failed(template, failure, shared.mask, measured());
+  }
+}

@@ -1,0 +1,68 @@
+import { LIMITS, mebibytes } from "../../model/limits";
+import type { Attempt } from "../engine/attempt";
+import type { Lanes } from "../engine/lanes";
+import { CheckFailure } from "../engine/verdict";
+import { decodeText } from "./charset";
+import type { HttpResponse } from "./client";
+import { decoderFor, TooLarge } from "./content-encoding";
+
+/** A body above this needs one of the run's few places for large ones. */
+const LARGE_BYTES = 512 * 1024;
+
+const tooLarge = (): CheckFailure =>
+  new CheckFailure("content", `the body is larger than the limit of ${mebibytes(LIMITS.bodyBytes)}`);
+
+async function receive(response: HttpResponse, makeRoom: () => Promise<void>): Promise<Buffer> {
+  const pieces: Buffer[] = [];
+  let size = 0;
+  try {
+    for await (const piece of response.body as AsyncIterable<Buffer>) {
+      size += piece.length;
+      if (size > LIMITS.bodyBytes) break;
+      pieces.push(piece);
+      if (size > LARGE_BYTES) await makeRoom();
+    }
+  } catch {
+    throw new CheckFailure("network", "the connection closed mid-body", { transient: true });
+  }
+  if (size > LIMITS.bodyBytes) throw tooLarge();
+  return Buffer.concat(pieces);
+}
+
+async function decompress(bytes: Buffer, encoding: string, makeRoom: () => Promise<void>): Promise<Buffer> {
+  const decode = decoderFor(encoding);
+  // A browser reads a body as it is when the header names no encoding that it knows, such as "none" or "utf-8".
+  if (!decode) return bytes;
+  try {
+    return await decode(bytes, LARGE_BYTES).catch(async (error: unknown) => {
+      if (!(error instanceof TooLarge)) throw error;
+      await makeRoom();
+      return decode(bytes, LIMITS.bodyBytes);
+    });
+  } catch (error) {
+    if (error instanceof TooLarge) throw tooLarge();
+    throw new CheckFailure(
+      "malformed",
+      `the body could not be decoded: it claims to be ${encoding} and is ${bytes.length === 0 ? "empty" : "not"}`,
+    );
+  }
+}
+
+/** The whole body as text. The stopwatch stops at its last byte. */
+export async function readBody(response: HttpResponse, attempt: Attempt, largeBodies: Lanes): Promise<string> {
+  let room: Promise<void> | undefined;
+  const waitForRoom = async (): Promise<void> => {
+    attempt.pause();
+    attempt.onEnd(await largeBodies.acquire());
+    attempt.resume();
+    attempt.enter("reading the body");
+  };
+  const makeRoom = (): Promise<void> => (room ??= waitForRoom());
+
+  attempt.enter("reading the body");
+  let bytes = await receive(response, makeRoom);
+  attempt.answered();
+  const encodings = response.headers["content-encoding"]?.join(",").toLowerCase().split(",") ?? [];
+  for (const encoding of encodings.reverse()) bytes = await decompress(bytes, encoding.trim(), makeRoom);
+  return decodeText(bytes, response.headers["content-type"]?.at(-1));
+}

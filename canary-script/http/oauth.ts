@@ -1,0 +1,97 @@
+// The client credentials grant (RFC 6749, section 4.4).
+import { isRecord } from "../../model/collections";
+import type { AuthenticationOf } from "../../model/schema/authentication";
+import type { HttpMonitor } from "../../model/schema/monitors";
+import { Payload } from "../assertions/payload";
+import type { Attempt } from "../engine/attempt";
+import type { ProbeContext, RunContext } from "../engine/probe";
+import { CheckFailure } from "../engine/verdict";
+import type { Credentials } from "./authentication";
+import { basicAuthorization } from "./basic";
+import { readBody } from "./body";
+import { sendDirectly, type HttpRequest } from "./client";
+import { CredentialCache, type Expiring } from "./credential-cache";
+import { RequestHeaders, USER_AGENT } from "./headers";
+
+type Grant = AuthenticationOf<"OAUTH_CLIENT_CREDENTIALS">;
+
+const EXPIRY_MARGIN_SECONDS = 30;
+const tokens = new CredentialCache<string>();
+
+const formEncode = (value: string): string => new URLSearchParams({ "": value }).toString().slice(1);
+
+function tokenRequest(
+  grant: Grant,
+  method: Grant["token_api_auth"][number],
+  monitor: HttpMonitor,
+  { mask }: RunContext,
+): HttpRequest {
+  const { client_id, client_secret, scope, audience, resource } = grant;
+  const inHeader = method === "BASIC_AUTH_HEADER";
+  const fields = {
+    grant_type: "client_credentials",
+    scope,
+    audience,
+    resource,
+    ...(inHeader ? {} : { client_id, client_secret }),
+  };
+  const headers = RequestHeaders.of({
+    "User-Agent": monitor.user_agent ?? USER_AGENT,
+    Accept: "application/json",
+    "Content-Type": "application/x-www-form-urlencoded",
+  });
+  return {
+    url: new URL(grant.token_url),
+    method: "POST",
+    headers: inHeader
+      ? headers.with({ Authorization: basicAuthorization(formEncode(client_id), formEncode(client_secret), mask) })
+      : headers,
+    body: new URLSearchParams(
+      Object.entries(fields).filter((field): field is [string, string] => field[1] !== undefined),
+    ).toString(),
+    tls: monitor,
+  };
+}
+
+async function requestToken(
+  grant: Grant,
+  monitor: HttpMonitor,
+  attempt: Attempt,
+  context: RunContext,
+): Promise<Expiring<string>> {
+  let status = 0;
+  for (const method of grant.token_api_auth) {
+    const response = await sendDirectly(tokenRequest(grant, method, monitor, context), attempt, context.resolver);
+    status = response.status;
+    // These are how a server turns down one way of presenting the client.
+    if ([400, 401, 403].includes(status)) continue;
+    if (status < 200 || status > 299) break;
+    const answer = await new Payload(await readBody(response, attempt, context.largeBodies))
+      .json()
+      .catch(() => undefined);
+    if (!isRecord(answer) || typeof answer.access_token !== "string" || !answer.access_token)
+      throw new CheckFailure("content", "the answer has no access_token");
+    const lifetime = Number(answer.expires_in ?? Infinity) - EXPIRY_MARGIN_SECONDS;
+    return {
+      value: answer.access_token,
+      expiresAt: Date.now() + Math.min(grant.token_cache_ttl_seconds, lifetime) * 1000,
+    };
+  }
+  throw new CheckFailure("status", `HTTP ${status}`, { transient: status >= 500 || status === 429 });
+}
+
+export async function oauthCredentials(
+  grant: Grant,
+  monitor: HttpMonitor,
+  context: ProbeContext<HttpMonitor>,
+): Promise<Credentials> {
+  const { value: token, forget } = await context
+    .beforehand((attempt) => tokens.get(grant, () => attempt.race(requestToken(grant, monitor, attempt, context))))
+    .catch((error: unknown) => {
+      throw error instanceof CheckFailure
+        ? new CheckFailure("authentication", `no OAuth token: ${error.message}`, error.details)
+        : error;
+    });
+  context.mask.add(token);
+  return { headersFor: () => Promise.resolve({ Authorization: `Bearer ${token}` }), forget };
+}

@@ -1,0 +1,104 @@
+// Follows redirects by the rules of the Fetch standard, with cookies that last for one attempt.
+import type { CookieJar } from "tough-cookie";
+import { LIMITS } from "../../model/limits";
+import type { Attempt } from "../engine/attempt";
+import { CheckFailure } from "../engine/verdict";
+import type { NameResolver } from "../net/resolver";
+import type { Credentials } from "./authentication";
+import { sendDirectly, type HttpRequest, type HttpResponse, type Send } from "./client";
+import { decodeHeader } from "./headers";
+
+const REDIRECTS = [301, 302, 303, 307, 308];
+const BODY_HEADER = /^content-(type|encoding|language|location)$/;
+const CREDENTIAL_HEADER = /^host$|auth|cookie|key|token|secret|session|signature|password|credential/;
+
+export interface Journey {
+  follow: boolean;
+  maxRedirects?: number;
+  credentials?: Credentials;
+  /** Lower-case names of the headers that hold a secret or an extracted value. */
+  privateHeaders: string[];
+  firstSend?: Send;
+}
+
+/** The same origin, or the same host moving from HTTP to HTTPS on the default ports. */
+function mayKeepCredentials(from: URL, to: URL): boolean {
+  return from.origin === to.origin || (to.protocol === "https:" && from.host === to.host && to.port === "");
+}
+
+function targetOf(location: string, base: URL): URL {
+  const text = decodeHeader(location);
+  const url = URL.canParse(text, base.href) ? new URL(text, base) : undefined;
+  if (url?.protocol === "http:" || url?.protocol === "https:") return url;
+  throw new CheckFailure("redirect", "redirected to something that is not an HTTP URL", { observed: text });
+}
+
+function redirected(request: HttpRequest, status: number, url: URL): HttpRequest {
+  const becomesGet = status === 303 ? request.method !== "HEAD" : status < 303 && request.method === "POST";
+  if (!becomesGet) return { ...request, url };
+  return {
+    ...request,
+    url,
+    method: "GET",
+    body: undefined,
+    headers: request.headers.without((name) => BODY_HEADER.test(name)),
+  };
+}
+
+function withoutCredentials(request: HttpRequest, privateHeaders: string[]): HttpRequest {
+  const headers = request.headers.without((name) => CREDENTIAL_HEADER.test(name) || privateHeaders.includes(name));
+  return { ...request, headers, tls: { ...request.tls, client_certificate: undefined } };
+}
+
+async function newJar(attempt: Attempt): Promise<CookieJar> {
+  attempt.pause();
+  const { CookieJar } = await import("tough-cookie");
+  attempt.resume();
+  return new CookieJar(undefined, { looseMode: true });
+}
+
+export async function fetchFollowing(
+  first: HttpRequest,
+  journey: Journey,
+  attempt: Attempt,
+  resolver: NameResolver,
+): Promise<HttpResponse> {
+  const { maxRedirects = LIMITS.redirects } = journey;
+  let { credentials, firstSend: send = sendDirectly } = journey;
+  let request = first;
+  let jar: CookieJar | undefined;
+  const visits: string[] = [];
+  for (;;) {
+    const stored = jar?.getCookieStringSync(request.url.href);
+    let headers = request.headers;
+    if (stored)
+      headers = headers.with({ Cookie: [headers.get("cookie"), decodeHeader(stored)].filter(Boolean).join("; ") });
+    if (credentials) headers = headers.with(await credentials.headersFor(request));
+    const response = await send({ ...request, headers }, attempt, resolver);
+    const location = response.headers.location?.[0];
+    if (!journey.follow || !REDIRECTS.includes(response.status) || location === undefined) return response;
+    response.discard();
+
+    // A page may send a visitor back to itself more than once, so only the limit tells a loop from a detour.
+    const visit = `${request.method} ${request.url.href}`;
+    if (visits.length >= maxRedirects) {
+      throw new CheckFailure(
+        "redirect",
+        visits.includes(visit)
+          ? `redirect loop: still going after ${maxRedirects} redirects`
+          : `too many redirects: more than ${maxRedirects}`,
+      );
+    }
+    visits.push(visit);
+    for (const cookie of response.headers["set-cookie"] ?? []) {
+      (jar ??= await newJar(attempt)).setCookieSync(cookie, request.url.href, { ignoreError: true });
+    }
+    const url = targetOf(location, request.url);
+    if (!mayKeepCredentials(request.url, url)) {
+      request = withoutCredentials(request, journey.privateHeaders);
+      credentials = undefined;
+    }
+    request = redirected(request, response.status, url);
+    send = sendDirectly;
+  }
+}

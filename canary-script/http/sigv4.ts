@@ -1,0 +1,87 @@
+import { codeOf, nameOf } from "../../model/errors";
+import type { AuthenticationOf } from "../../model/schema/authentication";
+import type { HttpMonitor } from "../../model/schema/monitors";
+import { MINUTE } from "../../model/time";
+import type { Attempt } from "../engine/attempt";
+import type { ProbeContext } from "../engine/probe";
+import { CheckFailure } from "../engine/verdict";
+import type { Credentials } from "./authentication";
+import { CredentialCache, type Expiring } from "./credential-cache";
+
+interface RoleKeys {
+  accessKeyId: string;
+  secretAccessKey: string;
+  sessionToken: string;
+}
+
+const sessions = new CredentialCache<RoleKeys>();
+
+async function assumeRole(
+  { role_arn, region }: AuthenticationOf<"SIGV4">,
+  attempt: Attempt,
+): Promise<Expiring<RoleKeys>> {
+  attempt.pause();
+  const { STSClient, AssumeRoleCommand } = await import("@aws-sdk/client-sts");
+  attempt.resume();
+  attempt.enter("assuming the role", "authentication");
+  const client = new STSClient({ region });
+  attempt.onEnd(() => client.destroy());
+  const command = new AssumeRoleCommand({ RoleArn: role_arn, RoleSessionName: "perch", DurationSeconds: 3600 });
+  const { Credentials: issued } = await client.send(command).catch((error: unknown) => {
+    throw new CheckFailure("authentication", `the role could not be assumed (${codeOf(error) || nameOf(error)})`, {
+      transient: codeOf(error) !== "",
+    });
+  });
+  const {
+    AccessKeyId: accessKeyId = "",
+    SecretAccessKey: secretAccessKey = "",
+    SessionToken: sessionToken = "",
+    Expiration,
+  } = issued ?? {};
+  return {
+    value: { accessKeyId, secretAccessKey, sessionToken },
+    expiresAt: (Expiration?.getTime() ?? 0) - 10 * MINUTE,
+  };
+}
+
+export async function sigV4Credentials(
+  signing: AuthenticationOf<"SIGV4">,
+  context: ProbeContext<HttpMonitor>,
+): Promise<Credentials> {
+  const [{ value: keys, forget }, { SignatureV4 }, { Sha256 }] = await context.beforehand((attempt) =>
+    Promise.all([
+      sessions.get(signing.role_arn, () => attempt.race(assumeRole(signing, attempt))),
+      import("@smithy/signature-v4"),
+      import("@aws-crypto/sha256-js"),
+    ]),
+  );
+  context.mask.add(keys.sessionToken);
+  const { service, region } = signing;
+  // S3 alone signs the path as it is sent. Every other service encodes it a second time.
+  const signer = new SignatureV4({
+    service,
+    region,
+    credentials: keys,
+    sha256: Sha256,
+    uriEscapePath: service !== "s3",
+  });
+  return {
+    forget,
+    async headersFor({ url, method, headers, body }) {
+      const query = Object.fromEntries([...url.searchParams.keys()].map((key) => [key, url.searchParams.getAll(key)]));
+      const amazonHeaders = headers.without((name) => !name.startsWith("x-amz-") && name !== "content-type").toObject();
+      const unsigned = { ...amazonHeaders, host: headers.get("host") ?? url.host };
+      return (
+        await signer.sign({
+          method,
+          protocol: url.protocol,
+          hostname: url.hostname,
+          path: url.pathname,
+          query,
+          headers: unsigned,
+          body,
+        })
+      ).headers;
+    },
+  };
+}

@@ -1,0 +1,43 @@
+// The entry point of the lambda runner, which publishes the metrics that Synthetics would.
+import { CloudWatchClient, PutMetricDataCommand, type MetricDatum } from "@aws-sdk/client-cloudwatch";
+import { chunks } from "../model/collections";
+import { readPlan, sdkTimeouts } from "../model/function-environment";
+import { METRIC_NAMESPACES, SUCCESS_METRIC } from "../model/names";
+import type { RunPlan } from "../model/run-plan";
+import { awsServices } from "./aws-services";
+import type { Steps } from "./reporting/runtime";
+import { runCanary } from "./run-canary";
+
+const METRICS_PER_CALL = 500;
+
+export async function handler(): Promise<void> {
+  const plan = readPlan<RunPlan>(__dirname);
+  // The run's start, and not each step's end, so that samples stay one period apart however long the checks take.
+  const Timestamp = new Date();
+  const samples: MetricDatum[] = [];
+  const steps: Steps = {
+    async executeStep(name, action, { stepSuccessMetric }) {
+      const Value = await action().then(
+        () => 100,
+        () => 0,
+      );
+      const Dimensions = [
+        { Name: "CanaryName", Value: plan.canary },
+        { Name: "StepName", Value: name },
+      ];
+      if (stepSuccessMetric)
+        samples.push({ MetricName: SUCCESS_METRIC, Dimensions, Timestamp, Value, Unit: "Percent" });
+    },
+  };
+  await runCanary(plan, { ...awsServices(), steps, log: console });
+
+  // In order, so that the heartbeat, which is last, goes out only after every other sample has.
+  const cloudWatch = new CloudWatchClient(sdkTimeouts(2000));
+  try {
+    for (const MetricData of chunks(samples, METRICS_PER_CALL)) {
+      await cloudWatch.send(new PutMetricDataCommand({ Namespace: METRIC_NAMESPACES.lambda, MetricData }));
+    }
+  } finally {
+    cloudWatch.destroy();
+  }
+}

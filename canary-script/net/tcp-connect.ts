@@ -1,0 +1,60 @@
+import { connect, type Socket } from "node:net";
+import { codeOf } from "../../model/errors";
+import type { Attempt } from "../engine/attempt";
+import { networkFailure } from "./network-failure";
+import type { NameResolver } from "./resolver";
+
+const STAGGER_MS = 250;
+const MOST_PENDING = 3;
+
+/**
+ * Connects to whichever address answers first. Node's own autoSelectFamily abandons an address after 250 ms, which
+ * fails a distant host whose other address is unreachable.
+ */
+export function connectToAny(addresses: readonly string[], port: number, attempt: Attempt): Promise<Socket> {
+  attempt.enter("connecting");
+  return new Promise((resolve, reject) => {
+    const waiting = [...addresses];
+    const pending = new Set<Socket>();
+    const errors: Error[] = [];
+    let stagger: NodeJS.Timeout | undefined;
+
+    const stop = (): void => {
+      clearTimeout(stagger);
+      waiting.length = 0;
+      for (const socket of pending) socket.destroy();
+    };
+    const tryNext = (): void => {
+      clearTimeout(stagger);
+      const host = pending.size < MOST_PENDING ? waiting.shift() : undefined;
+      if (host === undefined) return;
+      const socket = connect({ host, port, noDelay: true });
+      pending.add(socket);
+      socket.once("connect", () => {
+        pending.delete(socket);
+        stop();
+        resolve(attempt.own(socket));
+      });
+      socket.on("error", (error) => {
+        if (!pending.delete(socket)) return;
+        errors.push(error);
+        tryNext();
+        // A refusal came from the host itself, so it says more than an address that this machine has no route to.
+        if (pending.size === 0)
+          reject(networkFailure(errors.find((found) => codeOf(found) === "ECONNREFUSED") ?? errors[0]));
+      });
+      if (waiting.length > 0) stagger = setTimeout(tryNext, STAGGER_MS);
+    };
+    attempt.onEnd(stop);
+    tryNext();
+  });
+}
+
+export async function connectTcp(
+  host: string,
+  port: number,
+  attempt: Attempt,
+  resolver: NameResolver,
+): Promise<Socket> {
+  return connectToAny(await resolver.addressesOf(host, attempt), port, attempt);
+}

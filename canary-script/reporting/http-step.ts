@@ -1,0 +1,185 @@
+// Has executeHttpStep send a monitor's first request, so that the Synthetics console shows it, while the engine still
+// keeps the deadline and decides the verdict.
+import { subscribe, unsubscribe } from "node:diagnostics_channel";
+import type { ClientRequest, IncomingMessage, RequestOptions } from "node:http";
+import type { Socket } from "node:net";
+import { PassThrough } from "node:stream";
+import { LIMITS } from "../../model/limits";
+import { referencesIn } from "../../model/references";
+import type { Monitor } from "../../model/schema/monitors";
+import type { Attempt } from "../engine/attempt";
+import type { Verdict } from "../engine/verdict";
+import { within } from "../engine/within";
+import {
+  AWAITING_RESPONSE,
+  openConnection,
+  requestOptions,
+  sendDirectly,
+  type HttpRequest,
+  type HttpResponse,
+  type Send,
+} from "../http/client";
+import { networkFailure } from "../net/network-failure";
+import type { NameResolver } from "../net/resolver";
+import { stepConfig, type Synthetics } from "./runtime";
+import type { StepAgents } from "./step-agents";
+
+const REQUEST_STARTS = "http.client.request.start";
+/** How long the runtime gets to start a request, and to finish a step once it has its answer. */
+const RUNTIME_PATIENCE_MS = 5000;
+/** How long a response that the engine does not need may go on, since the runtime may be reading it too. */
+const DRAIN_MS = 1000;
+
+/** The runtime records a request's URL, and may not pass TLS settings on or let a protocol switch through. */
+export function runtimeCanSend(monitor: Monitor): boolean {
+  if (!("url" in monitor) || referencesIn(monitor.url).length > 0) return false;
+  const ownTls =
+    monitor.allow_self_signed ||
+    monitor.verify_hostname === false ||
+    monitor.ca_certificate ||
+    monitor.client_certificate;
+  // A header beyond ASCII would be encoded along with the body, which the runtime takes as a string.
+  const oddHeader = Object.entries(monitor.headers ?? {}).some(
+    ([name, value]) => /^upgrade$/i.test(name) || /\P{ASCII}/u.test(value),
+  );
+  return !ownTls && !oddHeader && !monitor.assertions.some(({ type }) => type === "CERTIFICATE_EXPIRY");
+}
+
+/** Starts copying at once, because the runtime may have set the response flowing. */
+function tap(message: IncomingMessage): HttpResponse {
+  const body = new PassThrough().on("error", () => undefined);
+  const closedEarly = (): unknown => message.complete || body.destroy(new Error("closed early"));
+  message.on("error", closedEarly).on("close", closedEarly).pipe(body);
+  const discard = (): void => {
+    let size = 0;
+    body.on("data", (piece: Buffer) => (size += piece.length) > LIMITS.bodyBytes && message.pause());
+  };
+  return { status: message.statusCode ?? 0, headers: message.headersDistinct, body, discard };
+}
+
+const hangUp = (): Error => Object.assign(new Error("closed without a response"), { code: "ECONNRESET" });
+
+/** One use of executeHttpStep. Give `send` to the engine, and its verdict to `finish`. */
+export class HttpStep {
+  /** Resolves when the runtime's step ends, to whether the exchange was still whole by then. */
+  private step: Promise<boolean> | undefined;
+  private request: ClientRequest | undefined;
+  private socket: Socket | undefined;
+  private message: IncomingMessage | undefined;
+  private started = false;
+  private broken = false;
+  private decide!: (verdict: Verdict | undefined) => void;
+  private readonly verdict = new Promise<Verdict | undefined>((resolve) => (this.decide = resolve));
+
+  constructor(
+    private readonly executeHttpStep: Synthetics["executeHttpStep"],
+    private readonly agents: StepAgents,
+    private readonly monitor: Monitor,
+  ) {}
+
+  readonly send: Send = async (request, attempt, resolver) => {
+    // The runtime's own work before the request is not the endpoint's time.
+    attempt.pause();
+    const patience = setTimeout(() => attempt.resume(), RUNTIME_PATIENCE_MS);
+    attempt.onEnd(() => {
+      clearTimeout(patience);
+      if (!this.message || attempt.expired) this.abort();
+    });
+    const response = await this.throughRuntime(request, attempt, resolver);
+    if (response) return response;
+    // The runtime gave up without sending anything, which says nothing about the endpoint.
+    attempt.resume();
+    return sendDirectly(request, attempt, resolver);
+  };
+
+  /** Ends the step. True when it has surely left the sample that the verdict calls for. */
+  async finish(verdict: Verdict | undefined): Promise<boolean> {
+    this.decide(verdict);
+    if (!this.step) return false;
+    const passed = verdict?.status !== "down";
+    if (passed && this.message) await within(DRAIN_MS, this.step);
+    this.abort();
+    const whole = await within(RUNTIME_PATIENCE_MS, this.step);
+    return whole !== undefined && this.started && (!passed || (whole && this.message !== undefined));
+  }
+
+  private throughRuntime(
+    request: HttpRequest,
+    attempt: Attempt,
+    resolver: NameResolver,
+  ): Promise<HttpResponse | undefined> {
+    const options = requestOptions(request);
+    return new Promise((resolve, reject) => {
+      const fail = (error: unknown): void => reject(networkFailure(error));
+      const open = async (): Promise<Socket> => {
+        this.start(attempt);
+        const opening = attempt.race(openConnection(request, options, attempt, resolver));
+        opening.catch(fail);
+        return (this.socket = attempt.disown(await opening));
+      };
+      this.agents.expected = { ...options, open };
+      this.catchRequest(options, attempt, fail);
+
+      const callback = async (message: IncomingMessage): Promise<void> => {
+        this.start(attempt);
+        this.message = message.on("error", () => (this.broken = true));
+        resolve(tap(message));
+        const verdict = await this.verdict;
+        if (!verdict || verdict.status === "down") throw new Error(verdict?.summary ?? "the run ran out of time");
+      };
+      const { protocol } = request.url;
+      const agent = protocol === "https:" ? this.agents.https : this.agents.http;
+      this.step = Promise.resolve()
+        .then(() =>
+          this.executeHttpStep(
+            this.monitor.name,
+            { ...options, protocol, agent, body: request.body },
+            callback,
+            stepConfig(this.monitor.alarm),
+          ),
+        )
+        .catch(() => (this.broken = true))
+        .then(() => {
+          if (this.started) fail(hangUp());
+          else resolve(undefined);
+          return !this.broken;
+        });
+    });
+  }
+
+  /** The runtime tells nobody why a request failed, and gives no way to stop one. */
+  private catchRequest(options: RequestOptions, attempt: Attempt, fail: (error: unknown) => void): void {
+    const onStart = (event: unknown): void => {
+      const { request } = event as { request: ClientRequest };
+      if (this.request || request.host !== options.hostname || request.path !== options.path) return;
+      this.request = request;
+      this.start(attempt);
+      attempt.enter(AWAITING_RESPONSE);
+      let settled = false;
+      request.once("response", () => (settled = true));
+      request.on("error", (error) => {
+        settled = this.broken = true;
+        fail(error);
+      });
+      // After an unasked-for 101, Node closes the request with neither event, and the runtime would wait for ever.
+      request.once("close", () => settled || request.emit("error", hangUp()));
+    };
+    subscribe(REQUEST_STARTS, onStart);
+    attempt.onEnd(() => unsubscribe(REQUEST_STARTS, onStart));
+  }
+
+  private start(attempt: Attempt): void {
+    if (!this.started) attempt.resume();
+    this.started = true;
+  }
+
+  private abort(): void {
+    this.agents.expected = undefined;
+    if (!this.message?.complete) {
+      this.broken = true;
+      this.request?.destroy(hangUp());
+      this.message?.destroy(hangUp());
+    }
+    this.socket?.destroy();
+  }
+}

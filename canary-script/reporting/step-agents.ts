@@ -1,0 +1,48 @@
+// The runtime may drop a request's `agent`, and then Node falls back on the global ones. These take their place.
+import http from "node:http";
+import https from "node:https";
+import type { Socket } from "node:net";
+import type { Duplex } from "node:stream";
+
+export interface ExpectedConnection {
+  hostname: string;
+  port: number;
+  open(): Promise<Socket>;
+}
+
+type CreateConnection = (
+  options: http.ClientRequestArgs,
+  done: (error: Error | null, socket?: Duplex) => void,
+) => Duplex | undefined;
+
+/** Agents that keep no socket and no TLS session, and that let the engine make the connection for a step's request. */
+export class StepAgents {
+  /** Steps never overlap, so there is one at most. */
+  expected: ExpectedConnection | undefined;
+  readonly http = this.intercepting(new http.Agent({ keepAlive: false }));
+  readonly https = this.intercepting(new https.Agent({ keepAlive: false, maxCachedSessions: 0 }));
+
+  async asGlobalAgents<T>(work: () => Promise<T>): Promise<T> {
+    const before = [http.globalAgent, https.globalAgent] as const;
+    [http.globalAgent, https.globalAgent] = [this.http, this.https];
+    try {
+      return await work();
+    } finally {
+      [http.globalAgent, https.globalAgent] = before;
+    }
+  }
+
+  private intercepting<A extends http.Agent>(agent: A): A {
+    const hooks = agent as unknown as { createConnection: CreateConnection };
+    const original = hooks.createConnection.bind(agent);
+    hooks.createConnection = (options, done) => {
+      const { expected } = this;
+      if (!expected || options.host !== expected.hostname || Number(options.port) !== expected.port)
+        return original(options, done);
+      this.expected = undefined;
+      expected.open().then((socket) => done(null, socket), done);
+      return undefined;
+    };
+    return agent;
+  }
+}

@@ -1,0 +1,134 @@
+// One run: check every monitor, report a step for each, store the record, and end with the heartbeat.
+import { codeOf, nameOf } from "../model/errors";
+import { maintenanceFrom } from "../model/maintenance";
+import type { RunPlan } from "../model/run-plan";
+import { FAILURE_LOG_MARK, HEARTBEAT_STEP, RUN_RECORD_VERSION, type RunRecord } from "../model/run-record";
+import type { Monitor } from "../model/schema/monitors";
+import type { SecretReader } from "../model/secrets";
+import { iso } from "../model/time";
+import { RESERVES } from "../model/time-budget";
+import { CheckRun } from "./engine/check-run";
+import type { Verdict } from "./engine/verdict";
+import type { NameResolver } from "./net/resolver";
+import { HttpStep, runtimeCanSend } from "./reporting/http-step";
+import { stepConfig, type Logger, type Steps } from "./reporting/runtime";
+import { StepAgents } from "./reporting/step-agents";
+
+export interface CanaryServices {
+  region: string;
+  steps: Steps;
+  log: Logger;
+  storeRecord(record: RunRecord): Promise<void>;
+  readSecret: SecretReader;
+  resolver?: NameResolver;
+}
+
+class CanaryRun {
+  private readonly startedAt = Date.now();
+  private readonly verdicts: Verdict[] = [];
+  /** Why the heartbeat must fail. */
+  private readonly faults: string[] = [];
+  private unreported: number;
+
+  constructor(
+    private readonly plan: RunPlan,
+    private readonly services: CanaryServices,
+  ) {
+    this.unreported = plan.monitors.length;
+  }
+
+  async run(): Promise<void> {
+    const { plan, services } = this;
+    const { startMs, stepMs, endMs } = RESERVES[plan.runner];
+    const end = performance.now() + plan.timeoutSeconds * 1000 - startMs - endMs;
+    const inMaintenance = maintenanceFrom(plan.maintenance, this.startedAt);
+    const checks = await CheckRun.start(plan.monitors, {
+      concurrency: plan.stepMode === "sequential" ? 1 : plan.concurrency,
+      cutoff: () => end - this.unreported * stepMs,
+      inMaintenance: (name) => inMaintenance(name, Date.now()),
+      readSecret: services.readSecret,
+      resolver: services.resolver,
+    });
+    await (plan.stepMode === "sequential" ? this.oneByOne(checks) : this.allAtOnce(checks));
+
+    const untried = plan.monitors.length - this.verdicts.length;
+    if (untried > 0) this.fault(`the run had no time left for ${untried} of its monitors`);
+    await services.steps.executeStep(HEARTBEAT_STEP, () => failIf(this.faults[0]), stepConfig(true));
+  }
+
+  private async oneByOne(checks: CheckRun): Promise<void> {
+    const { steps } = this.services;
+    const agents = new StepAgents();
+    await agents.asGlobalAgents(async () => {
+      for (const monitor of this.plan.monitors) {
+        const step =
+          steps.executeHttpStep && runtimeCanSend(monitor)
+            ? new HttpStep(steps.executeHttpStep.bind(steps), agents, monitor)
+            : undefined;
+        const verdict = this.note(await checks.check(monitor, step?.send));
+        if (!(await step?.finish(verdict))) await this.report(monitor, verdict);
+        this.unreported--;
+      }
+    });
+    await this.store();
+  }
+
+  private async allAtOnce(checks: CheckRun): Promise<void> {
+    const { monitors } = this.plan;
+    const verdicts = (await Promise.all(monitors.map((monitor) => checks.check(monitor)))).map((verdict) =>
+      this.note(verdict),
+    );
+    // The record does not wait for the steps, so the page is right even if they are slow.
+    const stored = this.store();
+    for (const [index, monitor] of monitors.entries()) await this.report(monitor, verdicts[index]);
+    await stored;
+  }
+
+  private note(verdict: Verdict | undefined): Verdict | undefined {
+    if (verdict) this.verdicts.push(verdict);
+    if (verdict?.status === "down")
+      this.services.log.error(`${FAILURE_LOG_MARK} monitor=${verdict.name} reason=${verdict.summary};`);
+    return verdict;
+  }
+
+  /** Maintenance works by leaving the step out. */
+  private async report(monitor: Monitor, verdict: Verdict | undefined): Promise<void> {
+    if (!verdict || verdict.status === "maintenance") return;
+    try {
+      await this.services.steps.executeStep(monitor.name, () => failIf(verdict.summary), stepConfig(monitor.alarm));
+    } catch (error) {
+      this.fault(`the step ${monitor.name} could not be reported (${nameOf(error)})`);
+    }
+  }
+
+  private async store(): Promise<void> {
+    const { canary, intervalSeconds, timeoutSeconds, quorum } = this.plan;
+    const results = this.verdicts.map(({ durationMs, ...result }) => result);
+    const run = {
+      canary,
+      region: this.services.region,
+      startedAt: iso(this.startedAt),
+      intervalSeconds,
+      timeoutSeconds,
+      quorum,
+    };
+    try {
+      await this.services.storeRecord({ version: RUN_RECORD_VERSION, ...run, results });
+    } catch (error) {
+      this.fault(`the run record could not be stored (${codeOf(error) || nameOf(error)})`);
+    }
+  }
+
+  private fault(message: string): void {
+    this.faults.push(message);
+    this.services.log.error(`${FAILURE_LOG_MARK} monitor=${HEARTBEAT_STEP} reason=${message};`);
+  }
+}
+
+function failIf(message: string | undefined): Promise<void> {
+  return message === undefined ? Promise.resolve() : Promise.reject(new Error(message));
+}
+
+export function runCanary(plan: RunPlan, services: CanaryServices): Promise<void> {
+  return new CanaryRun(plan, services).run();
+}
