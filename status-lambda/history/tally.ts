@@ -1,0 +1,80 @@
+// Takes one monitor's samples, in order, into its daily totals and its incidents.
+import { entryOf } from "../../model/collections";
+import type { Incident, Ledger, Vote } from "../state";
+import type { Calendar } from "./calendar";
+import { expandDays, noTime, type Days, type Totals } from "./days";
+import { DEGRADED, isFailure, isPass, MAINTENANCE } from "./outcomes";
+import { decide, freshVotes } from "./quorum";
+import type { Sample } from "./samples";
+
+export interface HistoryRules {
+  calendar: Calendar;
+  failuresToNotify: number;
+}
+
+export interface Tally {
+  days: Days;
+  incidents: Incident[];
+  votes: Vote[];
+  /** The part of the samples that came after `recentFrom`. */
+  recent: Totals;
+}
+
+export function emptyLedger(name: string): Ledger {
+  return { name, days: [], incidents: [], votes: [], latency: { quarterDays: [], days: [] } };
+}
+
+export function openIncident(incidents: readonly Incident[]): Incident | undefined {
+  const last = incidents.at(-1);
+  return last?.end === undefined ? last : undefined;
+}
+
+function count(totals: Totals, outcome: string, ms: number): void {
+  totals[outcome === MAINTENANCE ? "maintenance" : isPass(outcome) ? "passed" : "failed"] += ms;
+  if (outcome === DEGRADED) totals.degraded += ms;
+}
+
+export function tally(
+  ledger: Ledger,
+  samples: readonly Sample[],
+  { calendar, failuresToNotify }: HistoryRules,
+  recentFrom = Infinity,
+): Tally {
+  const days = expandDays(ledger.days);
+  const incidents = ledger.incidents.map((incident) => ({ ...incident }));
+  const recent = noTime();
+  let { votes } = ledger;
+
+  for (const { run, outcome: own, latencyMs } of samples) {
+    const { region, at, staleAt, quorum } = run;
+    const failedBefore = votes.find((vote) => vote.region === region)?.failuresInRow ?? 0;
+    votes = votes.filter((vote) => vote.region !== region);
+    votes.push({
+      region,
+      at,
+      staleAt,
+      quorum,
+      outcome: own,
+      latencyMs,
+      failuresInRow: isFailure(own) ? failedBefore + 1 : 0,
+    });
+
+    const voters = freshVotes(votes, at);
+    let incident = openIncident(incidents);
+    const regionRecovered = failedBefore > 0 && isPass(own);
+    const outcome = decide(voters, incident !== undefined && !regionRecovered);
+    if (outcome === undefined) continue;
+
+    // Every region's run stands for the same interval, so they share it.
+    const ms = Math.round(run.intervalMs / voters.length);
+    count(entryOf(days, calendar.dayOf(at), noTime), outcome, ms);
+    if (at > recentFrom) count(recent, outcome, ms);
+
+    if (isFailure(outcome)) {
+      if (!incident) incidents.push((incident = { start: at, outcome }));
+      if (voters.filter(({ failuresInRow }) => failuresInRow >= failuresToNotify).length >= quorum)
+        incident.confirmedAt ??= at;
+    } else if (incident && isPass(outcome)) incident.end = at;
+  }
+  return { days, incidents, votes, recent };
+}

@@ -1,0 +1,23 @@
+import type { Channel, ChannelOf } from "../../../model/schema/channels";
+import type { Driver } from "../driver";
+import { discord } from "./discord";
+import { ntfy } from "./ntfy";
+import { pagerduty } from "./pagerduty";
+import { slack } from "./slack";
+import { teams } from "./teams";
+import { telegram } from "./telegram";
+import { webhook } from "./webhook";
+
+const DRIVERS: { [T in Channel["type"]]: Driver<ChannelOf<T>> } = {
+  discord,
+  ntfy,
+  pagerduty,
+  slack,
+  teams,
+  telegram,
+  webhook,
+};
+
+export function driverFor(channel: Channel): Driver<Channel> {
+  return DRIVERS[channel.type];
+}

@@ -1,0 +1,30 @@
+import type { ChannelOf } from "../../../model/schema/channels";
+import { withPath, type Driver } from "../driver";
+import { fitLines } from "../message";
+
+// A message over 4,096 bytes would become an attachment, and JSON's escapes count toward the request's own limit.
+const MESSAGE_BYTES = 4000;
+const DAILY_QUOTA = 42908;
+
+export const ntfy: Driver<ChannelOf<"ntfy">> = {
+  gapMs: 100,
+  // ntfy sends no Retry-After. Past its burst it takes one message in five seconds.
+  retryAfterSeconds: ({ json }) => (json.code === DAILY_QUOTA ? 3600 : 5),
+  post({ api_url, topic, token }, { title, lines, anyDown, url }) {
+    const message = fitLines(lines, MESSAGE_BYTES, (line) => Buffer.byteLength(JSON.stringify(line))).join("\n");
+    const body = {
+      topic,
+      title,
+      message,
+      click: url,
+      priority: anyDown ? 4 : 3,
+      tags: [anyDown ? "red_circle" : "green_circle"],
+    };
+    // JSON goes to the server's root, not to the topic's URL.
+    return {
+      url: withPath(api_url, "/"),
+      body: JSON.stringify(body),
+      headers: token ? { Authorization: `Bearer ${token}` } : undefined,
+    };
+  },
+};

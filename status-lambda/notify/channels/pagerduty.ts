@@ -1,0 +1,31 @@
+import type { ChannelOf } from "../../../model/schema/channels";
+import { truncate } from "../../../model/text";
+import { iso } from "../../../model/time";
+import { withPath, type Driver } from "../driver";
+
+const SUMMARY_LIMIT = 1024;
+
+export const pagerduty: Driver<ChannelOf<"pagerduty">> = {
+  // About 120 events a minute for each key.
+  gapMs: 500,
+  onePerAlert: true,
+  post({ api_url, routing_key, severity }, { project, lines, alerts: [alert], anyDown, url, test }) {
+    const event = {
+      routing_key,
+      event_action: anyDown ? "trigger" : "resolve",
+      dedup_key: `${project}/${alert?.incident}`,
+    };
+    const payload = {
+      summary: truncate(lines[0] ?? "", SUMMARY_LIMIT),
+      source: project,
+      severity: test ? "info" : severity,
+      timestamp: alert && iso(alert.startedAt),
+      component: alert?.monitor,
+      group: alert?.group,
+    };
+    return {
+      url: withPath(api_url, "/v2/enqueue"),
+      body: JSON.stringify({ ...event, payload, links: [{ href: url, text: "Status page" }] }),
+    };
+  },
+};

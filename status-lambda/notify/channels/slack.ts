@@ -1,0 +1,29 @@
+import type { ChannelOf } from "../../../model/schema/channels";
+import type { Driver } from "../driver";
+import { fitLines, headlineOf } from "../message";
+
+const TEXT_OBJECT_LIMIT = 3000;
+
+/** Slack wants exactly these three escaped, which also disarms <!channel>. */
+const escape = (text: string): string => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+const section = (text: string): object => ({ type: "section", text: { type: "plain_text", text, emoji: false } });
+
+export const slack: Driver<ChannelOf<"slack">> = {
+  gapMs: 1000,
+  post(channel, message) {
+    const headline = escape(headlineOf(message));
+    const link = {
+      type: "context",
+      elements: [{ type: "mrkdwn", text: `<${escape(message.url)}|Status page>`, verbatim: true }],
+    };
+    const blocks = [
+      section(headline),
+      section(fitLines(message.lines.map(escape), TEXT_OBJECT_LIMIT).join("\n")),
+      link,
+    ];
+    return {
+      url: channel.webhook_url,
+      body: JSON.stringify({ text: headline, mrkdwn: false, unfurl_links: false, blocks }),
+    };
+  },
+};

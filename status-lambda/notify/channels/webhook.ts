@@ -1,0 +1,30 @@
+import { createHmac } from "node:crypto";
+import type { ChannelOf } from "../../../model/schema/channels";
+import { iso } from "../../../model/time";
+import type { Driver } from "../driver";
+
+export const webhook: Driver<ChannelOf<"webhook">> = {
+  gapMs: 0,
+  post({ webhook_url, signing_secret }, { id, project, title, url, alerts, sentAt, test = false }) {
+    const events = alerts.map(({ kind, incident, monitor, displayName, group = null, reason, startedAt, at }) => ({
+      type: kind,
+      incident,
+      monitor,
+      display_name: displayName,
+      group,
+      reason,
+      started_at: iso(startedAt),
+      ended_at: kind === "recovered" ? iso(at) : null,
+      duration_seconds: Math.round((at - startedAt) / 1000),
+    }));
+    const body = JSON.stringify({ version: 1, id, project, title, page_url: url, test, events });
+    // The time is signed with the body, so that a receiver can refuse a replay.
+    const timestamp = String(Math.floor(sentAt / 1000));
+    const signature = createHmac("sha256", signing_secret).update(`${timestamp}.${body}`).digest("hex");
+    return {
+      url: webhook_url,
+      body,
+      headers: { "X-Perch-Delivery": id, "X-Perch-Timestamp": timestamp, "X-Perch-Signature": `sha256=${signature}` },
+    };
+  },
+};

@@ -1,0 +1,200 @@
+// Statuspage's public API, so that widgets and aggregators made for it work.
+import { compareText, groupBy } from "../../model/collections";
+import type { PublishedMaintenance, Status, UpdateStatus } from "../../model/published";
+import { shortHash } from "../../model/short-hash";
+import { iso } from "../../model/time";
+import type { MonitorView } from "../history/view";
+import { worstOf, type PublicView } from "./public-view";
+
+const LATEST_INCIDENTS = 50;
+
+// The format has no word for unknown, and "operational" would be a claim that we cannot make.
+const COMPONENT_STATUS: Record<Status, string> = {
+  operational: "operational",
+  degraded: "degraded_performance",
+  outage: "major_outage",
+  maintenance: "under_maintenance",
+  unknown: "degraded_performance",
+};
+
+const PAGE_STATUS: Record<Status, { indicator: string; description: string }> = {
+  operational: { indicator: "none", description: "All Systems Operational" },
+  degraded: { indicator: "minor", description: "Partially Degraded Service" },
+  outage: { indicator: "major", description: "Partial System Outage" },
+  maintenance: { indicator: "maintenance", description: "Service Under Maintenance" },
+  unknown: { indicator: "minor", description: "Status Unknown" },
+};
+
+type Json = Record<string, unknown>;
+
+interface Story {
+  id: string;
+  name: string;
+  impact: string;
+  monitors: string[];
+  /** Newest first. */
+  updates: { at: string; status: UpdateStatus | "scheduled" | "in_progress"; message: string }[];
+}
+
+const allDown = (monitors: readonly MonitorView[]): boolean =>
+  monitors.length > 0 && monitors.every(({ status }) => status === "outage");
+
+class StatuspageApi {
+  private readonly pageId: string;
+  private readonly components = new Map<string, Json>();
+
+  constructor(private readonly view: PublicView) {
+    this.pageId = shortHash(`page ${view.since}`);
+    for (const [group, members] of groupBy(view.monitors, (monitor) => monitor.group)) {
+      const ids = members.map(({ name }) => shortHash(`monitor ${name}`));
+      if (group !== undefined) {
+        const worst = worstOf(members.map(({ status }) => status));
+        const status = worst === "outage" && !allDown(members) ? "partial_outage" : COMPONENT_STATUS[worst];
+        this.addComponent(`group ${group}`, members, {
+          name: group,
+          status,
+          group: true,
+          showcase: false,
+          components: ids,
+        });
+      }
+      for (const monitor of members) {
+        const { name, displayName, status, description = null } = monitor;
+        const group_id = group === undefined ? null : shortHash(`group ${group}`);
+        this.addComponent(`monitor ${name}`, [monitor], {
+          name: displayName,
+          status: COMPONENT_STATUS[status],
+          description,
+          group_id,
+        });
+      }
+    }
+  }
+
+  files(): [path: string, content: string][] {
+    const { view } = this;
+    const stories = this.stories().map((story) => this.incident(story));
+    const unresolved = stories.filter(({ status }) => status !== "resolved");
+    const maintenances = view.maintenance.map((window) => this.maintenance(window));
+    const components = [...this.components.values()];
+    const status = allDown(view.monitors)
+      ? { indicator: "critical", description: "Major System Outage" }
+      : PAGE_STATUS[view.overall];
+    // The latest change and not the latest run, so that these files are not written again for every run.
+    const updated_at = [iso(view.since), ...stories.map((story) => String(story.updated_at))].sort().at(-1);
+    const page = {
+      id: this.pageId,
+      name: view.page.title,
+      url: view.url,
+      time_zone: view.page.time_zone.replace(/^UTC$/, "Etc/UTC"),
+      updated_at,
+    };
+    const bodies = {
+      status: { status },
+      summary: { components, incidents: unresolved, scheduled_maintenances: maintenances, status },
+      components: { components },
+      incidents: { incidents: stories.slice(0, LATEST_INCIDENTS) },
+      "incidents/unresolved": { incidents: unresolved },
+      "scheduled-maintenances": { scheduled_maintenances: maintenances },
+      "scheduled-maintenances/upcoming": {
+        scheduled_maintenances: maintenances.filter((item) => item.status === "scheduled"),
+      },
+      "scheduled-maintenances/active": {
+        scheduled_maintenances: maintenances.filter((item) => item.status === "in_progress"),
+      },
+    };
+    return Object.entries(bodies).map(([name, body]) => [`api/v2/${name}.json`, JSON.stringify({ page, ...body })]);
+  }
+
+  private addComponent(key: string, members: readonly MonitorView[], fields: Json): void {
+    const { since } = this.view;
+    const changedAt = members.reduce(
+      (latest, { incidents }) => Math.max(latest, incidents.at(-1)?.end ?? incidents.at(-1)?.start ?? 0),
+      since,
+    );
+    this.components.set(key, {
+      id: shortHash(key),
+      created_at: iso(since),
+      updated_at: iso(changedAt),
+      position: this.components.size + 1,
+      description: null,
+      showcase: true,
+      start_date: null,
+      group_id: null,
+      page_id: this.pageId,
+      group: false,
+      only_show_if_degraded: false,
+      ...fields,
+    });
+  }
+
+  /** Newest first. */
+  private stories(): Story[] {
+    const { incidents, announcements, displayName } = this.view;
+    const detected = incidents.map(({ id, monitor, reason, started_at, ended_at }): Story => {
+      const updates: Story["updates"] = [{ at: started_at, status: "investigating", message: `${reason}.` }];
+      if (ended_at) updates.unshift({ at: ended_at, status: "resolved", message: "Checks are passing again." });
+      return { id, name: `${displayName(monitor)} is down`, impact: "major", monitors: [monitor], updates };
+    });
+    const written = announcements.map(({ id, title, impact, monitors, updates }) => ({
+      id,
+      name: title,
+      impact,
+      monitors,
+      updates,
+    }));
+    const startOf = ({ updates }: Story): string => updates.at(-1)?.at ?? "";
+    return [...detected, ...written].sort((a, b) => compareText(startOf(b), startOf(a)));
+  }
+
+  private incident({ id, name, impact, monitors, updates }: Story): Json {
+    const [latest, first] = [updates[0], updates.at(-1)];
+    return {
+      id,
+      name,
+      status: latest?.status,
+      created_at: first?.at,
+      updated_at: latest?.at,
+      monitoring_at: updates.findLast(({ status }) => status === "monitoring")?.at ?? null,
+      resolved_at: latest?.status === "resolved" ? latest.at : null,
+      impact,
+      shortlink: `${this.view.url}/${monitors.length === 1 ? `#${monitors[0]}` : ""}`,
+      started_at: first?.at,
+      page_id: this.pageId,
+      incident_updates: updates.map(({ at, status, message }) => ({
+        id: shortHash(id + at + status),
+        status,
+        body: message,
+        incident_id: id,
+        created_at: at,
+        updated_at: at,
+        display_at: at,
+        affected_components: null,
+        deliver_notifications: false,
+        custom_tweet: null,
+        tweet_id: null,
+      })),
+      components: monitors.flatMap((monitor) => this.components.get(`monitor ${monitor}`) ?? []),
+    };
+  }
+
+  private maintenance({ id, title, description = title, monitors, starts_at, ends_at }: PublishedMaintenance): Json {
+    const { now, since } = this.view;
+    const updates: Story["updates"] = [
+      { at: iso(Math.min(since, Date.parse(starts_at))), status: "scheduled", message: description },
+    ];
+    if (Date.parse(starts_at) <= now) updates.unshift({ at: starts_at, status: "in_progress", message: description });
+    const story = {
+      id,
+      name: title,
+      impact: "maintenance",
+      monitors: monitors ?? this.view.monitors.map(({ name }) => name),
+      updates,
+    };
+    return { ...this.incident(story), started_at: starts_at, scheduled_for: starts_at, scheduled_until: ends_at };
+  }
+}
+
+export function statuspageFiles(view: PublicView): [path: string, content: string][] {
+  return new StatuspageApi(view).files();
+}

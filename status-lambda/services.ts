@@ -1,0 +1,33 @@
+import type { SecretReader } from "../model/secrets";
+import type { Store } from "./storage/store";
+
+export interface MetricPoint {
+  at: number;
+  /** The average SuccessPercent of its period. */
+  percent: number;
+}
+
+export interface MetricSource {
+  /** A point for each hour, for each of the steps in turn. */
+  stepHistory(
+    source: { namespace: string; canary: string; steps: string[] },
+    from: number,
+    until: number,
+  ): Promise<MetricPoint[][]>;
+  /** A point for each minute in which the canary finished a run. The span is a day at most. */
+  canaryRuns(canary: string, from: number, until: number): Promise<MetricPoint[]>;
+}
+
+/** What the status handler needs from the world: AWS when deployed, a folder under `perch dev`. */
+export interface StatusServices {
+  history: Store;
+  site: Store;
+  pageUrl: string;
+  now(): number;
+  /** How long this invocation may still take. */
+  remainingMs(): number;
+  log: Pick<Console, "info" | "error">;
+  readSecret: SecretReader;
+  sendEmail(subject: string, text: string): Promise<void>;
+  metrics?: MetricSource;
+}
