@@ -1,0 +1,49 @@
+import { h } from "./dom";
+
+const formatter = (options: Intl.DateTimeFormatOptions): Intl.DateTimeFormat =>
+  new Intl.DateTimeFormat(undefined, options);
+
+export const formats = {
+  moment: formatter({ month: "short", day: "numeric", hour: "numeric", minute: "2-digit" }),
+  clock: formatter({ hour: "numeric", minute: "2-digit" }),
+  day: formatter({ weekday: "short", year: "numeric", month: "short", day: "numeric" }),
+  shortDay: formatter({ month: "short", day: "numeric" }),
+  // These two show dates that were cut in the page's zone, which must not shift into the visitor's.
+  date: formatter({ weekday: "short", month: "short", day: "numeric", timeZone: "UTC" }),
+  month: formatter({ month: "short", year: "numeric", timeZone: "UTC" }),
+};
+
+export function timeElement(iso: string, format = formats.moment): HTMLTimeElement {
+  return h("time", { datetime: iso }, format.format(new Date(iso)));
+}
+
+export function timeRange(start: string, end: string): string {
+  return formats.moment.formatRange(new Date(start), new Date(end));
+}
+
+export function duration(seconds: number): string {
+  if (seconds < 60) return `${Math.max(0, Math.round(seconds))} s`;
+  const minutes = Math.round(seconds / 60);
+  if (minutes < 60) return `${minutes} min`;
+  const [days, hours] = [Math.floor(minutes / 1440), Math.floor(minutes / 60) % 24];
+  if (days > 0) return hours > 0 ? `${days} d ${hours} h` : `${days} d`;
+  return minutes % 60 > 0 ? `${hours} h ${minutes % 60} min` : `${hours} h`;
+}
+
+export function ago(iso: string, now: number): string {
+  const seconds = (now - Date.parse(iso)) / 1000;
+  return seconds < 60 ? "just now" : `${duration(seconds)} ago`;
+}
+
+/** Uptimes arrive rounded down, and must not be rounded again. */
+export function percent(uptime: number | null): string {
+  return uptime === null ? "–" : uptime === 100 ? "100%" : `${uptime.toFixed(2)}%`;
+}
+
+export function milliseconds(ms: number): string {
+  return ms < 1000 ? `${ms} ms` : `${Number((ms / 1000).toFixed(2))} s`;
+}
+
+export function plural(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? "" : "s"}`;
+}

@@ -1,0 +1,119 @@
+import type { HistoryFile, PublishedEndpoint } from "../model/published";
+import { byId, h, patch } from "./dom";
+import { MonitorRow } from "./monitor-row";
+import { stateLabel, worstOf } from "./states";
+
+const FILTER_FROM = 10;
+const DRAWN_AT_ONCE = 30;
+
+interface Group {
+  element: HTMLElement;
+  summary: HTMLElement;
+  rows: MonitorRow[];
+}
+
+let rows = new Map<string, MonitorRow>();
+let groups: Group[] = [];
+
+const search = h("input", { type: "search", placeholder: "Filter services", "aria-label": "Filter services" });
+const problemsOnly = h("input", { type: "checkbox" });
+const nothingFound = h("p", { class: "empty muted", role: "status" });
+search.oninput = problemsOnly.onchange = applyFilter;
+
+function matches({ name, display_name, group = "", status }: PublishedEndpoint): boolean {
+  const text = `${name} ${display_name} ${group}`.toLowerCase();
+  return (
+    !(problemsOnly.checked && status === "operational") &&
+    search.value
+      .toLowerCase()
+      .split(/\s+/)
+      .every((word) => text.includes(word))
+  );
+}
+
+function applyFilter(): void {
+  for (const group of groups) {
+    for (const row of group.rows) row.element.hidden = !matches(row.endpoint);
+    group.element.hidden = group.rows.every(({ element }) => element.hidden);
+  }
+  nothingFound.textContent =
+    groups.length > 0 && groups.every(({ element }) => element.hidden) ? "No service matches." : "";
+}
+
+/** Groups come in the order of their first monitors. */
+function layOut(): HTMLElement[] {
+  const members = new Map<string | undefined, MonitorRow[]>();
+  for (const row of rows.values()) members.set(row.endpoint.group, [...(members.get(row.endpoint.group) ?? []), row]);
+  groups = [...members].map(([name, own]) => {
+    const summary = h("span");
+    const heading = h(
+      "div",
+      "split heading",
+      h("h2", {}, name ?? (members.size > 1 ? "Other services" : "Services")),
+      summary,
+    );
+    return {
+      summary,
+      rows: own,
+      element: h(
+        "section",
+        {},
+        heading,
+        h(
+          "ul",
+          "card",
+          own.map(({ element }) => element),
+        ),
+      ),
+    };
+  });
+  return [...groups.map(({ element }) => element), nothingFound];
+}
+
+function summarize({ summary, rows: own }: Group): void {
+  const statuses = own.map(({ endpoint }) => endpoint.status);
+  const worst = worstOf(statuses);
+  const count = statuses.filter((status) => status === worst).length;
+  const word = { outage: "down", maintenance: "in maintenance" }[worst as string] ?? worst;
+  const text = `${count} of ${own.length} ${word}`;
+  patch(
+    summary,
+    text,
+    () => own.length > 1 && (worst === "operational" ? h("span", "muted", text) : stateLabel(worst, text)),
+  );
+}
+
+export function showMonitors(endpoints: PublishedEndpoint[], history: HistoryFile | undefined): void {
+  const days = new Map(history?.endpoints.map((endpoint) => [endpoint.name, endpoint.days]));
+  rows = new Map(
+    endpoints.map((endpoint, index) => {
+      const row = rows.get(endpoint.name) ?? new MonitorRow(endpoint, index < DRAWN_AT_ONCE);
+      row.update(endpoint, history?.dates ?? [], days.get(endpoint.name) ?? []);
+      return [endpoint.name, row];
+    }),
+  );
+  const many = endpoints.length >= FILTER_FROM;
+  patch(
+    byId("filter"),
+    many,
+    () => many && h("div", { class: "filter", role: "search" }, search, h("label", {}, problemsOnly, "Problems only")),
+  );
+  patch(
+    byId("monitors"),
+    endpoints.map(({ name, group }) => [name, group]),
+    layOut,
+  );
+  groups.forEach(summarize);
+  applyFilter();
+}
+
+/** Opens the monitor that the address names. */
+export function followAddress(): void {
+  const row = rows.get(location.hash.slice(1));
+  if (row?.element.hidden) {
+    search.value = "";
+    problemsOnly.checked = false;
+    applyFilter();
+  }
+  row?.reveal();
+}

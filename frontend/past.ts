@@ -1,0 +1,41 @@
+import type { HistoryFile } from "../model/published";
+import { byId, h, patch } from "./dom";
+import { formats } from "./format";
+import { announcementBody, incidentItem, type NameOf } from "./stories";
+
+const AT_FIRST = 8;
+let showsAll = false;
+
+export function showPast(history: HistoryFile, nameOf: NameOf): void {
+  const { incidents, announcements } = history;
+  patch(byId("past"), [incidents, announcements, showsAll], () => {
+    const stories = [...incidents, ...announcements].sort(
+      (a, b) => Date.parse(b.started_at) - Date.parse(a.started_at),
+    );
+    const days = new Map<string, HTMLElement[]>();
+    for (const story of showsAll ? stories : stories.slice(0, AT_FIRST)) {
+      const day = formats.day.format(new Date(story.started_at));
+      days.set(day, [
+        ...(days.get(day) ?? []),
+        "updates" in story ? h("li", "story", announcementBody(story, nameOf, "h4")) : incidentItem(story, nameOf),
+      ]);
+    }
+    const toggle = h(
+      "button",
+      { class: "button", type: "button", "data-key": "more" },
+      showsAll ? "Show fewer" : `Show all ${stories.length}`,
+    );
+    toggle.onclick = () => {
+      showsAll = !showsAll;
+      showPast(history, nameOf);
+    };
+    const entries = [...days].map(([day, items]) => h("div", "day", h("h3", {}, day), h("ul", {}, items)));
+    return h(
+      "section",
+      {},
+      h("h2", "heading", "Past incidents"),
+      h("div", "card", entries.length > 0 ? entries : h("p", "day muted", "None on record.")),
+      stories.length > AT_FIRST && toggle,
+    );
+  });
+}
