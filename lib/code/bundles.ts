@@ -1,0 +1,62 @@
+// The files that go into each function's zip.
+import { buildSync, type BuildOptions } from "esbuild";
+import { entryOf } from "../../model/collections";
+import { PLAN_FILE } from "../../model/function-environment";
+import type { RunPlan } from "../../model/run-plan";
+import type { StatusPlan } from "../../model/status-plan";
+import { packageRoot } from "./package-root";
+
+/** Content by path. */
+export type Files = Map<string, Uint8Array | string>;
+
+export const HANDLER = "index.handler";
+
+/** Where every Synthetics document agrees that a Puppeteer canary's code is found. */
+export const CANARY_FOLDER = "nodejs/node_modules/";
+
+export function bundle(options: BuildOptions): Uint8Array {
+  const { outputFiles } = buildSync({
+    bundle: true,
+    logLevel: "silent",
+    legalComments: "none",
+    ...options,
+    write: false,
+  });
+  return outputFiles[0]?.contents ?? new Uint8Array();
+}
+
+const handlers = new Map<string, Uint8Array>();
+
+/** Minified, which also keeps this machine's paths out of it, so that the zip is the same wherever it is made. */
+function handlerBundle(entry: string): Uint8Array {
+  return entryOf(handlers, entry, () =>
+    bundle({
+      absWorkingDir: packageRoot(),
+      entryPoints: [entry],
+      platform: "node",
+      target: "node20",
+      mainFields: ["module", "main"],
+      external: ["@aws/synthetics-*"],
+      minify: true,
+      keepNames: true,
+      tsconfigRaw: {},
+    }),
+  );
+}
+
+function withPlan(folder: string, entry: string, plan: RunPlan | StatusPlan): Files {
+  return new Map<string, Uint8Array | string>([
+    [`${folder}index.js`, handlerBundle(entry)],
+    [folder + PLAN_FILE, JSON.stringify(plan)],
+  ]);
+}
+
+export function runnerFiles(plan: RunPlan): Files {
+  return plan.runner === "synthetics"
+    ? withPlan(CANARY_FOLDER, "canary-script/synthetics-handler.ts", plan)
+    : withPlan("", "canary-script/lambda-handler.ts", plan);
+}
+
+export function statusFiles(plan: StatusPlan): Files {
+  return withPlan("", "status-lambda/handler.ts", plan);
+}

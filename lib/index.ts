@@ -1,0 +1,5 @@
+export { ConfigError } from "../model/config/problems";
+export { loadConfig, type LoadedConfig } from "../model/config/load";
+export type { PerchConfig } from "../model/schema/config";
+export { Perch } from "./perch";
+export { PerchStack } from "./stack";

@@ -1,0 +1,112 @@
+import { CloudwatchDashboard } from "@cdktf/provider-aws/lib/cloudwatch-dashboard";
+import { DataAwsCallerIdentity } from "@cdktf/provider-aws/lib/data-aws-caller-identity";
+import { DataAwsRegion } from "@cdktf/provider-aws/lib/data-aws-region";
+import type { IamRole } from "@cdktf/provider-aws/lib/iam-role";
+import type { S3Bucket } from "@cdktf/provider-aws/lib/s3-bucket";
+import type { SnsTopic } from "@cdktf/provider-aws/lib/sns-topic";
+import type { SyntheticsCanary } from "@cdktf/provider-aws/lib/synthetics-canary";
+import { Construct } from "constructs";
+import type { Config } from "../model/config/config";
+import { planRuns } from "../model/run-plan";
+import { planStatus } from "../model/status-plan";
+import type { DnsRecord } from "./certificate";
+import { consoleLinks } from "./console-links";
+import { ownTags, type Context } from "./context";
+import { dashboardWidgets } from "./dashboard-body";
+import { HistoryBucket } from "./history-bucket";
+import { Region } from "./region";
+import { StatusFunction } from "./status-function";
+import { StatusSite } from "./status-site";
+import { ensureArchiveProvider } from "./terraform/code-archive";
+
+/** All of Perch, from a config that has been validated. The ids below are Terraform addresses: never rename one. */
+export class Monitoring extends Construct {
+  /** Gets the alarms and the mail of the home region. Subscribe more to it. */
+  readonly topic: SnsTopic;
+  /** The canary that checks the monitors, or the first of them. Undefined with the lambda runner. */
+  readonly canary: SyntheticsCanary | undefined;
+  /** Every Synthetics canary, of every shard, region and script. */
+  readonly canaries: SyntheticsCanary[];
+  /** The role that the monitors are checked under, or the first of them. Undefined when the config names an existing one. */
+  readonly role: IamRole | undefined;
+  /** The status page. */
+  readonly url: string;
+  readonly historyBucket: S3Bucket;
+  /** What to create at a DNS host other than Route 53. */
+  readonly dnsRecords: DnsRecord[];
+  readonly consoleUrls: { dashboard: string; alarms: string; runs: string | undefined };
+
+  constructor(
+    scope: Construct,
+    id: string,
+    readonly config: Config,
+  ) {
+    super(scope, id);
+    const plans = planRuns(config);
+    ensureArchiveProvider(this);
+    const homeRegion = config.aws_region ?? new DataAwsRegion(this, "region").region;
+    const account = new DataAwsCallerIdentity(this, "account").accountId;
+    const context: Context = {
+      config,
+      account,
+      homeRegion,
+      region: homeRegion,
+      tags: { ...ownTags(config), ...config.tags },
+    };
+
+    const history = new HistoryBucket(this, "history", context);
+    const site = new StatusSite(this, "site", context);
+    // Dashboards are global within an account.
+    const dashboardName = `${config.project_name}-${homeRegion}`;
+    const shared = {
+      history: history.bucket,
+      pageUrl: site.distribution.url,
+      dashboardUrl: consoleLinks.dashboard(homeRegion, dashboardName),
+    };
+
+    // The home region keeps its id whether or not checks run there, so that adding regions replaces nothing.
+    const names = config.regions ?? [homeRegion];
+    const home = new Region(this, "home", context, {
+      ...shared,
+      plans: names.includes(homeRegion) ? plans : [],
+      scripts: config.scriptedCanaries,
+    });
+    const checking = names.map((region) =>
+      region === homeRegion
+        ? home
+        : new Region(this, region, { ...context, region }, { ...shared, plans, scripts: [] }),
+    );
+    new StatusFunction(this, "status", context, {
+      plan: planStatus(config, plans),
+      history,
+      site,
+      topicArn: home.topic.arn,
+    });
+
+    const regions = checking.map((part) => ({
+      region: part.context.region,
+      logGroups: part.runners.map(({ logGroup }) => logGroup),
+    }));
+    const widgets = dashboardWidgets({ config, plans, account, homeRegion, pageUrl: shared.pageUrl, regions });
+    new CloudwatchDashboard(this, "dashboard", {
+      region: homeRegion,
+      dashboardName,
+      dashboardBody: JSON.stringify({ start: "-P1D", periodOverride: "inherit", widgets }),
+    });
+
+    const runners = checking.flatMap((part) => part.runners);
+    const [plan, region = homeRegion] = [plans[0], names[0]];
+    this.topic = home.topic;
+    this.canary = runners[0]?.canary;
+    this.canaries = [...runners.flatMap(({ canary }) => canary ?? []), ...home.scriptedCanaries];
+    this.role = runners[0]?.role.role;
+    this.url = shared.pageUrl;
+    this.historyBucket = history.bucket;
+    this.dnsRecords = site.distribution.dnsRecords;
+    this.consoleUrls = {
+      dashboard: shared.dashboardUrl,
+      alarms: consoleLinks.alarms(region),
+      runs: plan && consoleLinks.runs(region, plan),
+    };
+  }
+}

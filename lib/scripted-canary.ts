@@ -1,0 +1,52 @@
+import type { S3Bucket } from "@cdktf/provider-aws/lib/s3-bucket";
+import type { Construct } from "constructs";
+import type { ScriptedCanary } from "../model/config/scripts";
+import { Canary } from "./canary";
+import { scriptFiles } from "./code/script-files";
+import type { Context } from "./context";
+import { allow } from "./policies";
+import { rateOf } from "./scheduled-function";
+import { literal } from "./terraform/literal";
+
+export function createScriptedCanary(
+  scope: Construct,
+  context: Context,
+  script: ScriptedCanary,
+  bucket: S3Bucket,
+): Canary {
+  const { config, region, account } = context;
+  const { name, role, vpc, schedule, intervalSeconds } = script;
+  return new Canary(scope, "synthetics", context, {
+    name,
+    ...scriptFiles(script),
+    bucket,
+    schedule: {
+      expression: intervalSeconds === null ? literal(schedule.expression) : rateOf(intervalSeconds),
+      durationInSeconds: schedule.duration,
+    },
+    settings: {
+      memory_mb: script.memory,
+      timeout_seconds: script.timeoutSeconds,
+      runtime_version: script.runtime,
+      tracing: script.tracing,
+      environment: script.env,
+      success_retention_days: script.retention.success,
+      failure_retention_days: script.retention.failure,
+      tags: script.tags,
+      vpc: vpc && { subnet_ids: vpc.subnets, security_group_ids: vpc.securityGroups },
+      role_arn: role === undefined || role.startsWith("arn:") ? role : `arn:aws:iam::${account}:role/${role}`,
+      policy_statements: script.policies,
+      artifact_bucket: config.canary.artifact_bucket,
+      start: script.scheduled && config.canary.start,
+    },
+    statements: (artifacts) => [
+      // Visual monitoring compares screenshots with those of an earlier run.
+      allow(["s3:GetObject"], [`${artifacts}/*`]),
+      // Scripts written for the canary.yml format count on reading these.
+      allow(
+        ["ssm:GetParameter", "ssm:GetParameters", "ssm:GetParametersByPath"],
+        [`arn:aws:ssm:${region}:${account}:parameter/cwsyn/*`],
+      ),
+    ],
+  });
+}
