@@ -1,0 +1,34 @@
+import { codeOf, messageOf, nameOf, UserError } from "../../model/errors";
+import { CommandFailure } from "../command";
+import { printable } from "../terminal";
+
+const EXPIRED = /ExpiredToken|InvalidClientTokenId|UnrecognizedClient|InvalidAccessKeyId|Signature|TokenProviderError/;
+
+const statusOf = (error: unknown): number | undefined =>
+  (error as { $metadata?: { httpStatusCode?: number } }).$metadata?.httpStatusCode;
+
+export const isNotFound = (error: unknown): boolean => statusOf(error) === 404 || /NotFound/.test(nameOf(error));
+
+function explain(error: unknown, action: string, subject: string): string {
+  const name = nameOf(error);
+  const profile = process.env.AWS_PROFILE ? ` for the profile "${process.env.AWS_PROFILE}"` : "";
+  if (name === "CredentialsProviderError")
+    return `No AWS credentials were found${profile}. Run "aws configure" or "aws sso login", or give --profile.`;
+  if (EXPIRED.test(name))
+    return `AWS did not accept your credentials${profile} (${name}). Sign in again, or give --profile.`;
+  if (statusOf(error) === 403 || /AccessDenied|AuthorizationError/.test(name))
+    return `Your AWS identity lacks the permission ${action} for ${subject}. Grant it, or give --profile.`;
+  if (isNotFound(error)) return `AWS does not have ${subject}. Deploy it first, or check the account and --region.`;
+  if (statusOf(error) === undefined)
+    return `AWS could not be reached for ${action} (${codeOf(error) || name}). Check the network and the region.`;
+  return `${action} failed for ${subject}: ${printable(messageOf(error))}`;
+}
+
+/** Runs AWS calls, and turns their failure into one line. `action` is the IAM action that they need. */
+export async function calling<T>(action: string, subject: string, work: () => Promise<T>): Promise<T> {
+  try {
+    return await work();
+  } catch (error) {
+    throw error instanceof UserError ? error : new CommandFailure(explain(error, action, subject));
+  }
+}

@@ -1,0 +1,22 @@
+import { runKeyAt, RUNS_PREFIX } from "../../model/run-record";
+import { openBucket } from "./buckets";
+import { statusEnvironment, type Deployment, type Target } from "./deployment";
+import { calling } from "./errors";
+
+export interface Records {
+  /** Oldest first. */
+  keys(target: Target, since: number): Promise<string[]>;
+  read(key: string): Promise<string>;
+}
+
+export async function recordsOf(deployment: Deployment): Promise<Records> {
+  const bucket = (await statusEnvironment(deployment)).PERCH_HISTORY_BUCKET;
+  const [store, subject] = [await openBucket(deployment.homeRegion, bucket), `the bucket ${bucket}`];
+  return {
+    async keys({ name, region }, since) {
+      const keys = await calling("s3:ListBucket", subject, () => store.list(RUNS_PREFIX, runKeyAt(Math.max(0, since))));
+      return keys.filter((key) => key.endsWith(`_${region}_${name}.json`));
+    },
+    read: async (key) => (await calling("s3:GetObject", subject, () => store.get(key)))?.body.toString() ?? "",
+  };
+}

@@ -1,0 +1,73 @@
+import {
+  GetCanaryCommand,
+  paginateGetCanaryRuns,
+  StartCanaryCommand,
+  StopCanaryCommand,
+  SyntheticsClient,
+  type Canary,
+} from "@aws-sdk/client-synthetics";
+import { logGroupOf } from "../../model/names";
+import { openBucket } from "./buckets";
+import { clientOptions, describeTarget, type Target } from "./deployment";
+import { calling } from "./errors";
+import { readLogEvents } from "./log-events";
+import type { RunnerControl, RunSummary } from "./runner-control";
+
+const RUNS_PER_PAGE = 100;
+
+async function storedLog(region: string, artifacts: string): Promise<string | undefined> {
+  const [bucket = "", ...folders] = artifacts
+    .replace(/^s3:\/\//, "")
+    .split("/")
+    .filter(Boolean);
+  const [store, subject] = [await openBucket(region, bucket), `the bucket ${bucket}`];
+  const keys = await calling("s3:ListBucket", subject, () => store.list(`${folders.join("/")}/`, ""));
+  const key = keys.find((candidate) => /(log\.txt|\.log)$/.test(candidate));
+  return key && (await calling("s3:GetObject", subject, () => store.get(key)))?.body.toString();
+}
+
+export function syntheticsControl(target: Target): RunnerControl {
+  const { name: Name, region } = target;
+  const client = new SyntheticsClient(clientOptions(region));
+  const call = <T>(action: string, work: () => Promise<T>): Promise<T> =>
+    calling(`synthetics:${action}`, describeTarget(target), work);
+  const describe = async (): Promise<Canary> =>
+    (await call("GetCanary", () => client.send(new GetCanaryCommand({ Name })))).Canary ?? {};
+  return {
+    async state() {
+      const { Status } = await describe();
+      return { state: Status?.State ?? "UNKNOWN", reason: Status?.StateReason };
+    },
+    start: async () => void (await call("StartCanary", () => client.send(new StartCanaryCommand({ Name })))),
+    stop: async () => void (await call("StopCanary", () => client.send(new StopCanaryCommand({ Name })))),
+    runs: (limit) =>
+      call("GetCanaryRuns", async () => {
+        const runs: RunSummary[] = [];
+        for await (const { CanaryRuns = [] } of paginateGetCanaryRuns({ client, pageSize: RUNS_PER_PAGE }, { Name })) {
+          for (const { Id = "", Status, Timeline, ArtifactS3Location } of CanaryRuns) {
+            const times = { startedAt: Timeline?.Started ?? new Date(0), endedAt: Timeline?.Completed };
+            runs.push({
+              id: Id,
+              status: Status?.State ?? "UNKNOWN",
+              ...times,
+              reason: Status?.StateReason || undefined,
+              artifacts: ArtifactS3Location,
+            });
+          }
+          if (runs.length >= limit) break;
+        }
+        return runs.sort((a, b) => b.startedAt.getTime() - a.startedAt.getTime()).slice(0, limit);
+      }),
+    async log({ artifacts, startedAt, endedAt = new Date() }) {
+      const stored = artifacts ? await storedLog(region, artifacts) : undefined;
+      if (stored !== undefined) return stored;
+      // A run that timed out, or is still going, has stored nothing.
+      const functionName = (await describe()).EngineArn?.split(":")[6];
+      return functionName
+        ? (await readLogEvents(region, logGroupOf(functionName), startedAt.getTime(), endedAt.getTime() + 5000)).join(
+            "\n",
+          )
+        : "";
+    },
+  };
+}

@@ -1,0 +1,96 @@
+// What a command is, and how its arguments are read.
+import { parseArgs } from "node:util";
+import { suggestion } from "../model/config/problems";
+import { UserError } from "../model/errors";
+import { table } from "./terminal";
+
+/** The command was understood and did not work. It exits with 1, where bad config or usage exits with 2. */
+export class CommandFailure extends UserError {}
+
+export interface Option {
+  /** What to call its value in the help. Without one it is a switch. */
+  value?: string;
+  help: string;
+}
+
+export type Flags<Options> = { [Name in keyof Options]?: Options[Name] extends { value: string } ? string : boolean };
+
+export interface Command<Options extends Record<string, Option> = Record<string, Option>> {
+  /** As the usage line shows them. Without it the command takes none. */
+  operands?: string;
+  about?: string;
+  options: Options;
+  /** Gives the exit code, or nothing for 0. */
+  run(flags: Flags<Options>, operands: string[]): Promise<number | void>;
+}
+
+export function defineCommand<Options extends Record<string, Option>>(command: Command<Options>): Command {
+  return command as Command;
+}
+
+export const CONFIG_OPTION = {
+  config: { value: "FILE", help: "A tfvars, JSON or blueprint file, in place of this folder's tfvars files." },
+};
+export const JSON_OPTION = { json: { help: "Print JSON." } };
+
+export function helpFor(name: string, summary: string, { operands, about, options }: Command): string {
+  const rows = Object.entries(options).map(([flag, { value, help }]) => [
+    `  --${flag}${value ? ` ${value}` : ""}`,
+    help,
+  ]);
+  const usage = `Usage: perch ${name} [options]${operands ? ` ${operands}` : ""}`;
+  return [summary, usage, about, table([...rows, ["  --help", "Show this."]])].filter(Boolean).join("\n\n");
+}
+
+export function parseArguments(
+  name: string,
+  command: Command,
+  words: string[],
+): "help" | { flags: Flags<Command["options"]>; operands: string[] } {
+  const refuse = (problem: string): never => {
+    throw new UserError(`perch ${name}: ${problem} See "perch ${name} --help".`);
+  };
+  const options = Object.fromEntries(
+    Object.entries(command.options).map(([flag, { value }]) => [flag, { type: value ? "string" : "boolean" } as const]),
+  );
+  const { values, positionals, tokens } = parseArgs({ args: words, options, strict: false, tokens: true });
+  if (values.help || values.h) return "help";
+  for (const token of tokens.filter((candidate) => candidate.kind === "option")) {
+    const option = Object.hasOwn(command.options, token.name) ? command.options[token.name] : undefined;
+    if (!option)
+      refuse(
+        `there is no option ${token.rawName}.${suggestion(
+          token.rawName,
+          Object.keys(options).map((flag) => `--${flag}`),
+        )}`,
+      );
+    else if (option.value && (!token.value || token.value.startsWith("--")))
+      refuse(`${token.rawName} needs a value: ${token.rawName} ${option.value}.`);
+    else if (!option.value && token.value !== undefined) refuse(`${token.rawName} takes no value.`);
+  }
+  if (!command.operands && positionals.length > 0) refuse(`it takes no "${positionals[0]}".`);
+  return { flags: values as Flags<Command["options"]>, operands: positionals };
+}
+
+export function numberFlag(flag: string, typed: string | undefined, min: number, max: number): number | undefined {
+  if (typed === undefined) return undefined;
+  if (/^\d+$/.test(typed) && Number(typed) >= min && Number(typed) <= max) return Number(typed);
+  throw new UserError(`--${flag} is "${typed}"; use a whole number from ${min} to ${max}.`);
+}
+
+/** The items with these names, or all of them when no name is given. */
+export function pickByName<T extends { name: string }>(
+  items: readonly T[],
+  names: readonly string[],
+  noun: string,
+  source: string,
+): T[] {
+  const known = new Set(items.map(({ name }) => name));
+  const unknown = names.filter((name) => !known.has(name));
+  const choices = known.size > 0 && known.size <= 10 ? ` It has ${[...known].join(", ")}.` : "";
+  if (unknown.length > 0)
+    throw new UserError(
+      unknown.map((name) => `${source} has no ${noun} "${name}".${suggestion(name, known) || choices}`).join("\n"),
+    );
+  return items.filter(({ name }) => names.length === 0 || names.includes(name));
+}

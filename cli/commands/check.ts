@@ -1,0 +1,72 @@
+import { CheckRun } from "../../canary-script/engine/check-run";
+import type { Verdict } from "../../canary-script/engine/verdict";
+import { loadConfig } from "../../model/config/load";
+import { inRunOrder, requirementsOf } from "../../model/monitor-order";
+import { plural } from "../../model/text";
+import { CONFIG_OPTION, defineCommand, JSON_OPTION, pickByName } from "../command";
+import { localSecretReader } from "../local/secrets";
+import { paint, printable, printJson, progressLine, table } from "../terminal";
+
+const SIGNS = {
+  up: paint("green", "✓ up"),
+  degraded: paint("yellow", "▲ degraded"),
+  down: paint("red", "✕ down"),
+  maintenance: "maintenance",
+};
+
+function report(verdicts: readonly Verdict[]): string {
+  const rows = verdicts.map(({ name, status, durationMs, attempts, reason = "" }) => [
+    SIGNS[status],
+    name,
+    attempts > 0 ? `${durationMs} ms` : "–",
+    String(attempts),
+    printable(reason),
+  ]);
+  const counts = (["up", "degraded", "down"] as const).map(
+    (status) => `${verdicts.filter((verdict) => verdict.status === status).length} ${status}`,
+  );
+  const heading = ["STATUS", "MONITOR", "TIME", "TRIES", "REASON"].map((word) => paint("dim", word));
+  return `${table([heading, ...rows], [2, 3])}\n\n${counts.join(", ")}`;
+}
+
+export const command = defineCommand({
+  operands: "[NAME...]",
+  about:
+    "Exits with 0 when nothing is down, 1 when something is, and 2 on bad config or usage.\nMonitors that the named ones depend on are run too.",
+  options: { ...CONFIG_OPTION, ...JSON_OPTION },
+  async run(flags, names) {
+    const { config } = await loadConfig(flags.config);
+    const wanted = pickByName(config.monitors, names, "monitor", config.source);
+    const needed = names.length === 0 ? wanted : inRunOrder(config.monitors, { wanted, linksOf: requirementsOf });
+    if (config.scriptedCanaries.length > 0 && names.length === 0)
+      console.error("Scripted canaries are left out: they run only on AWS.");
+
+    const progress = progressLine();
+    let done = 0;
+    progress.show(`Checking ${plural(wanted.length, "monitor")}…`);
+    const run = await CheckRun.start(needed, {
+      concurrency: config.concurrency,
+      readSecret: localSecretReader(config),
+    });
+    const checked = await Promise.all(
+      wanted.map((monitor) =>
+        run.check(monitor).finally(() => progress.show(`Checked ${++done} of ${wanted.length}…`)),
+      ),
+    );
+    const verdicts = checked.filter((verdict) => verdict !== undefined);
+    progress.clear();
+
+    if (flags.json)
+      printJson({
+        results: verdicts.map(({ name, status, durationMs, attempts, reason = null }) => ({
+          name,
+          status,
+          durationMs,
+          attempts,
+          reason,
+        })),
+      });
+    else console.log(report(verdicts));
+    return verdicts.some(({ status }) => status === "down") ? 1 : 0;
+  },
+});

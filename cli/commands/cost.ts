@@ -1,0 +1,38 @@
+import { loadConfig } from "../../model/config/load";
+import { CONFIG_OPTION, defineCommand, JSON_OPTION } from "../command";
+import { billFor, type Amounts, type Line } from "../cost/bill";
+import { HOURS_IN_MONTH, usageOf } from "../cost/usage";
+import { paint, printJson, table } from "../terminal";
+
+const NOTES = `
+Prices are us-east-1's, for a month of ${HOURS_IN_MONTH} hours. The free tier is shared with the rest of your account.
+AWS does not say whether the metrics that Synthetics publishes are billed, so both totals are given.
+Left out: CloudFront (free up to 1 TB), email (free up to 1,000), and a few more S3 writes for each outage.`;
+
+const dollars = ({ withFreeTier, withoutFreeTier }: Amounts): string[] =>
+  [withFreeTier, withoutFreeTier].map((amount) => `$${amount.toFixed(2)}`);
+const row = (line: Line): string[] => [
+  line.item,
+  line.quantity.toLocaleString("en-US", { maximumFractionDigits: line.quantity < 10 ? 2 : 0 }),
+  ...dollars(line),
+];
+const totalRow = (label: string, amounts: Amounts): string[] =>
+  [label, "", ...dollars(amounts)].map((cell) => paint("bold", cell));
+
+export const command = defineCommand({
+  about: "Works from the config alone, and needs no AWS account.",
+  options: { ...CONFIG_OPTION, ...JSON_OPTION },
+  async run(flags) {
+    const bill = billFor(usageOf((await loadConfig(flags.config)).config));
+    if (flags.json) return printJson(bill);
+    const rows = [
+      ["EACH MONTH", "QUANTITY", "WITH FREE TIER", "WITHOUT"].map((word) => paint("dim", word)),
+      ...bill.lines.map(row),
+      totalRow("Total", bill.total),
+      [],
+      row(bill.syntheticsMetrics),
+      totalRow("Total if metrics are billed", bill.totalIfMetricsAreBilled),
+    ];
+    console.log(`${table(rows, [1, 2, 3])}\n${NOTES}`);
+  },
+});

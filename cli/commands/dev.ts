@@ -1,0 +1,96 @@
+import { rmSync, statSync } from "node:fs";
+import type { Server } from "node:http";
+import { resolve } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Config } from "../../model/config/config";
+import { findConfigFiles, loadConfig } from "../../model/config/load";
+import { codeOf, messageOf, UserError } from "../../model/errors";
+import type { RunResult } from "../../model/run-record";
+import { plural } from "../../model/text";
+import { CONFIG_OPTION, defineCommand, numberFlag } from "../command";
+import { startDemo } from "../local/demo";
+import { LocalStack, planLocally, type Deployed } from "../local/local-stack";
+import { listenOnLoopback, siteServer } from "../local/site-server";
+import { paint } from "../terminal";
+
+const DEFAULT_PORT = 4680;
+const WATCH_MS = 300;
+
+async function listen(server: Server, port: number | undefined): Promise<string> {
+  return listenOnLoopback(server, port ?? DEFAULT_PORT).catch((error: unknown) => {
+    if (port === undefined) return listenOnLoopback(server, 0);
+    throw new UserError(`Port ${port} cannot be used (${codeOf(error)}). Give --port another, or 0 for any free one.`);
+  });
+}
+
+/** Changes when any file of the config does. Polling also sees a file that an editor has replaced. */
+function fingerprint(file: string | undefined, { blueprints, status_page }: Config): string {
+  const paths = [...(file ? [file] : findConfigFiles(process.cwd())), ...blueprints, status_page.logo ?? []].flat();
+  return paths.map((path) => `${path} ${statSync(path, { throwIfNoEntry: false })?.ctimeMs}`).join();
+}
+
+function summary(results: readonly RunResult[]): string {
+  const counts = ["up", "degraded", "down", "maintenance"].map(
+    (status) => [results.filter((result) => result.status === status).length, status] as const,
+  );
+  return `${paint("dim", new Date().toLocaleTimeString())} ${counts
+    .filter(([count]) => count > 0)
+    .map((count) => count.join(" "))
+    .join(", ")}`;
+}
+
+export const command = defineCommand({
+  about:
+    "Runs the real canary and status handlers, and reloads when the config changes.\nWith no config it monitors a small built-in demo.",
+  options: {
+    ...CONFIG_OPTION,
+    port: { value: "N", help: `The page's port on 127.0.0.1. ${DEFAULT_PORT}, or any free one if that is taken.` },
+    data: { value: "DIR", help: "Where to keep history and the page. A folder under .perch, unless given." },
+    interval: { value: "SECONDS", help: "Time between runs. 60, or 10 for the demo." },
+    "sample-history": { help: "Begin with 90 days of simulated history." },
+    notify: { help: "Really send to the config's notification channels." },
+  },
+  async run(flags) {
+    const [port, interval] = [
+      numberFlag("port", flags.port, 0, 65_535),
+      numberFlag("interval", flags.interval, 1, 3600),
+    ];
+    const hasConfig = (): boolean => flags.config !== undefined || findConfigFiles(process.cwd()).length > 0;
+    const plan = (config: Config, usual: number): Deployed =>
+      planLocally(config, { intervalSeconds: interval ?? usual, notify: flags.notify ?? false });
+    const load = async (): Promise<Deployed> => plan((await loadConfig(flags.config)).config, 60);
+    let deployed = hasConfig() ? await load() : plan(await startDemo(), 10);
+    let seen = fingerprint(flags.config, deployed.config);
+
+    const folder = resolve(flags.data ?? (flags["sample-history"] ? ".perch/sample" : ".perch/dev"));
+    const stack = new LocalStack(folder);
+    if (flags["sample-history"]) {
+      if (!flags.data) rmSync(folder, { recursive: true, force: true });
+      await stack.fillWithSample(deployed);
+    }
+    const url = await listen(siteServer(stack.siteFolder), port);
+    await stack.deploy(deployed, url);
+    console.log(
+      `Checking ${plural(deployed.config.monitors.length, "monitor")} from ${deployed.config.source}. Stop with Ctrl-C.\nStatus page: ${paint("bold", url)}`,
+    );
+    if (deployed.config.notifications.length > 0 && !flags.notify)
+      console.log("Notification channels are left alone. Add --notify to use them.");
+
+    for (let nextRun = 0; ; await sleep(WATCH_MS)) {
+      try {
+        if (seen !== (seen = fingerprint(flags.config, deployed.config))) {
+          deployed = await load();
+          seen = fingerprint(flags.config, deployed.config);
+          await stack.deploy(deployed, url);
+          console.log(`Reloaded ${deployed.config.source}.`);
+          nextRun = 0;
+        }
+        if (performance.now() < nextRun) continue;
+        nextRun = performance.now() + (deployed.runs[0]?.intervalSeconds ?? 60) * 1000 - WATCH_MS / 2;
+        console.log(summary(await stack.run(deployed, url)));
+      } catch (error) {
+        console.error(`${messageOf(error)}\nCarrying on with the last good config.`);
+      }
+    }
+  },
+});

@@ -1,0 +1,27 @@
+import { AWS_OPTIONS, findDeployment } from "../aws/deployment";
+import { CommandFailure, defineCommand, JSON_OPTION } from "../command";
+import { paint, printJson } from "../terminal";
+
+export const command = defineCommand({
+  about:
+    "Checks, in order: credentials, canary running, last run, record arrived, page fresh, email confirmed\nand alarms have data. It changes nothing, and exits with 1 at the first broken link.",
+  options: { ...AWS_OPTIONS, ...JSON_OPTION },
+  async run(flags) {
+    const deployment = await findDeployment(flags);
+    const { LINKS } = await import("../aws/links");
+    const links: { link: string; ok: boolean; detail: string }[] = [];
+    for (const [link, examine] of Object.entries(LINKS)) {
+      const { ok, detail } = await examine(deployment).then(
+        (found) => ({ ok: true, detail: found }),
+        (error: unknown) =>
+          error instanceof CommandFailure ? { ok: false, detail: error.message } : Promise.reject(error),
+      );
+      links.push({ link, ok, detail });
+      if (!flags.json) console.log(`${ok ? paint("green", "✓") : paint("red", "✕")} ${link.padEnd(17)} ${detail}`);
+      if (!ok) break;
+    }
+    const ok = links.every((link) => link.ok);
+    if (flags.json) printJson({ ok, links });
+    return ok ? 0 : 1;
+  },
+});

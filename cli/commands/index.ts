@@ -1,0 +1,24 @@
+import type { Command } from "../command";
+
+/** Each is loaded only when it is run. */
+export const COMMANDS: Record<string, { summary: string; load: () => Promise<{ command: Command }> }> = {
+  init: { summary: "Start a project in this folder.", load: () => import("./init") },
+  check: { summary: "Check the monitors once, from this machine.", load: () => import("./check") },
+  dev: { summary: "Run the checks and the status page on this machine.", load: () => import("./dev") },
+  cost: { summary: "Estimate the monthly AWS bill.", load: () => import("./cost") },
+  build: {
+    summary: "Install scripts' dependencies and build every function, without deploying.",
+    load: () => import("./build"),
+  },
+  synth: { summary: "Write the Terraform stack to cdktf.out.", load: () => import("./synth") },
+  diff: { summary: "Show what a deploy would change.", load: () => import("./diff") },
+  deploy: { summary: "Create or update the stack with terraform or tofu.", load: () => import("./deploy") },
+  destroy: { summary: "Remove the stack.", load: () => import("./destroy") },
+  start: { summary: "Start canaries.", load: () => import("./start") },
+  stop: { summary: "Stop canaries, without setting off an alarm.", load: () => import("./stop") },
+  results: { summary: "List runs.", load: () => import("./results") },
+  logs: { summary: "Print the logs of runs.", load: () => import("./logs") },
+  doctor: { summary: "Find the first broken link in a deployment.", load: () => import("./doctor") },
+  "notify-test": { summary: "Send a test message to the notification channels.", load: () => import("./notify-test") },
+  rebuild: { summary: "Recover the history from earlier versions and run records.", load: () => import("./rebuild") },
+};

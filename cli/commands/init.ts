@@ -1,0 +1,80 @@
+import { existsSync, mkdirSync, writeFileSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { createInterface } from "node:readline/promises";
+import { findConfigFiles } from "../../model/config/load";
+import { labelOf } from "../../model/config/read-file";
+import { validateConfig } from "../../model/config/validate";
+import { UserError } from "../../model/errors";
+import { DEFAULT_REGION } from "../../model/schema/config";
+import { defineCommand } from "../command";
+import { isInteractive } from "../terminal";
+import { toTfvars } from "../tfvars-writer";
+
+const CDKTF_JSON = {
+  language: "typescript",
+  app: "npx --no perch synth",
+  projectId: "perch",
+  sendCrashReports: "false",
+  terraformProviders: [],
+  terraformModules: [],
+};
+const GITIGNORE = [
+  "node_modules/",
+  "cdktf.out/",
+  ".perch/",
+  ".perch-packages/",
+  "*.tfstate",
+  "*.tfstate.*",
+  ".env",
+  ".env.*",
+];
+const HEADING = "# Every key is described in node_modules/cdktf-perch/docs/configuration.md and monitors.md.\n\n";
+
+async function ask(question: string): Promise<string | undefined> {
+  if (!isInteractive()) return undefined;
+  const prompt = createInterface(process.stdin, process.stdout).on("SIGINT", () => process.exit(130));
+  return (await prompt.question(question).finally(() => prompt.close())).trim() || undefined;
+}
+
+async function firstConfig(flags: { url?: string; email?: string; region?: string }, baseDir: string): Promise<string> {
+  const url = flags.url ?? (await ask("A URL to monitor (https://example.com): ")) ?? "https://example.com";
+  const values = {
+    aws_region: flags.region ?? (await ask(`AWS region (${DEFAULT_REGION}): `)) ?? DEFAULT_REGION,
+    alert_email: flags.email ?? (await ask("Email address for alerts (none): ")) ?? [],
+    canary_interval_minutes: 30,
+    monitors: [{ name: "home", url: url.includes("://") ? url : `https://${url}` }],
+  };
+  validateConfig(values, { source: "perch init", baseDir });
+  return HEADING + toTfvars(values);
+}
+
+export const command = defineCommand({
+  operands: "[FOLDER]",
+  about:
+    "Writes terraform.tfvars, cdktf.json and .gitignore, and never overwrites a file.\nOn a terminal it asks for what the options do not give.",
+  options: {
+    url: { value: "URL", help: "The first thing to monitor." },
+    email: { value: "ADDRESS", help: "Where alerts go." },
+    region: { value: "REGION", help: `Where to deploy. ${DEFAULT_REGION}, unless given.` },
+  },
+  async run(flags, [given = ".", extra]) {
+    if (extra) throw new UserError(`perch init takes one folder, and not also "${extra}".`);
+    const folder = resolve(given);
+    // A new terraform.tfvars beside a config under another name would be merged with it.
+    const [existing] = existsSync(folder) ? findConfigFiles(folder) : [];
+    const files = [
+      existing ? [existing, ""] : [join(folder, "terraform.tfvars"), await firstConfig(flags, folder)],
+      [join(folder, "cdktf.json"), `${JSON.stringify(CDKTF_JSON, null, 2)}\n`],
+      [join(folder, ".gitignore"), `${GITIGNORE.join("\n")}\n`],
+    ] as const;
+    mkdirSync(folder, { recursive: true });
+    for (const [path, content] of files) {
+      const present = existsSync(path);
+      if (!present) writeFileSync(path, content, { flag: "wx" });
+      console.log(present ? `Kept  ${labelOf(path)}, which was already there` : `Wrote ${labelOf(path)}`);
+    }
+    console.log(
+      `\nList your monitors in the tfvars file, then${given === "." ? "" : `, in ${given},`} run:\n  npx perch check\n  npx perch dev\n  npx perch deploy`,
+    );
+  },
+});

@@ -1,0 +1,76 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import type { Config } from "../../model/config/config";
+import { findConfigFiles, loadConfig } from "../../model/config/load";
+import { UserError } from "../../model/errors";
+import { STATE_KEY } from "../../model/names";
+import { planStatus } from "../../model/status-plan";
+import { plural } from "../../model/text";
+import { iso } from "../../model/time";
+import { rebuildState, type StateVersion } from "../../status-lambda/rebuild";
+import type { Store } from "../../status-lambda/storage/store";
+import { openBucket } from "../aws/buckets";
+import { AWS_OPTIONS, findDeployment, statusEnvironment, type AwsFlags } from "../aws/deployment";
+import { calling } from "../aws/errors";
+import { defineCommand } from "../command";
+import { demoConfig } from "../local/demo";
+import { historyStoreIn } from "../local/folder-store";
+
+interface Source {
+  config: Config;
+  history: Store;
+  versions: StateVersion[];
+}
+
+async function inAws(flags: AwsFlags): Promise<Source> {
+  const deployment = await findDeployment(flags);
+  const bucket = (await statusEnvironment(deployment)).PERCH_HISTORY_BUCKET;
+  const { stateVersions } = await import("../aws/state-versions");
+  return {
+    config: deployment.config,
+    history: await openBucket(deployment.homeRegion, bucket),
+    versions: await stateVersions(deployment.homeRegion, bucket),
+  };
+}
+
+/** A folder keeps no versions, and keeps every record. */
+async function inFolder(folder: string, configFile: string | undefined): Promise<Source> {
+  if (!existsSync(join(folder, "history")))
+    throw new UserError(`${folder} is not a data folder of perch dev: it has no history folder.`);
+  const hasConfig = configFile !== undefined || findConfigFiles(process.cwd()).length > 0;
+  return {
+    config: hasConfig ? (await loadConfig(configFile)).config : demoConfig("http://127.0.0.1"),
+    history: historyStoreIn(folder),
+    versions: [],
+  };
+}
+
+export const command = defineCommand({
+  about: `Starts from the newest version of ${STATE_KEY} that can be read, and adds every run record since.\nThe state that it replaces is kept under set-aside/.`,
+  options: {
+    ...AWS_OPTIONS,
+    before: { value: "TIME", help: "Use only versions saved before this time, such as 2027-01-31T22:00Z." },
+    data: { value: "DIR", help: "Rebuild a data folder of perch dev, and not a deployment." },
+  },
+  async run(flags) {
+    const before = flags.before === undefined ? Infinity : Date.parse(flags.before);
+    if (Number.isNaN(before))
+      throw new UserError(`--before is "${flags.before}"; write a time such as 2027-01-31T22:00Z.`);
+    const { config, history, versions } = flags.data ? await inFolder(flags.data, flags.config) : await inAws(flags);
+    const usable = versions.filter(({ savedAt }) => savedAt < before);
+    if (flags.before && usable.length === 0)
+      throw new UserError(
+        `No version of the state is from before ${flags.before}. Give a later time, or leave out --before.`,
+      );
+
+    const { baseSavedAt, runsAdded, keptAs } = await calling(
+      "s3:GetObject, s3:PutObject or s3:ListBucket",
+      "the history bucket",
+      () => rebuildState(planStatus(config, []), usable, { history, log: console, now: () => Date.now() }),
+    );
+    console.log(
+      `Rebuilt from ${baseSavedAt === undefined ? "no earlier state" : `the state of ${iso(baseSavedAt)}`} and ${plural(runsAdded, "run record")}. The page follows with the next update.`,
+    );
+    if (keptAs) console.log(`The state that it replaced is kept as ${keptAs}.`);
+  },
+});

@@ -1,0 +1,55 @@
+import { createHash } from "node:crypto";
+import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import type { Metadata, Store } from "../../status-lambda/storage/store";
+
+const etagOf = (body: Buffer | string): string => createHash("md5").update(body).digest("hex");
+
+/**
+ * A folder in place of a bucket. `scratch` holds metadata and files still being written, so the folder never has half
+ * a file. A condition and its write happen with no await between them, which makes them one step within a process.
+ */
+export function folderStore(folder: string, scratch: string): Store {
+  const read = (path: string): Buffer | undefined => (existsSync(path) ? readFileSync(path) : undefined);
+  const metadataPath = (key: string): string => join(scratch, `${key}.metadata`);
+  const write = (path: string, body: Buffer | string): void => {
+    const partial = join(scratch, `partial-${process.pid}`);
+    for (const parent of [scratch, dirname(path)]) mkdirSync(parent, { recursive: true });
+    writeFileSync(partial, body);
+    renameSync(partial, path);
+  };
+  return {
+    async get(key) {
+      const body = read(join(folder, key));
+      return body && { body, etag: etagOf(body) };
+    },
+    async head(key) {
+      const body = read(join(folder, key));
+      return (
+        body && { etag: etagOf(body), metadata: JSON.parse(read(metadataPath(key))?.toString() ?? "{}") as Metadata }
+      );
+    },
+    async put(key, body, { expect, metadata } = {}) {
+      const present = expect === undefined ? undefined : read(join(folder, key));
+      if (expect !== undefined && expect !== (present ? etagOf(present) : null)) return undefined;
+      // The content goes first. If the process dies in between, the file looks older than it is and is written again.
+      write(join(folder, key), body);
+      if (metadata) write(metadataPath(key), JSON.stringify(metadata));
+      return etagOf(body);
+    },
+    async delete(key) {
+      for (const path of [join(folder, key), metadataPath(key)]) rmSync(path, { force: true });
+    },
+    async list(prefix, startAfter) {
+      const names = existsSync(join(folder, prefix)) ? readdirSync(join(folder, prefix)) : [];
+      return names
+        .map((name) => prefix + name)
+        .filter((key) => key > startAfter)
+        .sort();
+    },
+  };
+}
+
+export function historyStoreIn(folder: string): Store {
+  return folderStore(join(folder, "history"), join(folder, "scratch", "history"));
+}

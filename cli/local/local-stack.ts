@@ -1,0 +1,116 @@
+// The deployed parts, wired together in one process over a folder.
+import { join } from "node:path";
+import { runCanary } from "../../canary-script/run-canary";
+import { siteAssets } from "../../lib/code/site-assets";
+import type { Config } from "../../model/config/config";
+import { UserError } from "../../model/errors";
+import { STATE_KEY } from "../../model/names";
+import { planRuns, type RunPlan } from "../../model/run-plan";
+import { runKey, type RunRecord, type RunResult } from "../../model/run-record";
+import { planStatus, type StatusPlan } from "../../model/status-plan";
+import { saveState } from "../../status-lambda/storage/state-file";
+import type { Store } from "../../status-lambda/storage/store";
+import { updateStatus } from "../../status-lambda/update";
+import { paint, printable } from "../terminal";
+import { folderStore, historyStoreIn } from "./folder-store";
+import { localSteps } from "./local-steps";
+import { sampleHistory } from "./sample-history";
+import { localSecretReader } from "./secrets";
+
+const REGION = "local";
+const SAMPLE_MARK = "simulated";
+const UPDATE_MS = 60_000;
+
+export interface LocalSettings {
+  intervalSeconds: number;
+  notify: boolean;
+}
+
+export interface Deployed {
+  config: Config;
+  runs: RunPlan[];
+  status: StatusPlan;
+}
+
+/** One machine is one region, and it cannot run scripts. Throws a ConfigError when the checks cannot fit a run. */
+export function planLocally(config: Config, { intervalSeconds, notify }: LocalSettings): Deployed {
+  const runs = planRuns(config).map((plan) => ({ ...plan, intervalSeconds, quorum: 1 }));
+  const status = planStatus({ ...config, regions: undefined, scriptedCanaries: [] }, runs);
+  // Mail is printed, so every monitor has it.
+  return {
+    config,
+    runs,
+    status: {
+      ...status,
+      channels: notify ? status.channels : [],
+      monitors: status.monitors.map((monitor) => ({ ...monitor, email: true })),
+    },
+  };
+}
+
+export class LocalStack {
+  readonly siteFolder: string;
+  private readonly history: Store;
+  private readonly site: Store;
+
+  constructor(private readonly folder: string) {
+    this.siteFolder = join(folder, "site");
+    this.history = historyStoreIn(folder);
+    this.site = folderStore(this.siteFolder, join(folder, "scratch", "site"));
+  }
+
+  async fillWithSample({ status }: Deployed): Promise<void> {
+    if (await this.history.head(STATE_KEY)) {
+      if (await this.history.head(SAMPLE_MARK)) return;
+      throw new UserError(
+        `${this.folder} holds real history, and --sample-history would mix simulated days into it. Give --data an empty folder.`,
+      );
+    }
+    await this.history.put(SAMPLE_MARK, "The history in this folder is simulated.\n");
+    await saveState(this.history, sampleHistory(status, REGION, Date.now()), null);
+  }
+
+  async deploy(deployed: Deployed, pageUrl: string): Promise<void> {
+    for (const [path, content] of siteAssets(deployed.config.status_page))
+      await this.site.put(path, Buffer.from(content));
+    await this.update(deployed, pageUrl, []);
+  }
+
+  /** Shards go one after another, because steps must not overlap within a process. */
+  async run(deployed: Deployed, pageUrl: string): Promise<RunResult[]> {
+    const records: RunRecord[] = [];
+    const storeRecord = async (record: RunRecord): Promise<void> => {
+      records.push(record);
+      await this.history.put(runKey(record), JSON.stringify(record));
+    };
+    const log = { info: console.log, error: (line: string) => console.log(paint("dim", `  ${line}`)) };
+    for (const plan of deployed.runs)
+      await runCanary(plan, {
+        region: REGION,
+        steps: localSteps,
+        log,
+        storeRecord,
+        readSecret: localSecretReader(deployed.config),
+      });
+    await this.update(deployed, pageUrl, records.map(runKey));
+    return records.flatMap(({ results }) => results);
+  }
+
+  private async update({ config, status }: Deployed, pageUrl: string, keys: string[]): Promise<void> {
+    const plan: StatusPlan = (await this.history.head(SAMPLE_MARK))
+      ? { ...status, page: { ...status.page, sample: true } }
+      : status;
+    const end = performance.now() + UPDATE_MS;
+    const services = {
+      history: this.history,
+      site: this.site,
+      pageUrl,
+      now: () => Date.now(),
+      remainingMs: () => end - performance.now(),
+      log: console,
+      readSecret: localSecretReader(config),
+      sendEmail: async (subject: string) => console.log(paint("yellow", `  Would mail: ${printable(subject)}`)),
+    };
+    await updateStatus(plan, services, keys);
+  }
+}

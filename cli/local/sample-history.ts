@@ -1,0 +1,57 @@
+// Simulates 90 days of runs, and puts them through the real fold.
+import { chunks } from "../../model/collections";
+import type { FailureKind } from "../../model/failure-kinds";
+import { RUN_RECORD_VERSION, type RunRecord, type RunResult } from "../../model/run-record";
+import { shortHash } from "../../model/short-hash";
+import type { StatusPlan } from "../../model/status-plan";
+import { DAY, iso, MINUTE } from "../../model/time";
+import { fold } from "../../status-lambda/history/fold";
+import { seal } from "../../status-lambda/history/seal";
+import { rulesOf, SHOWN_DAYS } from "../../status-lambda/history/view";
+import { emptyState, type State } from "../../status-lambda/state";
+
+const INTERVAL_MS = 15 * MINUTE;
+const RUNS_PER_DAY = DAY / INTERVAL_MS;
+const KINDS: FailureKind[] = ["server_error", "timeout", "refused", "content"];
+
+/** Gives a monitor's results one run after another. The same name always gets the same story. */
+function simulator(name: string): (run: number, nearEnd: boolean) => RunResult {
+  let seed = (parseInt(shortHash(name), 16) % 2_147_483_646) + 1;
+  const random = (): number => (seed = (seed * 48_271) % 2_147_483_647) / 2_147_483_647;
+  const [usualMs, spellsPerDay] = [40 + random() * 260, 0.02 + random() * 0.07];
+  let spell: { result: RunResult; runsLeft: number } | undefined;
+  return (run, nearEnd) => {
+    if (!spell && !nearEnd && random() < spellsPerDay / RUNS_PER_DAY) {
+      const down: RunResult = { name, status: "down", kind: KINDS[Math.floor(random() * KINDS.length)] };
+      spell = {
+        result: random() < 0.5 ? down : { name, status: "degraded", latencyMs: Math.round(usualMs * 6) },
+        runsLeft: Math.ceil(random() ** 2 * 6),
+      };
+    }
+    if (spell && spell.runsLeft-- > 0) return spell.result;
+    spell = undefined;
+    const busyHours = 1 + 0.2 * Math.sin((run / RUNS_PER_DAY) * 2 * Math.PI);
+    return { name, status: "up", latencyMs: Math.round(usualMs * busyHours * (0.9 + random() ** 4)) };
+  };
+}
+
+export function sampleHistory(plan: StatusPlan, region: string, now: number): State {
+  const start = now - SHOWN_DAYS * DAY;
+  const simulators = plan.monitors.map(({ name }) => simulator(name));
+  const runs = Array.from({ length: SHOWN_DAYS * RUNS_PER_DAY }, (_, run) => run);
+  const recordOf = (run: number): RunRecord => ({
+    version: RUN_RECORD_VERSION,
+    canary: "sample",
+    region,
+    startedAt: iso(start + run * INTERVAL_MS),
+    intervalSeconds: INTERVAL_MS / 1000,
+    timeoutSeconds: 60,
+    quorum: 1,
+    results: simulators.map((simulate) => simulate(run, run > runs.length - RUNS_PER_DAY / 4)),
+  });
+  const rules = rulesOf(plan);
+  return chunks(runs, 5 * RUNS_PER_DAY).reduce(
+    (state, batch) => seal(fold(state, batch.map(recordOf), now), now, rules),
+    emptyState(start),
+  );
+}

@@ -1,0 +1,8 @@
+import type { Config } from "../../model/config/config";
+import { DEFAULT_REGION } from "../../model/schema/config";
+import { secretReader, type SecretReader } from "../../model/secrets";
+
+/** Reads stand-ins from the environment, and other secrets from where the deployed functions would. */
+export function localSecretReader(config: Config): SecretReader {
+  return secretReader(config.aws_region ?? DEFAULT_REGION);
+}

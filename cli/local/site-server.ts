@@ -1,0 +1,45 @@
+// Serves the site's folder as CloudFront would serve its bucket.
+import { readFile, realpath } from "node:fs/promises";
+import { createServer, type IncomingMessage, type Server } from "node:http";
+import type { AddressInfo } from "node:net";
+import { join, sep } from "node:path";
+import { cacheControlOf, contentTypeOf, NOT_FOUND_PAGE, RESPONSE_HEADERS } from "../../model/site";
+
+/** Resolves to the server's URL. Port 0 takes any free one. */
+export function listenOnLoopback(server: Server, port: number): Promise<string> {
+  return new Promise((resolve, reject) => {
+    server
+      .once("error", reject)
+      .listen(port, "127.0.0.1", () => resolve(`http://127.0.0.1:${(server.address() as AddressInfo).port}`));
+  });
+}
+
+async function readInside(folder: string, key: string): Promise<Buffer | undefined> {
+  try {
+    // By real path, so that neither dots nor a link can lead out of the folder.
+    const [root, path] = await Promise.all([realpath(folder), realpath(join(folder, decodeURIComponent(key)))]);
+    return path.startsWith(root + sep) ? await readFile(path) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** A page on another site can reach loopback through a name of its own, and then sends that name. */
+const isForLoopback = ({ headers }: IncomingMessage): boolean =>
+  /^(127\.0\.0\.1|localhost)(:\d+)?$/i.test(headers.host ?? "localhost");
+
+export function siteServer(folder: string): Server {
+  return createServer(async (request, response) => {
+    if (!isForLoopback(request) || !["GET", "HEAD"].includes(request.method ?? ""))
+      return void response.writeHead(403, RESPONSE_HEADERS).end();
+    const wanted = (request.url ?? "").replace(/^\/|\?.*/g, "") || "index.html";
+    const found = await readInside(folder, wanted);
+    const key = found ? wanted : NOT_FOUND_PAGE;
+    response.writeHead(found ? 200 : 404, {
+      ...RESPONSE_HEADERS,
+      "Content-Type": contentTypeOf(key),
+      "Cache-Control": cacheControlOf(key),
+    });
+    response.end(found ?? (await readInside(folder, key)));
+  });
+}

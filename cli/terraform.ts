@@ -1,0 +1,84 @@
+// Drives plain terraform or tofu over a synthesized stack.
+import { spawnSync, type SpawnSyncReturns } from "node:child_process";
+import { existsSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { loadConfig, type LoadedConfig } from "../model/config/load";
+import { labelOf } from "../model/config/read-file";
+import { UserError } from "../model/errors";
+import { CommandFailure } from "./command";
+import { isInteractive } from "./terminal";
+
+export const TERRAFORM_OPERANDS = "[-- TERRAFORM-FLAG...]";
+export const APPROVE_OPTION = { "auto-approve": { help: "Do not ask first." } };
+
+function findBinary(): string {
+  const chosen = process.env.TERRAFORM_BINARY_NAME;
+  const found = (chosen ? [chosen] : ["terraform", "tofu"]).find(
+    (name) => !spawnSync(name, ["-help"], { stdio: "ignore" }).error,
+  );
+  if (found) return found;
+  throw new UserError(
+    chosen
+      ? `TERRAFORM_BINARY_NAME is "${chosen}", which cannot be run.`
+      : "Neither terraform nor tofu is on the PATH. Install one, or name it in TERRAFORM_BINARY_NAME.",
+  );
+}
+
+export function approvalFlags(autoApprove: boolean | undefined): string[] {
+  if (!autoApprove && !process.stdin.isTTY)
+    throw new UserError("There is no terminal to ask for approval on. Add --auto-approve.");
+  return autoApprove ? ["-auto-approve", "-input=false"] : [];
+}
+
+/** Starting from an empty remote state would deploy a second copy of everything, with no history. */
+function refuseToStrandState({ config, baseDir, environment }: LoadedConfig, remote: string[]): void {
+  const local = join(baseDir, `terraform.${environment}.tfstate`);
+  if (
+    !config.state_backend ||
+    remote.length > 0 ||
+    !existsSync(local) ||
+    !/"instances"/.test(readFileSync(local, "utf8"))
+  )
+    return;
+  throw new UserError(
+    `${labelOf(local)} holds a deployment, and the state in S3 is empty. Copy it there first: aws s3 cp ${labelOf(local)} s3://${config.state_backend.bucket}/${config.state_backend.key}`,
+  );
+}
+
+export class Terraform {
+  private constructor(
+    private readonly binary: string,
+    private readonly folder: string,
+    readonly loaded: LoadedConfig,
+  ) {}
+
+  /** Synthesizes the config and initializes Terraform in the result. */
+  static async prepare(configFile: string | undefined): Promise<Terraform> {
+    const loaded = await loadConfig(configFile);
+    const binary = findBinary();
+    const { synthesize } = await import("../lib/stack");
+    const terraform = new Terraform(binary, synthesize(loaded), loaded);
+    // When the backend has changed, Terraform offers to move the state, which takes a person to agree.
+    terraform.run("init", isInteractive() ? ["-migrate-state"] : ["-input=false"]);
+    if (loaded.config.state_backend) refuseToStrandState(loaded, terraform.addresses());
+    return terraform;
+  }
+
+  /** Gives the exit code when it is one of `allowed`. */
+  run(verb: string, flags: readonly string[], allowed = [0]): number {
+    // Ctrl-C reaches Terraform too, which needs time to save its state.
+    process.on("SIGINT", () => undefined);
+    const { status } = this.spawn([verb, ...(process.env.NO_COLOR ? ["-no-color"] : []), ...flags], "inherit");
+    if (status !== null && allowed.includes(status)) return status;
+    throw new CommandFailure(`${this.binary} ${verb} did not finish. Its own message is above.`);
+  }
+
+  /** What the state holds. Terraform reports having no state as an error. */
+  addresses(): string[] {
+    return this.spawn(["state", "list"], "pipe").stdout.split("\n").filter(Boolean);
+  }
+
+  private spawn(words: string[], stdio: "inherit" | "pipe"): SpawnSyncReturns<string> {
+    return spawnSync(this.binary, words, { cwd: this.folder, stdio, encoding: "utf8", maxBuffer: Infinity });
+  }
+}
