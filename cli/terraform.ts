@@ -79,6 +79,9 @@ export class Terraform {
   }
 
   private spawn(words: string[], stdio: "inherit" | "pipe"): SpawnSyncReturns<string> {
-    return spawnSync(this.binary, words, { cwd: this.folder, stdio, encoding: "utf8", maxBuffer: Infinity });
+    // A file beats TF_VAR_. Terraform runs away from the files and cannot apply that rule itself.
+    const overridden = new Set(this.loaded.terraformValues.flatMap(Object.keys).map((key) => `TF_VAR_${key}`));
+    const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !overridden.has(name)));
+    return spawnSync(this.binary, words, { cwd: this.folder, env, stdio, encoding: "utf8", maxBuffer: Infinity });
   }
 }

@@ -35,7 +35,6 @@ function handlerBundle(entry: string): Uint8Array {
       entryPoints: [entry],
       platform: "node",
       target: "node20",
-      mainFields: ["module", "main"],
       external: ["@aws/synthetics-*"],
       minify: true,
       keepNames: true,
