@@ -1,0 +1,67 @@
+import { CHANNEL_TYPES, chatService } from "../support/chat-services";
+import { website, websites } from "../support/config";
+import { tempFolder } from "../support/files";
+import { perch } from "../support/processes";
+import { HOUR, START, statusWorld } from "../support/status";
+
+const NAME = "<!channel> & *Bücher*";
+const REASON = 'said "no"\none_underscore @everyone';
+
+async function connected(type, monitors, options = {}) {
+  const service = await chatService(type, options);
+  const world = statusWorld({ monitors, notifications: [service.channel], alarm_after_failures: 1 });
+  Object.assign(world.secrets, service.secrets);
+  return { service, world };
+}
+
+describe.each(CHANNEL_TYPES)("%s", (type) => {
+  test("gets awkward text intact, pings nobody, and hears of the recovery", async () => {
+    const { service, world } = await connected(type, [website("a", { display_name: NAME })]);
+    await world.run(START, { a: { status: "down", summary: REASON, reason: "observed-value" } });
+    await world.run(START + 2 * HOUR, { a: "up" });
+    expect([service.complaints, world.log, [...service.open]]).toEqual([[], [], []]);
+    expect(service.seen).toEqual([expect.stringContaining(REASON), expect.stringContaining("after 2 h")]);
+    for (const text of service.seen) expect(text).toContain(NAME);
+    expect(JSON.stringify(service.requests.map(({ body }) => body))).not.toContain("observed-value");
+  });
+
+  test("is waited for when it answers 429", async () => {
+    const { service, world } = await connected(type, [website("a")], { busyAtFirst: true });
+    await world.run(START, { a: "down" });
+    expect([service.requests.length, service.seen.length, world.state().outbox]).toEqual([2, 1, []]);
+  });
+
+  test("gets a large outage within its limits", async () => {
+    const monitors = websites(type === "pagerduty" ? 3 : 400, { display_name: "<&>_正😀".repeat(28) });
+    const { service, world } = await connected(type, monitors);
+    await world.run(START, Object.fromEntries(monitors.map(({ name }) => [name, "down"])));
+    expect(service.complaints).toEqual([]);
+    if (type === "pagerduty") expect(service.open.size).toBe(3);
+    else
+      expect(service.seen).toEqual([
+        expect.stringMatching(
+          type === "webhook" ? /^400 monitors are down/ : /400 monitors are down[^]*😀 is down[^]*… and \d+ more/,
+        ),
+      ]);
+  });
+
+  test("gets a message from perch notify-test", async () => {
+    const service = await chatService(type);
+    const cwd = tempFolder({ "terraform.tfvars.json": { monitors: [website("a")], notifications: [service.channel] } });
+    expect(await perch(["notify-test"], { cwd, env: service.secrets })).toMatchObject({
+      code: 0,
+      stdout: `✓ sent  ${type}\n`,
+    });
+    expect([service.seen[0], [...service.open]]).toEqual([expect.stringMatching(/test/i), []]);
+  });
+});
+
+test("perch notify-test says which channel failed, and not its secret", async () => {
+  const service = await chatService("telegram");
+  const cwd = tempFolder({ "terraform.tfvars.json": { monitors: [website("a")], notifications: [service.channel] } });
+  expect(await perch(["notify-test", "telegram"], { cwd, env: { PERCH_SECRET_TOKEN: "wrong-token" } })).toEqual({
+    code: 1,
+    stdout: "✕ failed  telegram  the service answered HTTP 400\n",
+    stderr: "",
+  });
+});

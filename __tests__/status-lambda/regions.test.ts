@@ -1,0 +1,72 @@
+import { website } from "../support/config";
+import { MINUTE, START, statusWorld } from "../support/status";
+
+const REGIONS = ["us-east-1", "eu-west-1", "ap-south-1"];
+
+function threeRegions() {
+  const world = statusWorld({ regions: REGIONS, canary_interval_minutes: 5, monitors: [website("a")] });
+  let rounds = 0;
+  /** A letter for each region: u for up, d for down, and - for silence. Gives the state afterwards. */
+  world.round = async (letters) => {
+    const start = START + rounds++ * 5 * MINUTE;
+    for (const [index, region] of REGIONS.entries()) {
+      const result = letters[index] === "u" ? { status: "up", latencyMs: 100 * (index + 1) } : "down";
+      if (letters[index] !== "-")
+        await world.run(
+          start + index * 20_000,
+          { a: result },
+          { region, quorum: 2, intervalSeconds: 300, timeoutSeconds: 200 },
+        );
+    }
+    return world.endpoint("a").status;
+  };
+  return world;
+}
+
+test("one region alone cannot make a monitor down, and is shown by itself", async () => {
+  const world = threeRegions();
+  for (const letters of ["uuu", "duu", "duu", "duu"]) expect(await world.round(letters)).toBe("operational");
+  expect(world.endpoint("a")).toMatchObject({
+    uptime_24h: 100,
+    regions: [
+      { region: "us-east-1", status: "outage", latency_ms: null },
+      { status: "operational", latency_ms: 200 },
+      { status: "operational", latency_ms: 300 },
+    ],
+  });
+  expect([world.mail, world.details("a").incidents]).toEqual([[], []]);
+});
+
+test("a quorum opens one incident and sends one mail, once each of its regions has failed twice", async () => {
+  const world = threeRegions();
+  await world.round("uuu");
+  expect(await world.round("ddd")).toBe("outage");
+  expect(world.mail).toEqual([]);
+  await world.round("ddd");
+  await world.round("ddu");
+  expect(await world.round("duu")).toBe("operational");
+  expect(world.mail.map(({ subject }) => subject)).toEqual(["[perch] a is down", "[perch] a has recovered"]);
+  expect(world.details("a").incidents).toHaveLength(1);
+});
+
+test("a silent region does not vote", async () => {
+  const world = threeRegions();
+  await world.round("duu");
+  for (let round = 0; round < 3; round++) await world.round("-uu");
+  expect(await world.round("-du")).toBe("operational");
+  expect(world.endpoint("a").regions[0].status).toBe("unknown");
+  expect(await world.round("-dd")).toBe("outage");
+});
+
+test("with too few regions left to agree, a failure is unknown and never up", async () => {
+  const world = threeRegions();
+  for (const letters of ["uuu", "u--", "u--", "u--"]) await world.round(letters);
+  expect(await world.round("d--")).toBe("unknown");
+});
+
+test("a failing region that falls silent is not a recovery", async () => {
+  const world = threeRegions();
+  for (const letters of ["ddu", "ddu", "d-u", "d-u", "d-u"]) await world.round(letters);
+  expect(await world.round("d-u")).toBe("outage");
+  expect(world.mail).toHaveLength(1);
+});
