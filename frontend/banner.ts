@@ -35,7 +35,7 @@ export function showBanner(current: Current | undefined, failed: boolean): void 
   const last = current?.last_updated;
   const age = current && last ? ago(last, current.now) : undefined;
   patch(updated, [last, age], () =>
-    last ? [`Last updated ${age} · `, timeElement(last)] : "This page refreshes by itself.",
+    last ? [`Last updated ${age} `, timeElement(last)] : "This page refreshes by itself.",
   );
 
   const warnings = [

@@ -4,7 +4,7 @@ import { h, patch } from "./dom";
 import { duration, formats, percent, plural } from "./format";
 
 const DAYS = 90;
-const MAJOR_BELOW = 99;
+const MAJOR_BELOW = 95;
 const KEY_STEPS: Record<string, number> = {
   ArrowLeft: -1,
   ArrowDown: -1,

@@ -6,6 +6,7 @@ const formatter = (options: Intl.DateTimeFormatOptions): Intl.DateTimeFormat =>
 export const formats = {
   moment: formatter({ month: "short", day: "numeric", hour: "numeric", minute: "2-digit" }),
   clock: formatter({ hour: "numeric", minute: "2-digit" }),
+  hour: formatter({ hour: "numeric" }),
   day: formatter({ weekday: "short", year: "numeric", month: "short", day: "numeric" }),
   shortDay: formatter({ month: "short", day: "numeric" }),
   // These two show dates that were cut in the page's zone, which must not shift into the visitor's.
@@ -17,8 +18,10 @@ export function timeElement(iso: string, format = formats.moment): HTMLTimeEleme
   return h("time", { datetime: iso }, format.format(new Date(iso)));
 }
 
-export function timeRange(start: string, end: string): string {
-  return formats.moment.formatRange(new Date(start), new Date(end));
+/** With `dayIsShown`, a span within one day leaves its date out. */
+export function timeRange(start: string, end: string, dayIsShown = false): string {
+  const [from, to] = [new Date(start), new Date(end)];
+  return formats[dayIsShown && from.toDateString() === to.toDateString() ? "clock" : "moment"].formatRange(from, to);
 }
 
 export function duration(seconds: number): string {

@@ -6,7 +6,7 @@ export type Range = keyof EndpointDetails["latency"];
 
 const HOUR = 3600;
 export const RANGES: Record<Range, { label: string; seconds: number; bucket: number; format: Intl.DateTimeFormat }> = {
-  "24h": { label: "24 hours", seconds: 24 * HOUR, bucket: HOUR, format: formats.clock },
+  "24h": { label: "24 hours", seconds: 24 * HOUR, bucket: HOUR, format: formats.hour },
   "7d": { label: "7 days", seconds: 7 * 24 * HOUR, bucket: 6 * HOUR, format: formats.shortDay },
   "30d": { label: "30 days", seconds: 30 * 24 * HOUR, bucket: 24 * HOUR, format: formats.shortDay },
 };

@@ -52,20 +52,18 @@ function layOut(): HTMLElement[] {
       h("h2", {}, name ?? (members.size > 1 ? "Other services" : "Services")),
       summary,
     );
-    return {
-      summary,
-      rows: own,
-      element: h(
-        "section",
-        {},
-        heading,
-        h(
-          "ul",
-          "card",
-          own.map(({ element }) => element),
-        ),
-      ),
-    };
+    const axis = h(
+      "p",
+      { class: "split days muted", "aria-hidden": "true" },
+      h("span", {}, "90 days ago"),
+      h("span", {}, "Today"),
+    );
+    const list = h(
+      "ul",
+      {},
+      own.map(({ element }) => element),
+    );
+    return { summary, rows: own, element: h("section", {}, heading, h("div", "card", list, axis)) };
   });
   return [...groups.map(({ element }) => element), nothingFound];
 }

@@ -26,7 +26,7 @@ export class MonitorRow {
     drawAtOnce: boolean,
   ) {
     this.bars = new DayBars(drawAtOnce);
-    const scale = h("div", "scale muted", h("span", {}, "90 days ago"), this.uptimes, h("span", {}, "Today"));
+    const scale = h("div", "scale muted", h("span", {}, "Uptime"), this.uptimes);
     this.element = h(
       "li",
       { class: "monitor", "data-monitor": endpoint.name },

@@ -26,7 +26,7 @@ function affected(monitors: string[] | null, nameOf: NameOf): Child {
   return h("p", "muted", "Affects ", names ?? "all services", more);
 }
 
-/** Without `nameOf` the monitor is left out, for a list that is all about one. */
+/** With `nameOf` it is for a list by day. Without, it is for a list that is all about one monitor. */
 export function incidentItem(
   { monitor, reason, started_at, ended_at, duration_seconds }: PublishedIncident,
   nameOf?: NameOf,
@@ -39,7 +39,7 @@ export function incidentItem(
       "span",
       "muted",
       ended_at
-        ? `${timeRange(started_at, ended_at)} · ${duration(duration_seconds ?? 0)}`
+        ? `${timeRange(started_at, ended_at, nameOf !== undefined)} · ${duration(duration_seconds ?? 0)}`
         : ["Ongoing since ", timeElement(started_at)],
     ),
   );

@@ -18,14 +18,14 @@ const KINDS: FailureKind[] = ["server_error", "timeout", "refused", "content"];
 function simulator(name: string): (run: number, nearEnd: boolean) => RunResult {
   let seed = (parseInt(shortHash(name), 16) % 2_147_483_646) + 1;
   const random = (): number => (seed = (seed * 48_271) % 2_147_483_647) / 2_147_483_647;
-  const [usualMs, spellsPerDay] = [40 + random() * 260, 0.02 + random() * 0.07];
+  const [usualMs, spellsPerDay] = [40 + random() * 260, 0.03 + random() * 0.07];
   let spell: { result: RunResult; runsLeft: number } | undefined;
   return (run, nearEnd) => {
     if (!spell && !nearEnd && random() < spellsPerDay / RUNS_PER_DAY) {
       const down: RunResult = { name, status: "down", kind: KINDS[Math.floor(random() * KINDS.length)] };
       spell = {
         result: random() < 0.5 ? down : { name, status: "degraded", latencyMs: Math.round(usualMs * 6) },
-        runsLeft: Math.ceil(random() ** 2 * 6),
+        runsLeft: Math.ceil(random() ** 3 * 8),
       };
     }
     if (spell && spell.runsLeft-- > 0) return spell.result;

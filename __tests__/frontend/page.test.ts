@@ -1,0 +1,222 @@
+import { rmSync } from "node:fs";
+import { join } from "node:path";
+import { gzipSync } from "node:zlib";
+import { source as axeSource } from "axe-core";
+import { siteAssets } from "../../lib/code/site-assets";
+import { newPage, serveSite } from "../support/browser";
+import { configOf, website } from "../support/config";
+import { tempFolder, writeTree } from "../support/files";
+import { scene, SCENES } from "../support/scenes";
+import { HOUR } from "../support/status";
+import { describeWith } from "../support/tools";
+
+async function visit(values, { hash = "", ...options } = {}) {
+  const { files, report, world } = await scene(values);
+  const folder = tempFolder(files());
+  const url = await serveSite(folder);
+  const { page, problems } = await newPage(url, options);
+  await page.clock.install();
+  await page.goto(`${url}/${hash}`);
+  if (options.javaScriptEnabled !== false) await page.waitForSelector("#past h2");
+  /** Publishes another run, and lets 30 seconds pass. */
+  const poll = async (statuses) => {
+    await report(statuses, world.now + 1000);
+    writeTree(folder, files());
+    await page.clock.fastForward(30_000);
+  };
+  return { page, problems, folder, url, poll, world };
+}
+
+const headline = (page) => page.textContent(".banner h2");
+const sees = (page, text) => page.getByText(text).first().waitFor();
+
+async function violations(page) {
+  await page.evaluate(axeSource);
+  return page.evaluate(async () =>
+    (await window.axe.run()).violations.map(({ id, nodes }) => `${id}: ${nodes[0].html}`),
+  );
+}
+
+test("the page's own files are under 30 KB gzipped", () => {
+  const assets = siteAssets(configOf({ monitors: [website("a")] }).status_page);
+  expect([...assets.values()].reduce((total, content) => total + gzipSync(content).length, 0)).toBeLessThan(30_000);
+});
+
+describeWith(["chromium"], "the page", () => {
+  test.each([
+    ["all-well", "All systems operational", "✓ Operational"],
+    ["outage", "Checkout is down", "✕ Outage"],
+    ["maintenance", "Maintenance in progress", "◷ Maintenance"],
+    ["stale", "Current status is unknown", "? Unknown"],
+    ["first-run", "Waiting for the first check", "? Unknown"],
+    ["many", "2 of 45 services are down", "✕ Outage"],
+  ])(
+    "%s says so, fits a phone, and passes axe in both themes under the deployed policy",
+    async (name, expected, tab) => {
+      const { page, problems } = await visit(SCENES[name](45), { viewport: { width: 375, height: 800 } });
+      expect([await headline(page), await page.title()]).toEqual([expected, `${tab} · Example status`]);
+      await page.locator(".monitor h3 button").first().click();
+      await page.waitForSelector(".panel h4:text('Incidents')");
+      for (const colorScheme of ["light", "dark"]) {
+        await page.emulateMedia({ colorScheme });
+        expect(await violations(page)).toEqual([]);
+      }
+      expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(375);
+      expect(problems).toEqual([]);
+    },
+  );
+
+  test("a refresh shows the new state, and keeps focus, scroll, the filter and open panels", async () => {
+    const { page, poll } = await visit({ ...SCENES.many(60), statuses: {} });
+    const icon = () => page.getAttribute("link[rel=icon]", "href");
+    const iconBefore = await icon();
+    await page.fill("[type=search]", "team 2");
+    await page.click("[data-monitor=s33] h3 button");
+    await page.click("[data-monitor=s33] .ranges button:text('7 days')");
+    const position = () =>
+      page.evaluate(() => Math.round(document.activeElement.closest(".monitor").getBoundingClientRect().top));
+    const before = await position();
+
+    await poll({ s33: "down" });
+    await sees(page, "Service 33 is down");
+    expect(await page.evaluate(() => [document.activeElement.textContent, document.activeElement.ariaPressed])).toEqual(
+      ["7 days", "true"],
+    );
+    expect(Math.abs((await position()) - before)).toBeLessThanOrEqual(1);
+    expect([await page.inputValue("[type=search]"), await page.isVisible("[data-monitor=s0]")]).toEqual([
+      "team 2",
+      false,
+    ]);
+    expect(await icon()).not.toBe(iconBefore);
+  });
+
+  test("when fetches fail it says so, and stops saying up once its data is too old", async () => {
+    const { page } = await visit({});
+    await page.route("**/status.json", (route) => route.abort());
+    await page.clock.fastForward(30_000);
+    await sees(page, "Could not fetch the latest status");
+    expect(await headline(page)).toBe("All systems operational");
+    await page.clock.fastForward(2 * HOUR);
+    await sees(page, "This data is stale");
+    expect([await headline(page), await page.locator(".state.operational").count()]).toEqual([
+      "Current status is unknown",
+      0,
+    ]);
+  });
+
+  test("a visitor's slow clock does not make old data look fresh", async () => {
+    const { page } = await visit(SCENES.stale());
+    await page.clock.setSystemTime(Date.now() - 6 * HOUR);
+    await page.reload();
+    await sees(page, "This data is stale");
+    expect(await headline(page)).toBe("Current status is unknown");
+  });
+
+  test("with nothing published yet it is still a page, and a wrong address leads back to it", async () => {
+    const { page, folder, url } = await visit({ empty: true });
+    rmSync(join(folder, "status.json"));
+    await page.goto(`${url}/no/such/page`);
+    await page.click("text=Go to the status page");
+    await sees(page, "Waiting for the first check");
+    expect(await page.locator(".warning").count()).toBe(0);
+  });
+
+  test("a day tells its uptime and outages on hover, tap and keyboard focus", async () => {
+    const { page } = await visit(SCENES.outage(), { hasTouch: true });
+    const [bars, tip] = [".bars", ".tip"].map((part) => page.locator(`[data-monitor=checkout] ${part}`));
+    const today = /\d% uptime1 outage, down for 30 min/;
+    await bars.locator("i").last().hover();
+    expect(await tip.textContent()).toMatch(today);
+    await page.mouse.move(0, 0);
+    expect(await tip.isVisible()).toBe(false);
+    await bars.locator(".ok").first().tap();
+    expect([await tip.isVisible(), await tip.textContent()]).toEqual([
+      true,
+      expect.stringContaining("100% uptimeNo outages"),
+    ]);
+    await page.focus("[data-monitor=checkout] h3 button");
+    for (const key of ["Tab", "End", "ArrowLeft", "ArrowRight"]) await page.keyboard.press(key);
+    expect([await tip.isVisible(), await tip.textContent()]).toEqual([true, expect.stringMatching(today)]);
+    expect(await bars.getAttribute("aria-valuetext")).toContain("1 outage");
+  });
+
+  test("a link opens a monitor to its chart and its incidents, in the visitor's zone", async () => {
+    const { page, world } = await visit(SCENES.outage(), { hash: "#checkout", timezoneId: "Asia/Tokyo" });
+    const panel = page.locator("[data-monitor=checkout] .panel");
+    for (const range of ["24 hours", "7 days", "30 days"]) {
+      await panel.getByRole("button", { name: range }).click();
+      expect(await panel.locator("svg[role=img]").getAttribute("aria-label")).toMatch(
+        new RegExp(`^Response time over ${range}. Latest: median \\d+ ms, 95th percentile \\d+ ms`),
+      );
+    }
+    const started = new Date(world.json("status.json").incidents[0].started_at);
+    const inTokyo = started
+      .toLocaleTimeString("en-US", { timeZone: "Asia/Tokyo", hour: "numeric", minute: "2-digit" })
+      .split(/\s/)[0];
+    expect(await panel.locator(".incident").first().textContent()).toMatch(new RegExp(`Ongoing since .* ${inTokyo}`));
+    expect(await page.textContent("#zones")).toBe("Times are in your zone (Asia/Tokyo). Days are cut at midnight UTC.");
+  });
+
+  test("with 500 monitors it draws only the bars near the screen, and finds the failing ones", async () => {
+    const { page, poll } = await visit({ ...SCENES.many(500), empty: true });
+    await poll({ s7: "down", s499: "down" });
+    await sees(page, "2 of 500 services are down");
+    expect(await page.locator(".bars i").count()).toBeLessThan(50 * 90);
+    await page.check("text=Problems only");
+    expect(await page.locator(".monitor:visible .name").allTextContents()).toEqual(["Service 7", "Service 499"]);
+    await page.waitForSelector("[data-monitor=s499] .bars .major");
+  });
+
+  test("the brand comes from the config, and text is shown as typed, in the feed and the badges too", async () => {
+    const names = ["Bücher", "a/b", "<b>x</b>", '"q" \\ %{x}', "]]> &amp; {{title}}"];
+    const title = `</title>${names.join(" ")}`;
+    const baseDir = tempFolder({ "logo.svg": '<svg xmlns="http://www.w3.org/2000/svg" width="44" height="44"/>' });
+    const { page, problems } = await visit({
+      baseDir,
+      status_page: {
+        title,
+        logo: "logo.svg",
+        accent_color: "#aa0000",
+        links: [{ label: names[2], url: "mailto:help@example.com" }],
+      },
+      monitors: names.map((display_name, index) => website(`m${index}`, { display_name, group: names[2] })),
+      statuses: Object.fromEntries(names.map((_, index) => [`m${index}`, "down"])),
+    });
+    expect([
+      await page.textContent("h1"),
+      await page.textContent("nav a"),
+      ...(await page.locator(".name").allTextContents()),
+    ]).toEqual([title, names[2], ...names]);
+    await page.waitForFunction(() => document.querySelector(".brand img").naturalWidth === 44);
+    expect(await page.evaluate(() => getComputedStyle(document.body).borderTopColor)).toBe("rgb(170, 0, 0)");
+
+    const parsed = (path, selector) =>
+      page.evaluate(
+        async ([file, wanted]) =>
+          [
+            ...new DOMParser().parseFromString(await (await fetch(file)).text(), "text/xml").querySelectorAll(wanted),
+          ].map((node) => node.textContent),
+        [path, selector],
+      );
+    expect(await parsed("feed.xml", "item title")).toEqual(
+      expect.arrayContaining(names.map((name) => `${name} is down`)),
+    );
+    for (const [index, name] of names.entries())
+      expect(await parsed(`badges/m${index}.svg`, "text")).toEqual([name, "outage"]);
+    expect(problems).toEqual([]);
+  });
+
+  test("each region has its state and latency", async () => {
+    const { page } = await visit({ regions: ["us-east-1", "eu-west-1"] }, { hash: "#api" });
+    expect(await page.locator(".region").allTextContents()).toEqual(["us-east-1100 msOperational", "eu-west-1Unknown"]);
+  });
+
+  test("without JavaScript it leads to the current state", async () => {
+    const { page, url } = await visit(SCENES.outage(), { javaScriptEnabled: false });
+    await page.click("noscript a");
+    expect(await page.locator("tr").allTextContents()).toContain("CheckoutOutage");
+    const { page: scripted } = await newPage(url);
+    await scripted.goto(page.url());
+    expect(await violations(scripted)).toEqual([]);
+  });
+});
