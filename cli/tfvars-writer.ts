@@ -3,8 +3,8 @@ import { isRecord } from "../model/collections";
 const LINE_WIDTH = 110;
 
 function quoted(text: string): string {
-  // HCL has JSON's escapes but for \b and \f, and also reads ${ and %{ as templates.
-  return JSON.stringify(text)
+  // HCL has JSON's escapes but for \b, \f and half a surrogate pair, and also reads ${ and %{ as templates.
+  return JSON.stringify(text.replace(/\p{Cs}/gu, "\uFFFD"))
     .replace(/\\./g, (escape) => ({ "\\b": "\\u0008", "\\f": "\\u000c" })[escape] ?? escape)
     .replace(/[$%]\{/g, (mark) => mark[0] + mark);
 }
@@ -21,6 +21,7 @@ function write(value: unknown, indent: string): string {
   const items = Array.isArray(value)
     ? value.map((item) => write(item, inner))
     : definedEntries(value).map(([key, item]) => `${keyOf(key)} = ${write(item, inner)}`);
+  if (items.length === 0) return Array.isArray(value) ? "[]" : "{}";
   const oneLine = Array.isArray(value) ? `[${items.join(", ")}]` : `{ ${items.join(", ")} }`;
   const listOfObjects = indent === "" && Array.isArray(value) && value.some(isRecord);
   if (!listOfObjects && !oneLine.includes("\n") && indent.length + oneLine.length <= LINE_WIDTH) return oneLine;

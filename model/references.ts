@@ -34,7 +34,7 @@ export function referencesIn(text: string): string[] {
 
 /** Replaces the references that `valueOf` knows, and leaves other references and escapes for `fillReferences`. */
 export function expandReferences(text: string, valueOf: (reference: string) => string | undefined): string {
-  return text.replace(REFERENCE, (whole, reference?: string) => (reference && valueOf(reference)) ?? whole);
+  return text.replace(REFERENCE, (whole, reference?: string) => (reference ? valueOf(reference) : undefined) ?? whole);
 }
 
 /** The final text. `valueOf` also gets the template before the reference, to encode the value for its place. */

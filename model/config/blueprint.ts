@@ -1,10 +1,13 @@
 // Reads the JSON of AWS's multi-checks blueprint as monitors.
 import * as z from "zod";
 import { isRecord } from "../collections";
-import { milliseconds, variableName } from "../schema/fields";
+import { headerValue, milliseconds } from "../schema/fields";
+import { truncate } from "../text";
 import type { MonitorSource } from "./monitor-list";
-import { parseAt } from "./parse";
+import { parseAt, parseWithDraft } from "./parse";
 import { Place } from "./problems";
+import { unreadable } from "./unreadable";
+import { parseVariables } from "./variables";
 
 const RENAMED = new Map([
   ["stepName", "name"],
@@ -17,18 +20,24 @@ const RENAMED = new Map([
 ]);
 const ORIGINAL = new Map([...RENAMED].map(([theirs, ours]) => [ours, theirs]));
 
-const blueprintSchema = z.strictObject({
-  globalSettings: z
-    .strictObject({ stepTimeout: milliseconds.default(30_000), userAgent: z.string().optional() })
-    .prefault({}),
-  variables: z.record(variableName, z.string()).default({}),
-  steps: z
-    .record(
-      z.string().regex(/^[1-9]\d{0,8}$/, { error: 'steps are numbered "1", "2" and so on' }),
-      z.record(z.string(), z.unknown()),
-    )
-    .refine((steps) => Object.keys(steps).length > 0, { error: "give at least one step" }),
+const CHECKER_TYPES = z.enum(["HTTP", "DNS", "SSL", "TCP"]);
+const DEFAULT_TIMEOUT_MS = 30_000;
+
+// Each part is judged on its own, so that a fault in one hides none in another.
+const partsSchema = z.strictObject({
+  globalSettings: z.unknown().optional(),
+  variables: z.unknown().optional(),
+  steps: z.unknown().optional(),
 });
+const globalSettingsSchema = z
+  .strictObject({ stepTimeout: milliseconds.optional(), userAgent: headerValue.optional() })
+  .optional();
+const NO_STEPS = 'give at least one, numbered as in { "1": { ... } }';
+const stepsSchema = z
+  .record(z.string().regex(/^[1-9]\d{0,8}$/, { error: 'steps are numbered "1", "2" and so on' }), z.unknown(), {
+    error: NO_STEPS,
+  })
+  .refine((steps) => Object.keys(steps).length > 0, { error: NO_STEPS });
 
 export function isBlueprint(value: unknown): boolean {
   return isRecord(value) && !("monitors" in value) && ("steps" in value || "globalSettings" in value);
@@ -51,19 +60,31 @@ function spellInBlueprint(key: string, depth: number): string {
   return renamed ?? key.replace(/_([a-z])/g, (_, letter: string) => letter.toUpperCase());
 }
 
+/** A step's type in Perch's words. The choices that a mistake is offered are the blueprint's. */
+function typeOf(place: Place, checkerType: unknown): string | symbol {
+  const type = parseAt(place, CHECKER_TYPES, checkerType, ["type"]);
+  return type === "HTTP" ? "website" : (type?.toLowerCase() ?? unreadable());
+}
+
 export function readBlueprint(problems: string[], file: string, value: unknown): MonitorSource {
+  const whole = new Place(problems, file);
   const { $schema, ...content } = isRecord(value) ? value : { $schema: undefined };
-  const blueprint = parseAt(new Place(problems, file), blueprintSchema, isRecord(value) ? content : value);
-  const place = new Place(problems, file, "", spellInBlueprint);
+  const parts = parseAt(whole, partsSchema, isRecord(value) ? content : value);
+  const globals = parseAt(whole, globalSettingsSchema, parts?.globalSettings, ["globalSettings"]);
+  const variables = parseVariables(whole, parts?.variables);
+  const steps = parts && parseWithDraft(whole, stepsSchema, parts.steps, ["steps"]).draft;
+
+  const spelt = new Place(problems, file, "", spellInBlueprint);
   // Keys that are whole numbers come out of an object in numeric order.
-  const entries = Object.entries(blueprint?.steps ?? {}).map(([number, step]) => {
-    const monitor = withOurKeys(step) as Record<string, unknown>;
-    monitor.timeout_ms ??= blueprint?.globalSettings.stepTimeout;
-    if (monitor.type === undefined || /^\s*http\s*$/i.test(String(monitor.type))) {
-      monitor.type = "website";
-      monitor.user_agent ??= blueprint?.globalSettings.userAgent;
-    }
-    return { place: place.entry(`step ${number}`, monitor.name), value: monitor };
+  const entries = Object.entries(isRecord(steps) ? steps : {}).map(([number, step]) => {
+    const monitor = withOurKeys(step);
+    const place = spelt.entry(`step ${truncate(number, 20)}`, isRecord(monitor) ? monitor.name : undefined);
+    if (!isRecord(monitor)) return { place, value: monitor };
+    if (monitor.type !== undefined && monitor.type !== null) monitor.type = typeOf(place, monitor.type);
+    monitor.timeout_ms ??= globals?.stepTimeout ?? DEFAULT_TIMEOUT_MS;
+    if (monitor.url !== undefined && (monitor.type ?? "website") === "website")
+      monitor.user_agent ??= globals?.userAgent;
+    return { place, value: monitor };
   });
-  return { place, entries, variables: blueprint?.variables ?? {}, inOrder: true };
+  return { place: whole, entries, variables, inOrder: true };
 }

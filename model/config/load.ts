@@ -27,11 +27,19 @@ export function findConfigFiles(folder: string): string[] {
   );
 }
 
-async function readValues(path: string): Promise<{ values: unknown; asTerraformReads: unknown }> {
+interface Values {
+  values: unknown;
+  asTerraformReads: unknown;
+}
+
+async function readValues(path: string): Promise<Values> {
   if (/\.ya?ml$/i.test(path))
     fail(path, `Perch reads tfvars and JSON. To convert a Gatus or Upptime file, run: perch import ${labelOf(path)}`);
   const { text, utf16 } = readText(path);
-  const json = /\.json$/i.test(path) || /^\s*[{[]/.test(text) ? { values: parseJson(path, text) } : undefined;
+  const looksLikeJson = /^\s*[{[]/.test(text);
+  if (looksLikeJson && path.endsWith(".tfvars"))
+    fail(path, `it holds JSON, which Terraform reads only from a .json file. Rename it to ${basename(path)}.json.`);
+  const json = /\.json$/i.test(path) || looksLikeJson ? { values: parseJson(path, text) } : undefined;
   if (utf16 && !isBlueprint(json?.values))
     fail(path, "it is saved as UTF-16, which Terraform cannot read. Save it as UTF-8.");
   if (json) return { ...json, asTerraformReads: json.values };
@@ -39,6 +47,22 @@ async function readValues(path: string): Promise<{ values: unknown; asTerraformR
   // Terraform keeps the CRs of a heredoc. A request's body must not depend on the editor that saved the file.
   const values = await parseTfvars(path, text.replaceAll("\r\n", "\n"));
   return { values, asTerraformReads: /<<.*\r\n/.test(text) ? await parseTfvars(path, text) : values };
+}
+
+/** Reads every file, so that the faults of all are listed together. */
+async function readAll(paths: readonly string[]): Promise<(Values & { path: string })[]> {
+  const read = [];
+  const refusals: ConfigError[] = [];
+  for (const path of paths) {
+    try {
+      read.push({ path, ...(await readValues(path)) });
+    } catch (error) {
+      if (!(error instanceof ConfigError)) throw error;
+      refusals.push(error);
+    }
+  }
+  if (refusals.length > 0) throw new ConfigError(refusals.flatMap(({ problems }) => problems));
+  return read;
 }
 
 function environmentOf(file = "terraform"): string {
@@ -60,8 +84,7 @@ export async function loadConfig(file?: string, folder = process.cwd()): Promise
   const merged = new Map<string, unknown>();
   const files = new Map<string, string>();
   const terraformValues: Record<string, unknown>[] = [];
-  for (const path of paths) {
-    const { values, asTerraformReads } = await readValues(path);
+  for (const { path, values, asTerraformReads } of await readAll(paths)) {
     if (file !== undefined && isBlueprint(values)) {
       return {
         config: validateConfig({}, { source: labelOf(path), baseDir }, values),

@@ -1,38 +1,54 @@
 // Validates monitors one by one and then against each other.
-import { entryOf, isRecord, type Path } from "../collections";
+import { entryOf, groupBy, isRecord, unique, type Path } from "../collections";
 import { inRunOrder } from "../monitor-order";
 import { mapTemplates, parseSecretReference, referencesIn } from "../references";
 import { HEARTBEAT_STEP } from "../run-record";
 import { monitor as monitorSchema, type Monitor } from "../schema/monitors";
-import { parseAt } from "./parse";
-import { suggestion, type Place } from "./problems";
-import { variableExpander } from "./variables";
+import { truncate } from "../text";
+import { parseWithDraft } from "./parse";
+import { quote, type Place } from "./problems";
+import { variableExpander, type Variables } from "./variables";
 
 /** The monitors of one file, which share their variables. */
 export interface MonitorSource {
+  /** Where the variables are. */
   place: Place;
   entries: { place: Place; value: unknown }[];
-  variables: Record<string, string>;
+  variables: Variables;
   /** Each entry runs after the one before it, as a blueprint's steps do. */
   inOrder: boolean;
 }
 
+/** All but `monitor` is read even from an entry that is not valid, so that it neither hides problems nor causes any. */
 export interface Entry {
   place: Place;
-  /** Read even from an entry that is not valid, so that one mistake does not cause reports about others. */
   name: string | undefined;
+  group: string | undefined;
+  after: string[];
   extracts: string[];
+  uses: NonNullable<Monitor["uses"]>;
+  follows?: string;
+  draft: Record<string, unknown>;
   monitor: Monitor | undefined;
 }
 
-function nameIn(value: unknown): string | undefined {
-  return isRecord(value) && typeof value.name === "string" ? value.name.trim() : undefined;
-}
+const textIn = (value: unknown): string | undefined => (typeof value === "string" ? value.trim() : undefined);
+const listIn = (value: unknown): unknown[] => [value ?? []].flat();
 
-function parseEntry(place: Place, value: unknown, expand: (text: string) => string): Entry {
-  const extractors: unknown[] = isRecord(value) && Array.isArray(value.extractors) ? value.extractors : [];
-  const monitor = parseAt(place, monitorSchema, mapTemplates(value, expand));
-  return { place, name: nameIn(value), extracts: extractors.flatMap((item) => nameIn(item) ?? []), monitor };
+function parseEntry(place: Place, value: unknown, expand: (text: string) => string | symbol): Entry {
+  const expanded = mapTemplates(value, expand as (text: string) => string);
+  const { parsed: monitor, draft: tidied } = parseWithDraft(place, monitorSchema, expanded);
+  const draft = isRecord(tidied) ? tidied : {};
+  return {
+    place,
+    name: textIn(draft.name),
+    group: textIn(draft.group),
+    after: listIn(draft.after).flatMap((item) => textIn(item) ?? []),
+    extracts: listIn(draft.extractors).flatMap((item) => (isRecord(item) && textIn(item.name)) || []),
+    uses: [],
+    draft,
+    monitor,
+  };
 }
 
 /** Whether the reference stands in a URL before its host is complete. Straight after the host it can be a path. */
@@ -42,28 +58,28 @@ function decidesHost(url: string, path: Path, reference: string): boolean {
   return /^(https?:\/\/([^/?#]*[.:@-])?)?$/i.test(before);
 }
 
-function linkVariables(entry: Entry, monitor: Monitor, providers: Map<string, Entry[]>, source: MonitorSource): void {
-  mapTemplates({ ...monitor }, (text, path) => {
-    for (const reference of referencesIn(text).filter((found) => !parseSecretReference(found))) {
+function linkVariables(entry: Entry, providers: Map<string, Entry[]>, source: MonitorSource): void {
+  const { place, uses } = entry;
+  mapTemplates(entry.monitor ?? entry.draft, (text, path) => {
+    for (const reference of unique(referencesIn(text)).filter((found) => !parseSecretReference(found))) {
       const candidates = providers.get(reference) ?? [];
       const provider = candidates.at(-1)?.name;
-      const report = (message: string): void => entry.place.report(`\${${reference}} ${message}`, path);
-      if (/^AWS_/i.test(reference) && reference.includes(":")) {
+      const report = (message: string): void => place.report(`\${${truncate(reference, 100)}} ${message}`, path);
+      if (/^\s*AWS_/i.test(reference) && reference.includes(":")) {
         report("is not a secret reference. Write ${AWS_SECRET:name}, ${AWS_SECRET:name:key} or ${AWS_SSM:name}.");
-      } else if (provider === undefined) {
+      } else if (candidates.length === 0) {
         const where = source.inOrder ? "an earlier step's extractor" : "an extractor";
-        const hint = suggestion(reference, [...Object.keys(source.variables), ...providers.keys()]);
+        const hint = place.suggest(reference, () => [...(source.variables?.keys() ?? []), ...providers.keys()]);
         report(
           `is an unknown variable.${hint || ` Set it in variables or with ${where}, or add a $ in front to send it as it is.`}`,
         );
       } else if (candidates.length > 1 && !source.inOrder) {
-        report(
-          `is extracted by ${candidates.map(({ name }) => `"${name}"`).join(" and ")}. Give each extractor its own name.`,
-        );
+        const names = candidates.slice(0, 2).map(({ name }) => quote(name ?? ""));
+        report(`is extracted by ${names.join(" and ")}. Give each extractor its own name.`);
       } else if (decidesHost(text, path, reference)) {
         report("comes from a response, so it cannot choose the host. Write the scheme and the host out.");
-      } else if (!monitor.uses?.some(({ variable }) => variable === reference)) {
-        (monitor.uses ??= []).push({ variable: reference, provider });
+      } else if (provider && !uses.some(({ variable }) => variable === reference)) {
+        uses.push({ variable: reference, provider });
       }
     }
     return text;
@@ -76,17 +92,19 @@ export function parseMonitors(source: MonitorSource): Entry[] {
   const providers = new Map<string, Entry[]>();
   const provide = (entry: Entry): void => {
     for (const name of entry.extracts) {
-      if (Object.hasOwn(source.variables, name))
+      if (source.variables?.has(name))
         entry.place.report(`"${name}" is also in variables. Rename one.`, ["extractors"]);
       entryOf(providers, name, () => []).push(entry);
     }
   };
   if (!source.inOrder) entries.forEach(provide);
   entries.forEach((entry, index) => {
-    if (entry.monitor) linkVariables(entry, entry.monitor, providers, source);
+    if (source.variables) linkVariables(entry, providers, source);
+    if (entry.monitor && entry.uses.length > 0) entry.monitor.uses = entry.uses;
     if (!source.inOrder) return;
     provide(entry);
-    if (entry.monitor && index > 0) entry.monitor.follows = entries[index - 1]?.name;
+    entry.follows = entries[index - 1]?.name;
+    if (entry.monitor && entry.follows) entry.monitor.follows = entry.follows;
   });
   return entries;
 }
@@ -115,23 +133,25 @@ export function checkNames(all: readonly Named[]): void {
   }
 }
 
-export function checkOrder(entries: readonly Entry[]): void {
-  const names = new Set(entries.flatMap(({ name }) => name ?? []));
-  for (const { place, monitor } of entries) {
-    for (const name of monitor?.after?.filter((other) => !names.has(other)) ?? []) {
-      place.report(`there is no monitor "${name}".${suggestion(name, names)}`, ["after"]);
+/** `allKnown` is false when a fault elsewhere may hide the name that `after` asks for. */
+export function checkOrder(entries: readonly Entry[], allKnown: boolean): void {
+  const byName = groupBy(entries, ({ name }) => name);
+  const names = (): string[] => entries.flatMap(({ name }) => name ?? []);
+  for (const { place, after } of allKnown ? entries : []) {
+    for (const name of after.filter((other) => !byName.has(other))) {
+      const hint = place.suggest(name, names) || " Name one from the list, or remove it here.";
+      place.report(`there is no monitor ${quote(name)}.${hint}`, ["after"]);
     }
   }
-  const places = new Map(entries.map(({ monitor, place }) => [monitor, place]));
-  inRunOrder(
-    entries.flatMap(({ monitor }) => monitor ?? []),
-    {
-      onCycle: (cycle) =>
-        places
-          .get(cycle[0])
-          ?.report(
-            `${cycle.map(({ name }) => name).join(" → ")} is a cycle: each waits for the next. Remove one link.`,
-          ),
+  // A name that is given twice could look like a cycle where there is none.
+  const links = entries
+    .filter(({ name }) => name && byName.get(name)?.length === 1)
+    .map(({ name, after, uses, follows }) => ({ name, after, uses, follows }) as Monitor);
+  inRunOrder(links, {
+    onCycle(cycle) {
+      const shown = cycle.slice(0, 12).map(({ name }) => name);
+      const chain = `${shown.join(" → ")}${cycle.length > shown.length ? " → …" : ""}`;
+      byName.get(shown[0])?.[0]?.place.report(`${chain} is a cycle: each waits for the next. Remove one link.`);
     },
-  );
+  });
 }

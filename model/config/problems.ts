@@ -1,6 +1,7 @@
 import { distance } from "fastest-levenshtein";
 import { isRecord, type Path } from "../collections";
 import { UserError } from "../errors";
+import { LIMITS } from "../limits";
 import { CREDENTIAL_KEYS } from "../schema/channels";
 import { truncate } from "../text";
 
@@ -13,6 +14,12 @@ export class ConfigError extends UserError {
     const more = problems.length > MOST_SHOWN ? [`... and ${problems.length - MOST_SHOWN} more problems.`] : [];
     super([...problems.slice(0, MOST_SHOWN), ...more].join("\n"));
   }
+}
+
+export function tooManyMonitors(source: string, count: number): ConfigError {
+  return new ConfigError([
+    `${source}: there are ${count} monitors, and one stack holds ${LIMITS.monitors}. Split them over two configs.`,
+  ]);
 }
 
 /** A spot in a file, where problems can be reported. Every place in one load shares one list. */
@@ -31,6 +38,16 @@ export class Place {
     return new Place(this.problems, this.file, named, this.spell);
   }
 
+  /** The same place, for judging a value whose faults are not to be listed. */
+  muted(): Place {
+    return new Place([], this.file, this.label, this.spell);
+  }
+
+  /** As `suggestion`, but spares the search among many names for a problem that will not be shown. */
+  suggest(typed: string, candidates: () => Iterable<string>): string {
+    return this.problems.length < MOST_SHOWN ? suggestion(typed, candidates()) : "";
+  }
+
   toString(): string {
     return this.label ? `${this.file}: ${this.label}` : this.file;
   }
@@ -39,8 +56,8 @@ export class Place {
     const part = (step: string | number, depth: number): string =>
       typeof step === "number"
         ? `[${step}]`
-        : /^[\w-]+$/.test(step)
-          ? `.${this.spell(step, depth)}`
+        : /^[\w-]{1,100}$/.test(step)
+          ? `.${path[depth - 1] === "headers" ? step : this.spell(step, depth)}`
           : `[${quote(step)}]`;
     return path.map(part).join("").replace(/^\./, "");
   }
@@ -51,7 +68,7 @@ export class Place {
 
   /** Reports "KEY is VALUE; RULE." */
   refuse(path: Path, value: unknown, rule: string): void {
-    const hidden = typeof value === "string" && CREDENTIAL_KEYS.includes(String(path.at(-1)));
+    const hidden = typeof value === "string" && CREDENTIAL_KEYS.includes(String(path.at(-1)).toLowerCase());
     const subject = `${this.pathText(path) || "it"} is ${hidden ? "not usable" : describe(value)}`;
     this.report(`${subject}; ${rule}${rule.endsWith("?") ? "" : "."}`);
   }
@@ -68,8 +85,8 @@ function describe(value: unknown): string {
   return typeof value === "string" ? quote(value) : String(value);
 }
 
-/** ` Did you mean "x"?`, or "" when nothing is close. */
-export function suggestion(typed: string, candidates: Iterable<string>): string {
+/** The candidate that was likeliest meant, if any is close. */
+export function closest(typed: string, candidates: Iterable<string>): string | undefined {
   const plain = (word: string): string => word.toLowerCase().replace(/[^a-z0-9]/g, "");
   const word = plain(typed.slice(0, 100));
   let best: { candidate: string; cost: number } | undefined;
@@ -78,11 +95,18 @@ export function suggestion(typed: string, candidates: Iterable<string>): string 
     const edits = distance(word, other);
     // "timeout" for "timeout_ms" is several edits away, and still the likeliest meaning.
     const overlaps = Math.min(word.length, other.length) >= 4 && (other.includes(word) || word.includes(other));
-    const cost =
-      edits <= Math.max(word.length > 3 ? 2 : 1, word.length / 4) ? edits : overlaps ? 100 + edits : Infinity;
+    // A swap of two letters, as in "ulr", counts as two edits.
+    const allowed = word.length > 3 || [...other].every((letter) => word.includes(letter)) ? 2 : 1;
+    const cost = edits <= Math.max(allowed, word.length / 4) ? edits : overlaps ? 100 + edits : Infinity;
     if (cost < (best?.cost ?? Infinity)) best = { candidate, cost };
   }
-  return best ? ` Did you mean "${best.candidate}"?` : "";
+  return word ? best?.candidate : undefined;
+}
+
+/** ` Did you mean "x"?`, or "" when nothing is close. */
+export function suggestion(typed: string, candidates: Iterable<string>): string {
+  const meant = closest(typed, candidates);
+  return meant ? ` Did you mean "${meant}"?` : "";
 }
 
 /** Runs work that gives up at its first fault, and adds that to the list instead of stopping the whole load. */
@@ -91,7 +115,7 @@ export function collecting<T>(problems: string[], work: () => T): T | undefined 
     return work();
   } catch (error) {
     if (!(error instanceof ConfigError)) throw error;
-    problems.push(...error.problems);
+    for (const problem of error.problems) problems.push(problem);
     return undefined;
   }
 }

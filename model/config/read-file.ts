@@ -21,7 +21,7 @@ function readBytes(path: string): Buffer {
   try {
     const { size } = statSync(path);
     if (size > LIMITS.configBytes)
-      fail(path, `it is ${size} bytes, and the limit is ${mebibytes(LIMITS.configBytes)}.`);
+      fail(path, `it is ${size} bytes, and the limit is ${mebibytes(LIMITS.configBytes)}. Split it over two configs.`);
     return readFileSync(path);
   } catch (error) {
     const code = codeOf(error);
@@ -56,16 +56,22 @@ export function readText(path: string): TextFile {
   return { text, utf16: false };
 }
 
-export function refuseDeepNesting(path: string, text: string): void {
-  if (nestingOf(text).depth > LIMITS.configDepth)
-    fail(path, `its brackets nest more than ${LIMITS.configDepth} deep. Look for one left open.`);
+export const TOO_DEEP = `its brackets nest more than ${LIMITS.configDepth} deep. Look for one left open.`;
+
+/** Stops at the limit, so it also ends on an object that holds itself. */
+export function nestsTooDeep(value: unknown, depth = 1): boolean {
+  if (typeof value !== "object" || value === null) return false;
+  return depth > LIMITS.configDepth || Object.values(value).some((item) => nestsTooDeep(item, depth + 1));
 }
 
 function syntaxProblem(code: string, found: string): string {
   if (/[“”‘’]/.test(found)) return 'curly quotes are not JSON. Replace them with straight ones (")';
   if (found.startsWith("'")) return 'JSON needs double quotes (")';
   if (found.startsWith("\u00A0")) return "there is a no-break space. Replace it with a plain one";
-  if (code === "InvalidCommentToken") return "JSON has no comments. Remove it";
+  if (found.startsWith("```")) return "that is a Markdown fence. Remove it, and the one at the end";
+  if (code === "InvalidSymbol" && /^\w/.test(found)) return `${quote(found)} is not JSON. Put keys and text in quotes`;
+  if (code === "CommaExpected" && found) return `a comma is missing before ${quote(found)}`;
+  if (code === "InvalidCommentToken" || found.startsWith("#")) return "JSON has no comments. Remove it";
   if (code === "InvalidEscapeCharacter") return "a backslash in JSON must be doubled";
   if (/^[\]}]/.test(found) && /^(Value|PropertyName)Expected/.test(code))
     return `a value is missing before ${found[0]}. Remove the comma before it, if there is one`;
@@ -74,7 +80,8 @@ function syntaxProblem(code: string, found: string): string {
 
 /** Unlike JSON.parse alone, this names the line of a fault and refuses a key that is given twice. */
 export function parseJson(path: string, text: string): unknown {
-  refuseDeepNesting(path, text);
+  if (!text.trim()) fail(path, "it is empty.");
+  if (nestingOf(text).depth > LIMITS.configDepth) fail(path, TOO_DEEP);
   const seen: Set<string>[] = [];
   visit(
     text,

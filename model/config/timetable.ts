@@ -8,11 +8,12 @@ import type { Announcement, MaintenanceSettings } from "../schema/status-page";
 import { shortHash } from "../short-hash";
 import type { ScopedAnnouncement } from "../status-plan";
 import { iso, MINUTE } from "../time";
-import { suggestion, type Place } from "./problems";
+import { quote, type Place } from "./problems";
 
-export interface Member {
-  name: string;
-  group?: string;
+export interface Members {
+  list: readonly { name: string; group?: string }[];
+  /** False when a fault elsewhere may hide a name or a group. */
+  allKnown: boolean;
 }
 
 /** The names that an entry's `monitors` and `groups` come to, or null when it has neither. */
@@ -20,22 +21,20 @@ function resolveScope(
   place: Place,
   path: Path,
   scope: { monitors?: string[]; groups?: string[] },
-  members: readonly Member[],
+  { list, allKnown }: Members,
 ): string[] | null {
   if (!scope.monitors && !scope.groups) return null;
   const known = {
-    monitors: new Set(members.map(({ name }) => name)),
-    groups: new Set(members.flatMap(({ group }) => group ?? [])),
+    monitors: new Set(list.map(({ name }) => name)),
+    groups: new Set(list.flatMap(({ group }) => group ?? [])),
   };
-  for (const key of ["monitors", "groups"] as const) {
+  for (const key of allKnown ? (["monitors", "groups"] as const) : []) {
     for (const name of scope[key]?.filter((given) => !known[key].has(given)) ?? []) {
-      place.report(
-        `there is no ${key.slice(0, -1)} "${name}" that this can apply to.${suggestion(name, known[key]) || " Remove it here."}`,
-        [...path, key],
-      );
+      const hint = place.suggest(name, () => known[key]) || " Remove it here.";
+      place.report(`there is no ${key.slice(0, -1)} ${quote(name)} that this can apply to.${hint}`, [...path, key]);
     }
   }
-  const inGroups = members.filter(({ group }) => group !== undefined && scope.groups?.includes(group));
+  const inGroups = list.filter(({ group }) => group !== undefined && scope.groups?.includes(group));
   return unique([...(scope.monitors ?? []), ...inGroups.map(({ name }) => name)]);
 }
 
@@ -44,7 +43,7 @@ export function resolveWindow(
   path: Path,
   window: MaintenanceSettings,
   pageZone: string,
-  members: readonly Member[],
+  members: Members,
 ): MaintenanceWindow {
   const { title, description, start, end, repeat, weekdays, time_zone: timeZone = pageZone } = window;
   const startsAt = parseTime(start, timeZone).toMillis();
@@ -75,7 +74,7 @@ export function resolveAnnouncement(
   path: Path,
   announcement: Announcement,
   zone: string,
-  members: readonly Member[],
+  members: Members,
 ): ScopedAnnouncement {
   const updates = announcement.updates
     .map((update) => ({ ...update, at: iso(parseTime(update.at, zone).toMillis()) }))
@@ -94,13 +93,12 @@ export function resolveAnnouncement(
 
 export function resolveChannels(
   place: Place,
-  channels: Settings["notifications"],
-  members: readonly Member[],
+  channels: readonly [Path, Settings["notifications"][number]][],
+  members: Members,
 ): Channel[] {
   // The status Lambda's own mail goes by this name.
   const names = new Set(["email"]);
-  return channels.map(({ groups, ...channel }, index) => {
-    const path = ["notifications", index];
+  return channels.map(([path, { groups, ...channel }]) => {
     const name = channel.name ?? channel.type;
     if (names.has(name))
       place.refuse([...path, "name"], channel.name, `another channel is called "${name}". Give each its own name`);

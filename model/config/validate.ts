@@ -1,17 +1,19 @@
 import { resolve } from "node:path";
 import type * as z from "zod";
-import { isRecord } from "../collections";
+import { isRecord, sum, type Path } from "../collections";
 import { LIMITS } from "../limits";
-import { CONFIG_KEYS, configSchema, type Settings } from "../schema/config";
+import { channel } from "../schema/channels";
+import { announcement, maintenanceWindow } from "../schema/status-page";
 import { readBlueprint } from "./blueprint";
 import type { Config } from "./config";
 import { checkNames, checkOrder, parseMonitors, type MonitorSource } from "./monitor-list";
-import { parseAt } from "./parse";
-import { collecting, ConfigError, Place, quote, suggestion } from "./problems";
-import { labelOf, parseJson, readText } from "./read-file";
+import { collecting, ConfigError, Place, tooManyMonitors } from "./problems";
+import { labelOf, nestsTooDeep, parseJson, readText, TOO_DEEP } from "./read-file";
 import { findScripts } from "./scripts";
 import { checkLogo, checkSettings } from "./setting-rules";
+import { itemsOf, parseItems, parseSettings, withKnownKeys } from "./settings";
 import { resolveAnnouncement, resolveChannels, resolveWindow } from "./timetable";
+import { parseVariables, type Variables } from "./variables";
 
 export interface Origin {
   /** What to call the config in messages. */
@@ -22,79 +24,71 @@ export interface Origin {
   files?: ReadonlyMap<string, string>;
 }
 
-/** Key by key, with the default in place of a bad value, so that the rest can still be judged. */
-function parseSettings(values: Record<string, unknown>, placeOf: (key: string) => Place): Settings {
-  // Editors read "$schema", and Terraform takes "//" for a comment.
-  for (const key of Object.keys(values).filter((given) => ![...CONFIG_KEYS, "$schema", "//"].includes(given))) {
-    placeOf(key).report(
-      `unknown key ${quote(key)}.${suggestion(key, CONFIG_KEYS) || " See docs/configuration.md for the keys."}`,
-    );
-  }
-  const { monitors, ...shape } = configSchema.shape;
-  const entries = Object.entries<z.ZodType>(shape).map(([key, schema]) => [
-    key,
-    parseAt(placeOf(key), schema, values[key] ?? undefined, [key]) ?? schema.parse(undefined),
-  ]);
-  return Object.fromEntries(entries) as Settings;
-}
-
-function listedMonitors(place: Place, value: unknown, variables: Settings["variables"]): MonitorSource {
-  const list: unknown[] = Array.isArray(value) ? value : [];
-  if (list !== (value ?? list)) place.refuse(["monitors"], value, "give a list, in [ ]");
-  const entries = list.flatMap((item: unknown, index) =>
-    item === null
-      ? []
-      : { place: place.entry(`monitors[${index}]`, isRecord(item) ? item.name : undefined), value: item },
-  );
-  return { place, entries, variables, inOrder: false };
+function listedMonitors(place: Place, value: unknown, variablesPlace: Place, variables: Variables): MonitorSource {
+  const entries = itemsOf(place, "monitors", value).map(([index, item]) => ({
+    place: place.entry(`monitors[${index}]`, isRecord(item) ? item.name : undefined),
+    value: item,
+  }));
+  return { place: variablesPlace, entries, variables, inOrder: false };
 }
 
 /** Throws a ConfigError that lists every problem. `blueprint` is one that was given in place of a config. */
-export function validateConfig(values: unknown, origin: Origin, blueprint?: unknown): Config {
-  if (!isRecord(values)) throw new ConfigError([`${origin.source}: it must hold an object with a "monitors" list.`]);
+export function validateConfig(given: unknown, origin: Origin, blueprint?: unknown): Config {
+  if (!isRecord(given)) throw new ConfigError([`${origin.source}: it must hold an object with a "monitors" list.`]);
+  if (nestsTooDeep(given)) throw new ConfigError([`${origin.source}: ${TOO_DEEP}`]);
   const problems: string[] = [];
-  const placeOf = (key: string): Place => new Place(problems, origin.files?.get(key) ?? origin.source);
-  const settings = parseSettings(values, placeOf);
-  const { variables, scripts, script_config_file, ...kept } = settings;
-  const blueprints = settings.blueprints.map((file) => resolve(origin.baseDir, file));
-  checkSettings(placeOf, settings);
+  const { values, placeOf } = withKnownKeys(
+    given,
+    (key) => new Place(problems, origin.files?.get(key) ?? origin.source),
+  );
+  const items = <T>(key: string, schema: z.ZodType<T>): [Path, T][] =>
+    parseItems(placeOf(key), key, schema, values[key]);
 
-  const sources = [listedMonitors(placeOf("monitors"), values.monitors, variables)];
+  const { settings, faulty } = parseSettings(values, placeOf);
+  const { variables: _, scripts, script_config_file, ...kept } = settings;
+  const windows = items("maintenance", maintenanceWindow);
+  checkSettings(placeOf, { ...settings, maintenance: windows.map(([, window]) => window) }, faulty);
+
+  const variables = parseVariables(placeOf("variables"), values.variables);
+  const sources = [listedMonitors(placeOf("monitors"), values.monitors, placeOf("variables"), variables)];
   if (blueprint !== undefined) sources.push(readBlueprint(problems, origin.source, blueprint));
-  for (const path of blueprints) {
-    collecting(problems, () =>
-      sources.push(readBlueprint(problems, labelOf(path), parseJson(path, readText(path).text))),
-    );
-  }
-  const count = sources.flatMap((source) => source.entries).length;
-  if (count > LIMITS.monitors) {
-    throw new ConfigError([
-      `${origin.source}: there are ${count} monitors, and one stack holds ${LIMITS.monitors}. Split them over two configs.`,
-    ]);
-  }
-  if (count === 0 && scripts.length === 0 && problems.length === 0) {
-    placeOf("monitors").refuse(
-      ["monitors"],
-      values.monitors ?? undefined,
-      'list at least one, such as { name = "home", url = "https://example.com" }',
-    );
+  const blueprints = settings.blueprints.map((file) => resolve(origin.baseDir, file));
+  const fromFiles = blueprints.map((path) =>
+    collecting(problems, () => readBlueprint(problems, labelOf(path), parseJson(path, readText(path).text))),
+  );
+  sources.push(...fromFiles.filter((source) => source !== undefined));
+  const count = sum(sources.map((source) => source.entries.length));
+  if (count > LIMITS.monitors) throw tooManyMonitors(origin.source, count);
+  const listRead = Array.isArray(values.monitors ?? []);
+  const filesKnown = !faulty.has("blueprints") && !faulty.has("scripts");
+  const hasFiles = blueprint !== undefined || blueprints.length + scripts.length > 0 || !filesKnown;
+  if (count === 0 && listRead && !hasFiles) {
+    const rule = 'list at least one, such as { name = "home", url = "https://example.com" }';
+    placeOf("monitors").refuse(["monitors"], values.monitors ?? undefined, rule);
   }
 
   const entries = sources.flatMap(parseMonitors);
+  const beforeScripts = problems.length;
   const found = findScripts(placeOf("scripts"), settings, origin.baseDir);
+  const allKnown =
+    problems.length === beforeScripts &&
+    listRead &&
+    filesKnown &&
+    fromFiles.every((source) => source?.entries.length) &&
+    entries.every(({ name }) => name);
   checkNames([
     ...entries.map(({ place, name, monitor }) => ({ place, name, previousNames: monitor?.previous_names })),
     ...found.map(({ place, script }) => ({ place, name: script.name, previousNames: script.previous_names })),
   ]);
-  checkOrder(entries);
+  checkOrder(entries, allKnown);
 
   const { logo, time_zone: zone } = settings.status_page;
   const logoFile = logo && resolve(origin.baseDir, logo);
   if (logo && logoFile) checkLogo(placeOf("status_page"), logo, logoFile);
 
   const scriptedCanaries = found.map(({ script }) => script);
-  const listed = entries.flatMap(({ name, monitor }) => monitor ?? (name ? { name } : []));
-  const members = [...listed, ...scriptedCanaries.filter((script) => script.scheduled)];
+  const listed = { allKnown, list: entries.flatMap(({ name, group }) => (name ? { name, group } : [])) };
+  const members = { allKnown, list: [...listed.list, ...scriptedCanaries.filter((script) => script.scheduled)] };
   const config: Config = {
     ...kept,
     source: origin.source,
@@ -102,12 +96,10 @@ export function validateConfig(values: unknown, origin: Origin, blueprint?: unkn
     status_page: { ...settings.status_page, logo: logoFile },
     monitors: entries.flatMap(({ monitor }) => monitor ?? []),
     scriptedCanaries,
-    notifications: resolveChannels(placeOf("notifications"), settings.notifications, members),
-    maintenance: settings.maintenance.map((window, index) =>
-      resolveWindow(placeOf("maintenance"), ["maintenance", index], window, zone, listed),
-    ),
-    announcements: settings.announcements.map((item, index) =>
-      resolveAnnouncement(placeOf("announcements"), ["announcements", index], item, zone, members),
+    notifications: resolveChannels(placeOf("notifications"), items("notifications", channel), members),
+    maintenance: windows.map(([path, window]) => resolveWindow(placeOf("maintenance"), path, window, zone, listed)),
+    announcements: items("announcements", announcement).map(([path, item]) =>
+      resolveAnnouncement(placeOf("announcements"), path, item, zone, members),
     ),
   };
   if (problems.length > 0) throw new ConfigError(problems);

@@ -63,13 +63,15 @@ export const bucketName = matching(/^[a-z0-9][a-z0-9.-]{1,61}[a-z0-9]$/, "give a
 
 export const canarySettings = z.strictObject({
   name: canaryName.optional().describe("project_name, unless set."),
-  memory_mb: integer(256, 3008).optional().describe("1024, or 512 with the lambda runner."),
+  memory_mb: integer(256, 3008, "Synthetics needs at least 960, and the lambda runner")
+    .optional()
+    .describe("1024, or 512 with the lambda runner."),
   timeout_seconds: timeoutSeconds.optional().describe("The interval or 840, whichever is less, unless set."),
   runtime_version: checked((version) => {
     const major = /^syn-nodejs-puppeteer-(\d+)\.\d+$/.exec(version)?.[1];
     if (!major) return `use a Puppeteer runtime, such as "${DEFAULT_RUNTIME}"`;
     return Number(major) < 15 ? "before 15.0 a run could pass despite failed steps. Use 15.0 or later" : undefined;
-  }).default(DEFAULT_RUNTIME),
+  }, z.string().trim()).default(DEFAULT_RUNTIME),
   tracing: z.boolean().default(false),
   environment: environment.default({}),
   success_retention_days: retentionDays.default(7),

@@ -1,6 +1,6 @@
 import * as z from "zod";
 import { parseSecretReference, referencesIn } from "../references";
-import { checked, httpUrl, integer, matching, monitorName, scope, text } from "./fields";
+import { checked, httpUrl, integer, label, matching, monitorName, scope } from "./fields";
 
 const secret = checked(
   (value) =>
@@ -21,6 +21,8 @@ export const CREDENTIAL_KEYS = [
   "api_key",
   "client_secret",
   "private_key",
+  "authorization",
+  "cookie",
 ];
 
 const common = {
@@ -37,7 +39,7 @@ export const channel = z.discriminatedUnion("type", [
     type: z.literal("telegram"),
     ...common,
     bot_token: secret,
-    chat_id: text(200),
+    chat_id: label(200),
     message_thread_id: integer(1, 2 ** 31).optional(),
     api_url: httpUrl.default("https://api.telegram.org"),
   }),

@@ -1,7 +1,7 @@
 import * as z from "zod";
 import { bucketName, canarySettings, tags } from "./canary";
 import { channel } from "./channels";
-import { integer, matching, oneOrMany, region, text, variableName } from "./fields";
+import { integer, label, matching, oneOrMany, region, variableName } from "./fields";
 import { monitor } from "./monitors";
 import { announcement, maintenanceWindow, statusPage } from "./status-page";
 
@@ -24,9 +24,9 @@ export const configSchema = z.strictObject({
     .optional()
     .describe("What to check. Required, unless blueprints or scripts give something."),
   variables: z.record(variableName, z.string()).default({}).describe("Values for ${name} in monitors."),
-  blueprints: oneOrMany(text(1000)).default([]).describe("Multi-checks blueprint files, whose steps become monitors."),
-  scripts: oneOrMany(text(1000)).default([]).describe("Files, folders and globs that hold scripted canaries."),
-  script_config_file: text(200).default("canary.yml").describe("The name or pattern to look for in a scripts folder."),
+  blueprints: oneOrMany(label(1000)).default([]).describe("Multi-checks blueprint files, whose steps become monitors."),
+  scripts: oneOrMany(label(1000)).default([]).describe("Files, folders and globs that hold scripted canaries."),
+  script_config_file: label(200).default("canary.yml").describe("The name or pattern to look for in a scripts folder."),
 
   alarm_after_failures: integer(1, 24).default(2).describe("Failed runs in a row before anyone is told."),
   alarm_missing_data: z.enum(["ignore", "breaching"]).default("ignore"),
@@ -69,10 +69,10 @@ export const configSchema = z.strictObject({
   state_backend: z
     .strictObject({
       bucket: bucketName,
-      key: text(900),
+      key: label(900),
       region: region.optional(),
       use_lockfile: z.boolean().optional(),
-      dynamodb_table: text(255).optional(),
+      dynamodb_table: label(255).optional(),
     })
     .optional()
     .describe("Keep Terraform's state in S3."),

@@ -11,14 +11,18 @@ export function integer(min: number, max: number, limitedBy?: string): z.ZodNumb
 }
 
 export function matching(pattern: RegExp, error: string): z.ZodString {
-  return z.string().trim().regex(pattern, { error });
+  return z.string({ error }).trim().regex(pattern, { error });
 }
 
-export function text(maxLength: number): z.ZodString {
-  return z
-    .string()
+export function text(maxLength: number, base = z.string()): z.ZodString {
+  return base
     .min(1, { error: "it cannot be empty" })
     .max(maxLength, { error: `it can hold at most ${maxLength} characters` });
+}
+
+/** Text in which spaces at either end can only be a slip. */
+export function label(maxLength: number): z.ZodString {
+  return text(maxLength, z.string().trim());
 }
 
 /** A string that `problemOf` has no objection to. */
@@ -56,9 +60,12 @@ export function rule<T>(judge: (value: T, refuse: (key: string, message: string)
 
 export function urlProblem(url: string): string | undefined {
   if (!/^https?:\/\//i.test(url)) {
-    return url.includes("://") || !url
+    if (/^[“”‘’"']/.test(url)) return "the quotes inside it are not part of a URL. Remove them";
+    if (/^(?!ht)[a-z]+:\/\//i.test(url))
+      return "it must start with http:// or https://. For another protocol, use a tcp or an ssl monitor";
+    return /^https?\b|:\/\/|^\/|^$/i.test(url)
       ? "it must start with http:// or https://"
-      : `it needs a scheme, as in "https://${url.slice(0, 80)}"`;
+      : `it needs a scheme, as in ${JSON.stringify(`https://${url.slice(0, 80)}`)}`;
   }
   if (/[\t\r\n]/.test(url) || !URL.canParse(url)) return "that is not a valid URL. Check its host and port";
   return undefined;
@@ -76,16 +83,21 @@ export function regexProblem(pattern: string): string | undefined {
     new RegExp(pattern);
     return undefined;
   } catch (error) {
-    return `that is not a valid JavaScript regular expression (${messageOf(error).split(": ").pop()})`;
+    if (/\(\?[imsx]+\)/.test(pattern))
+      return "JavaScript has no inline flags such as (?i). Write [Oo][Kk] for any case, and [\\s\\S] for any character";
+    return `that is not a valid JavaScript regular expression (${messageOf(error).split(": ").pop()}). Put a backslash before punctuation that stands for itself`;
   }
 }
 
 export const httpUrl = checked(
   (url) =>
     url.startsWith("${") || (/^https?:\/\//i.test(url) && referencesIn(url).length > 0) ? undefined : urlProblem(url),
-  z.string().trim(),
+  z.string({ error: 'give a URL, such as "https://example.com"' }).trim(),
 );
-export const hostname = checkedUnlessTemplate(hostProblem, z.string().trim());
+export const hostname = checkedUnlessTemplate(
+  hostProblem,
+  z.string({ error: 'give a host name, such as "example.com"' }).trim(),
+);
 export const port = integer(1, 65_535);
 export const milliseconds = integer(100, 300_000);
 export const variableName = matching(VARIABLE_NAME, "use a letter, then letters, digits and _");
@@ -108,5 +120,5 @@ export const monitorName = matching(
 /** The monitors that a window, an announcement or a channel is about. */
 export const scope = {
   monitors: oneOrMany(monitorName, 1).optional().describe("Names of the monitors this is about."),
-  groups: oneOrMany(text(100), 1).optional().describe("Groups whose monitors this is about."),
+  groups: oneOrMany(label(100), 1).optional().describe("Groups whose monitors this is about."),
 };

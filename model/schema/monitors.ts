@@ -11,6 +11,7 @@ import {
   hostname,
   httpUrl,
   integer,
+  label,
   milliseconds,
   monitorName,
   oneOrMany,
@@ -23,7 +24,7 @@ import {
 export const presentation = {
   display_name: text(200).optional().describe("The name on the page and in messages."),
   description: text(500).optional().describe("A line about it on the page."),
-  group: text(100).optional().describe("The heading it sits under on the page."),
+  group: label(100).optional().describe("The heading it sits under on the page."),
   public: z.boolean().default(true).describe("false keeps it out of every published file."),
   alarm: z.boolean().default(true).describe("false leaves out the step metric and the alarm."),
   previous_names: oneOrMany(monitorName).optional().describe("Earlier names whose history it keeps."),
