@@ -10,10 +10,22 @@ function loadEnvironment(): JSONPathEnvironment {
   return new JSONPathEnvironment({ maxRecursionDepth: LIMITS.jsonDepth + 2 });
 }
 
-/** Gives a function that lists the values at the path. Throws if the path is not valid. */
-export function compileJsonPath(path: string): (document: unknown) => unknown[] {
+export interface JsonPath {
+  /** It is made of names and indexes alone, so it has one match at most. */
+  singular: boolean;
+  valuesIn(document: unknown): Iterable<unknown>;
+}
+
+/** Throws if the path is not valid. */
+export function compileJsonPath(path: string): JsonPath {
   const query = (environment ??= loadEnvironment()).compile(path);
-  return (document) => query.query(document as JSONValue).values();
+  return {
+    singular: query.singularQuery(),
+    // Lazily: the library's other way overflows the stack on an array of some hundred thousand items.
+    *valuesIn(document) {
+      for (const node of query.lazyQuery(document as JSONValue)) yield node.value;
+    },
+  };
 }
 
 export function jsonPathProblem(path: string): string | undefined {

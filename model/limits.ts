@@ -16,7 +16,9 @@ export const LIMITS = {
   jsonDepth: 256,
   /** Objects and arrays in one response: each costs far more heap than its two bytes of text. */
   jsonContainers: 1_500_000,
-  jsonPathMs: 2000,
+  /** The matches of a JSONPath that can have several, and the items of any one array or object in its body. */
+  jsonPathValues: 500_000,
+  jsonPathMs: 5000,
 } as const;
 
 export const mebibytes = (bytes: number): string => `${bytes / MIB} MiB`;

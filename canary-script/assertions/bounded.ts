@@ -1,18 +1,41 @@
 // A regex or a JSONPath can take for ever on the wrong input, and must not take the other checks with it.
 import { createContext, Script, type Context } from "node:vm";
 import { Worker } from "node:worker_threads";
-import { codeOf } from "../../model/errors";
+import { codeOf, nameOf } from "../../model/errors";
 import type { Attempt } from "../engine/attempt";
 import { Lanes } from "../engine/lanes";
+import { ownWork } from "../engine/own-work";
 import { CheckFailure } from "../engine/verdict";
 
 const INLINE_REGEX_MS = 15;
+// Source text, because both this thread and a worker run it.
+const MATCH_SOURCE = `({ pattern, texts }) => {
+  const regex = new RegExp(pattern);
+  let count = 0, first;
+  for (const text of texts) {
+    const match = regex.exec(text);
+    if (match && count++ === 0) first = [...match];
+  }
+  return { count, first };
+}`;
 const WORKER_SOURCE = `
-  const { parentPort, workerData: { pattern, text } } = require("node:worker_threads");
-  const match = new RegExp(pattern).exec(text);
-  parentPort.postMessage(match && [...match]);`;
+  const { parentPort, workerData } = require("node:worker_threads");
+  parentPort.postMessage((${MATCH_SOURCE})(workerData));`;
+
+interface Search {
+  pattern: string;
+  texts: readonly string[];
+}
+
+interface Matches {
+  /** How many of the texts match. */
+  count: number;
+  /** The first match and its groups. */
+  first?: (string | undefined)[];
+}
 
 const workers = new Lanes(2);
+const matchHere = new Script(MATCH_SOURCE).runInThisContext() as (search: Search) => Matches;
 let sandbox: { context: Context; script: Script } | undefined;
 
 /** Runs synchronous work, and gives undefined if it had to be interrupted. */
@@ -20,7 +43,7 @@ export function withinMs<T>(timeoutMs: number, work: () => T): { value: T } | un
   const { context, script } = (sandbox ??= { context: createContext({}), script: new Script("work()") });
   context.work = work;
   try {
-    return { value: script.runInContext(context, { timeout: Math.max(1, Math.round(timeoutMs)) }) as T };
+    return { value: ownWork(() => script.runInContext(context, { timeout: Math.max(1, Math.round(timeoutMs)) }) as T) };
   } catch (error) {
     if (codeOf(error) === "ERR_SCRIPT_EXECUTION_TIMEOUT") return undefined;
     throw error;
@@ -29,29 +52,28 @@ export function withinMs<T>(timeoutMs: number, work: () => T): { value: T } | un
   }
 }
 
-/** The match and its groups, or null. A slow match moves to a thread that ends with the attempt. */
-export async function matchRegex(
-  pattern: string,
-  text: string,
-  attempt: Attempt,
-): Promise<(string | undefined)[] | null> {
-  const quick = withinMs(INLINE_REGEX_MS, () => new RegExp(pattern).exec(text));
-  if (quick) return quick.value;
-
+async function matchInWorker(search: Search, attempt: Attempt): Promise<Matches> {
   attempt.pause();
   const release = await workers.acquire();
   attempt.resume();
   try {
     attempt.enter("matching a regex that backtracks too much", "content");
-    const worker = new Worker(WORKER_SOURCE, { eval: true, workerData: { pattern, text }, execArgv: [] });
-    const match = new Promise<string[] | null>((resolve, reject) =>
-      worker.once("message", resolve).once("error", reject),
-    );
-    return await attempt.race(match).finally(() => void worker.terminate());
-  } catch (error) {
-    // The same text would take as long again, so a retry would only hold a thread.
-    throw error instanceof CheckFailure ? new CheckFailure(error.kind, error.message) : error;
+    const worker = new Worker(WORKER_SOURCE, { eval: true, workerData: search, execArgv: [] });
+    const matches = new Promise<Matches>((resolve, reject) => worker.once("message", resolve).once("error", reject));
+    return await attempt.race(matches).finally(() => void worker.terminate());
   } finally {
     release();
+  }
+}
+
+/** A slow match moves to a thread that ends with the attempt. */
+export async function matchRegex(pattern: string, texts: readonly string[], attempt: Attempt): Promise<Matches> {
+  const search = { pattern, texts };
+  try {
+    return withinMs(INLINE_REGEX_MS, () => matchHere(search))?.value ?? (await matchInWorker(search, attempt));
+  } catch (error) {
+    if (nameOf(error) === "RangeError") throw new CheckFailure("content", "a regex backtracks too much on this text");
+    // The same text would take as long again, so a retry would only hold a thread.
+    throw error instanceof CheckFailure ? new CheckFailure(error.kind, error.message) : error;
   }
 }

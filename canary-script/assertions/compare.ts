@@ -3,8 +3,10 @@ import { isDeepStrictEqual } from "node:util";
 import type { FailureKind } from "../../model/failure-kinds";
 import type { Assertion } from "../../model/schema/assertions";
 import type { Attempt } from "../engine/attempt";
+import { ownWork } from "../engine/own-work";
 import { CheckFailure } from "../engine/verdict";
 import { matchRegex } from "./bounded";
+import { parseExactly } from "./exact-json";
 import { asText } from "./payload";
 
 export type Comparison = Pick<Extract<Assertion, { operator: string }>, "operator" | "value"> & {
@@ -22,7 +24,7 @@ function equals(actual: unknown, expected: unknown): boolean {
   if (typeof actual === "number") return actual === asNumber(expected);
   if (typeof actual !== "object" || actual === null) return asText(actual) === asText(expected);
   try {
-    return isDeepStrictEqual(JSON.parse(asText(actual)), JSON.parse(asText(expected)));
+    return isDeepStrictEqual(actual, parseExactly(asText(expected)));
   } catch {
     return false;
   }
@@ -72,14 +74,11 @@ export async function holds(
   const { operator, value } = comparison;
   if (operator.startsWith("EXIST")) return values.length > 0 === (String(value).toLowerCase() !== "false");
   const needsAll = needs === "all" || operator.startsWith("NOT_");
-  for (const actual of values) {
-    const passes =
-      operator === "REGEX_MATCH"
-        ? (await matchRegex(asText(value), asText(actual), attempt)) !== null
-        : holdsPlainly(comparison, actual);
-    if (passes !== needsAll) return passes;
-  }
-  return needsAll && values.length > 0;
+  const passing =
+    operator === "REGEX_MATCH"
+      ? (await matchRegex(asText(value), values.map(asText), attempt)).count
+      : ownWork(() => values.filter((actual) => holdsPlainly(comparison, actual)).length);
+  return passing > 0 && (!needsAll || passing === values.length);
 }
 
 function expectation(assertion: Assertion): string {

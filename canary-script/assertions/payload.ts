@@ -1,54 +1,74 @@
+import { nameOf } from "../../model/errors";
 import { nestingOf } from "../../model/json-nesting";
 import { compileJsonPath } from "../../model/json-path";
 import { LIMITS } from "../../model/limits";
+import { ownWork } from "../engine/own-work";
 import { CheckFailure } from "../engine/verdict";
 import { withinMs } from "./bounded";
+import { parseExactly } from "./exact-json";
 
-const LONG_INTEGER = /[:,[]\s*-?\d{16,}\s*[,\]}]|^\s*-?\d{16,}\s*$/;
-
-/** Whole numbers that a double cannot hold become their digits, so that two different ids never compare equal. */
-async function parseExactly(text: string): Promise<unknown> {
-  if (!LONG_INTEGER.test(text)) return JSON.parse(text);
-  const { parse } = await import("lossless-json");
-  const parseNumber = (digits: string): unknown =>
-    /^-?\d+$/.test(digits) && !Number.isSafeInteger(Number(digits)) ? digits : Number(digits);
-  return parse(text, null, { parseNumber, onDuplicateKey: ({ newValue }) => newValue });
+interface Parsed {
+  document: unknown;
+  /** The most items in any one array or object. */
+  widest: number;
 }
 
-async function parseWithinLimits(text: string): Promise<unknown> {
-  const { depth, containers } = nestingOf(text);
+const tooManyValues = (): CheckFailure =>
+  new CheckFailure("content", `a JSONPath would go through more than ${LIMITS.jsonPathValues} values at once`);
+
+function parseWithinLimits(text: string): Parsed {
+  const { depth, containers, widest } = nestingOf(text);
   if (depth > LIMITS.jsonDepth)
     throw new CheckFailure("content", `the body's JSON nests more than ${LIMITS.jsonDepth} deep`);
   if (containers > LIMITS.jsonContainers)
     throw new CheckFailure("content", `the body's JSON has more than ${LIMITS.jsonContainers} objects and arrays`);
-  return parseExactly(text).catch(() => {
+  try {
+    return { document: parseExactly(text), widest };
+  } catch {
     throw new CheckFailure("content", "the body is not valid JSON", { observed: text });
-  });
+  }
+}
+
+function collect(matches: Iterable<unknown>): unknown[] {
+  const values: unknown[] = [];
+  try {
+    for (const value of matches) if (values.push(value) > LIMITS.jsonPathValues) throw tooManyValues();
+  } catch (error) {
+    // Inside a filter, the library passes a query's matches as the arguments of one call.
+    if (nameOf(error) !== "RangeError") throw error;
+    throw new CheckFailure("content", "a query inside a JSONPath filter has too many matches");
+  }
+  return values;
 }
 
 /** What a response holds, for assertions and extractors to read as text or as JSON. */
 export class Payload {
-  private parsed: Promise<unknown> | undefined;
+  private parsed: Parsed | undefined;
 
   constructor(
     readonly text: string,
-    document?: unknown,
+    list?: unknown[],
   ) {
-    if (document !== undefined) this.parsed = Promise.resolve(document);
+    if (list) this.parsed = { document: list, widest: list.length };
   }
 
-  json(): Promise<unknown> {
-    return (this.parsed ??= parseWithinLimits(this.text));
+  json(): unknown {
+    return this.parse().document;
   }
 
-  async select(path: string, withinDeadlineMs: number): Promise<unknown[]> {
-    const document = await this.json();
-    const select = compileJsonPath(path);
-    // Only a descent or a filter can take longer than the parse did.
-    if (!/\.\.|\?/.test(path)) return select(document);
-    const found = withinMs(Math.min(LIMITS.jsonPathMs, withinDeadlineMs), () => select(document));
+  select(path: string, withinDeadlineMs: number): unknown[] {
+    const { document, widest } = this.parse();
+    const { singular, valuesIn } = compileJsonPath(path);
+    if (singular) return [...valuesIn(document)];
+    // The library holds a node for each item of the array that it is in, and a node is far larger than its value.
+    if (widest > LIMITS.jsonPathValues) throw tooManyValues();
+    const found = withinMs(Math.min(LIMITS.jsonPathMs, withinDeadlineMs), () => collect(valuesIn(document)));
     if (!found) throw new CheckFailure("content", "a JSONPath took too long on this body");
     return found.value;
+  }
+
+  private parse(): Parsed {
+    return (this.parsed ??= ownWork(() => parseWithinLimits(this.text)));
   }
 }
 

@@ -2,7 +2,7 @@ import { isIP, isIPv6, SocketAddress } from "node:net";
 import type { Answer, DecodedPacket } from "dns-packet";
 import type { AssertionOf } from "../../model/schema/assertions";
 import type { DnsMonitor } from "../../model/schema/monitors";
-import { assertionFailure, assertThat } from "../assertions/compare";
+import { assertionFailure, assertThat, holdsPlainly } from "../assertions/compare";
 import { Payload } from "../assertions/payload";
 import { assertResponseTime } from "../assertions/shared";
 import type { Attempt } from "../engine/attempt";
@@ -52,17 +52,35 @@ function spellingsOf(answer: Answer): string[] {
 }
 
 /** Names compare without regard to case, a final dot or Unicode, and an IPv6 address in any of its forms. */
-function inRecordSpelling(
+function assertValue(
   assertion: AssertionOf<"RECORD_VALUE">,
   type: DnsMonitor["record_type"],
-): AssertionOf<"RECORD_VALUE"> {
-  if (type === "TXT" || type === "CAA" || assertion.operator === "REGEX_MATCH") return assertion;
+  values: readonly string[],
+  attempt: Attempt,
+): Promise<void> {
+  if (type === "TXT" || type === "CAA" || assertion.operator === "REGEX_MATCH")
+    return assertThat(assertion, values, "any", attempt);
   const whole = assertion.operator.endsWith("EQUALS");
+  const isAddress = type === "A" || type === "AAAA";
   const spell = (word: string): string => {
-    if (type === "A" || type === "AAAA") return whole ? canonicalAddress(word) : word.toLowerCase();
+    if (isAddress) return whole ? canonicalAddress(word) : word.toLowerCase();
     return canonicalName(/\P{ASCII}/u.test(word) ? wireName(word) : word);
   };
-  return { ...assertion, value: assertion.value.trim().split(/\s+/).map(spell).join(" ") };
+  const words = assertion.value.trim();
+  // In part of a name, a final dot still says that the label ends there: "prod." is not in "production".
+  const end = !whole && !isAddress && /.\.$/.test(words) ? "." : "";
+  const value = words.split(/\s+/).map(spell).join(" ") + end;
+  return assertThat(
+    { ...assertion, value },
+    values.map((found) => found + end),
+    "any",
+    attempt,
+  );
+}
+
+/** Only a count that nothing else can meet asks for absence. LESS_THAN 5 is no reason to pass a name that has gone. */
+function expectsNoRecord({ assertions }: DnsMonitor): boolean {
+  return assertions.some((rule) => rule.type === "RECORD_COUNT" && holdsPlainly(rule, 0) && !holdsPlainly(rule, 1));
 }
 
 async function nameserversFor(
@@ -113,12 +131,12 @@ export const probeDns: Probe<DnsMonitor> = async (monitor, attempt, { resolver }
   refuseErrors(reply);
 
   const records = recordsFor(name, type, reply.answers ?? []);
-  if (records.length === 0 && !assertions.some((assertion) => assertion.type === "RECORD_COUNT"))
+  if (records.length === 0 && !expectsNoRecord(monitor))
     throw new CheckFailure("dns", `the name has no ${type} record`);
   for (const assertion of assertions) {
     if (assertion.type === "RESPONSE_TIME") assertResponseTime(assertion, latencyMs);
     else if (assertion.type === "RECORD_VALUE")
-      await assertThat(inRecordSpelling(assertion, type), records.flatMap(spellingsOf), "any", attempt);
+      await assertValue(assertion, type, records.flatMap(spellingsOf), attempt);
     else if (assertion.type === "RECORD_COUNT") await assertThat(assertion, [records.length], "all", attempt);
     else if (assertion.type === "TTL")
       await assertThat(

@@ -8,9 +8,9 @@ import { assertExpiry, assertResponseTime } from "../assertions/shared";
 import type { Attempt } from "../engine/attempt";
 import type { Probe } from "../engine/probe";
 import { CheckFailure } from "../engine/verdict";
-import { credentialsFor, type Credentials } from "../http/authentication";
+import { credentialsFor } from "../http/authentication";
 import { readBody } from "../http/body";
-import { parseContentType } from "../http/charset";
+import { contentTypeOf, isJson } from "../http/charset";
 import type { HttpRequest, HttpResponse } from "../http/client";
 import { ACCEPT_ENCODING } from "../http/content-encoding";
 import { decodeHeader, RequestHeaders, USER_AGENT } from "../http/headers";
@@ -82,11 +82,10 @@ function expiryWatch(
   };
 }
 
-function statusFailure(status: number, credentials: Credentials | undefined): CheckFailure {
+function statusFailure(status: number): CheckFailure {
   const summary = `HTTP ${status} ${STATUS_CODES[status] ?? ""}`.trim();
-  const staleCredentials = (status === 401 || status === 403) && credentials?.forget?.() === true;
   return new CheckFailure(status >= 500 ? "server_error" : "status", status < 400 ? `unexpected ${summary}` : summary, {
-    transient: status >= 500 || status === 429 || staleCredentials,
+    transient: status >= 500 || status === 429,
   });
 }
 
@@ -113,7 +112,7 @@ async function judgeContent(
       const whole = text === "" && operator.startsWith("EXIST") ? [] : [text];
       await assertThat(
         assertion,
-        path === undefined ? whole : await payload.select(path, attempt.remainingMs),
+        path === undefined ? whole : payload.select(path, attempt.remainingMs),
         "all",
         attempt,
       );
@@ -125,7 +124,6 @@ const asksForTrimmed = (expected: unknown): boolean => String(expected) === Stri
 
 export const probeHttp: Probe<HttpMonitor> = async (monitor, attempt, context) => {
   const request = firstRequest(monitor);
-  const credentials = await credentialsFor(monitor, request.url, context);
   const expiry = expiryWatch(monitor, attempt);
   const privateHeaders = Object.entries(context.template.headers ?? {}).flatMap(([name, value]) =>
     referencesIn(value).length > 0 ? name.toLowerCase() : [],
@@ -133,7 +131,8 @@ export const probeHttp: Probe<HttpMonitor> = async (monitor, attempt, context) =
   const journey = {
     follow: followsRedirects(monitor),
     maxRedirects: monitor.max_redirects,
-    credentials,
+    signIn: () => credentialsFor(monitor, request.url, context),
+    refusals: [401, 403].filter((status) => !acceptsStatus(monitor, status)),
     privateHeaders,
     firstSend: context.firstSend,
   };
@@ -146,10 +145,7 @@ export const probeHttp: Probe<HttpMonitor> = async (monitor, attempt, context) =
 
   const accepted = acceptsStatus(monitor, response.status);
   const hasBody = monitor.http_method !== "HEAD" && ![101, 204, 205, 304].includes(response.status);
-  const claimsJson =
-    monitor.type === "api" &&
-    hasBody &&
-    /(^|\+)json$/.test(parseContentType(response.headers["content-type"]?.at(-1))?.subtype ?? "");
+  const claimsJson = monitor.type === "api" && hasBody && isJson(contentTypeOf(response));
   const checksBody =
     monitor.body_contains !== undefined ||
     Boolean(monitor.extractors?.length) ||
@@ -159,11 +155,11 @@ export const probeHttp: Probe<HttpMonitor> = async (monitor, attempt, context) =
     attempt.answered();
     response.discard();
   }
-  if (!accepted) throw statusFailure(response.status, credentials);
+  if (!accepted) throw statusFailure(response.status);
   expiry?.finish();
 
   const payload = new Payload(reads ? await readBody(response, attempt, context.largeBodies) : "");
-  if (claimsJson) await payload.json();
+  if (claimsJson) payload.json();
   await judgeContent(monitor, response, payload, attempt);
   return payload;
 };

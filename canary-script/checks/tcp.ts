@@ -84,9 +84,9 @@ async function receive(
 }
 
 async function assertClosed(monitor: TcpMonitor, attempt: Attempt, resolver: NameResolver): Promise<Payload> {
-  // A name that cannot be found says nothing about the port.
+  // A name that cannot be found, or a fault of this machine, says nothing about the port.
   const socket = await connect(monitor, attempt, resolver).catch((error: unknown) => {
-    if (error instanceof CheckFailure && error.kind !== "dns") return undefined;
+    if (error instanceof CheckFailure && error.kind !== "dns" && error.kind !== "setup") return undefined;
     throw error;
   });
   if (socket) throw new CheckFailure("content", "the port accepted a connection, and it should be closed");

@@ -1,5 +1,6 @@
 import type { Socket } from "node:net";
 import type { FailureKind } from "../../model/failure-kinds";
+import { endpointClock } from "./own-work";
 import { CheckFailure } from "./verdict";
 
 // A timer this late means that the process was busy, and the answer may be waiting unread.
@@ -14,7 +15,7 @@ export class Attempt {
   latencyMs: number | undefined;
   expired = false;
   private readonly sockets = new Set<Socket>();
-  private startedAt = performance.now();
+  private startedAt = endpointClock();
   private pausedAt: number | undefined;
   private stage: { doing: string; kind: FailureKind } = { doing: "starting", kind: "timeout" };
   private cleanups: (() => void)[] | undefined = [];
@@ -42,7 +43,7 @@ export class Attempt {
   }
 
   get elapsedMs(): number {
-    return (this.pausedAt ?? performance.now()) - this.startedAt;
+    return (this.pausedAt ?? endpointClock()) - this.startedAt;
   }
 
   get remainingMs(): number {
@@ -87,13 +88,13 @@ export class Attempt {
 
   /** Stops the clock while the wait is ours and not the endpoint's. */
   pause(): void {
-    this.pausedAt ??= performance.now();
+    this.pausedAt ??= endpointClock();
     this.arm();
   }
 
   resume(): void {
     if (this.pausedAt === undefined) return;
-    this.startedAt += performance.now() - this.pausedAt;
+    this.startedAt += endpointClock() - this.pausedAt;
     this.pausedAt = undefined;
     this.arm();
   }
@@ -101,20 +102,28 @@ export class Attempt {
   private arm(extraMs = 0): void {
     clearTimeout(this.timer);
     const deadline =
-      this.pausedAt === undefined ? Math.max(this.startedAt + this.timeoutMs, performance.now()) + extraMs : Infinity;
+      this.pausedAt === undefined ? performance.now() + Math.max(0, this.remainingMs) + extraMs : Infinity;
     const due = Math.min(deadline, this.cutoff);
     if (this.ended || due === Infinity) return;
-    this.timer = setTimeout(() => {
-      const late = performance.now() - due;
-      if (deadline > this.cutoff) this.expire(new OutOfTime());
-      else if (late > LATE_MS && !this.forgiven) {
-        this.forgiven = true;
-        this.arm(Math.min(late, this.timeoutMs));
-      } else {
-        const { doing, kind } = this.stage;
-        this.expire(new CheckFailure(kind, `timed out after ${this.timeoutMs} ms ${doing}`, { transient: true }));
-      }
-    }, due - performance.now());
+    // One more turn of the loop lets whatever came due along with the deadline go first.
+    const timer = setTimeout(
+      () => setImmediate(() => this.timer === timer && !this.ended && this.reach(deadline)),
+      due - performance.now(),
+    );
+    this.timer = timer;
+  }
+
+  private reach(deadline: number): void {
+    const late = performance.now() - deadline;
+    if (deadline > this.cutoff) this.expire(new OutOfTime());
+    else if (this.remainingMs > 0) this.arm();
+    else if (late > LATE_MS && !this.forgiven) {
+      this.forgiven = true;
+      this.arm(Math.min(late, this.timeoutMs));
+    } else {
+      const { doing, kind } = this.stage;
+      this.expire(new CheckFailure(kind, `timed out after ${this.timeoutMs} ms ${doing}`, { transient: true }));
+    }
   }
 
   private end(): void {

@@ -14,10 +14,12 @@ function fillUrl(template: string, valueOf: ValueOf): string {
     fillReferences(template, (reference, before) => {
       // A secret may be a whole URL or a whole signed query, so it is encoded only as the value of a parameter.
       if (parseSecretReference(reference))
-        return /\?.*=$/.test(before) ? percentEncode(valueOf(reference)) : valueOf(reference).trim();
+        return /\?.*=$/.test(before) ? percentEncode(valueOf(reference).trim()) : valueOf(reference).trim();
       const value = extracted(reference);
       if (before.includes("?")) return percentEncode(value);
-      return /^https?:\/\/[^/]*\//i.test(before) ? value.replace(/[?#\\\t\r\n]/g, percentEncode) : value;
+      return /^(https?:\/\/|\$\{[^}]*\})(\$\{[^}]*\}|[^/])*\//i.test(before)
+        ? value.replace(/[?#\\\t\r\n]/g, percentEncode)
+        : value;
     });
   const authorityOf = (url: string): string | undefined => {
     const parsed = URL.canParse(url) ? new URL(url) : undefined;
@@ -39,12 +41,32 @@ function fillBody(template: string, contentType: string, valueOf: ValueOf): stri
   });
 }
 
-function isPattern(monitor: Monitor, [key, index, field]: Path): boolean {
-  if (key === "extractors") return field === "regex";
-  const assertion = key === "assertions" ? monitor.assertions[Number(index)] : undefined;
-  return (
-    field === "value" && assertion !== undefined && "operator" in assertion && assertion.operator === "REGEX_MATCH"
-  );
+/** Inside a quoted string a value stays one string, so it cannot rewrite the filter around it. */
+function fillJsonPath(template: string, valueOf: ValueOf): string {
+  return fillReferences(template, (reference, before) => {
+    const value = valueOf(reference);
+    const openQuote = /['"]/.exec(before.replace(/\\./g, "").replace(/'[^']*'|"[^"]*"|(['"]).*/g, "$1"))?.[0];
+    if (!openQuote) return value;
+    const escaped = JSON.stringify(value).slice(1, -1);
+    return openQuote === '"' ? escaped : escaped.replaceAll('\\"', '"').replaceAll("'", "\\'");
+  });
+}
+
+/** How the text at this place is compared with a response, if it is. */
+function operatorAt(monitor: Monitor, [key, index, field]: Path): string | undefined {
+  if (key === "body_contains" || key === "expected_response") return "CONTAINS";
+  if (key === "extractors") return field === "regex" ? "REGEX_MATCH" : undefined;
+  const assertion = key === "assertions" && field === "value" ? monitor.assertions[Number(index)] : undefined;
+  return assertion && "operator" in assertion ? assertion.operator : undefined;
+}
+
+function fillText(template: string, operator: string | undefined, valueOf: ValueOf): string {
+  const encode = operator === "REGEX_MATCH" ? escapeRegex : String;
+  const text = fillReferences(template, (reference) => encode(valueOf(reference)));
+  // Every response holds the empty text, so the check would prove nothing.
+  if (text === "" && /CONTAINS|_WITH|REGEX/.test(operator ?? ""))
+    throw new CheckFailure("setup", "with its references filled in, the text to look for is empty");
+  return text;
 }
 
 export function substitute<M extends Monitor>(monitor: M, valueOf: ValueOf): M {
@@ -54,9 +76,7 @@ export function substitute<M extends Monitor>(monitor: M, valueOf: ValueOf): M {
     if (path[0] === "url" || (path[0] === "authentication" && path[1] === "token_url"))
       return fillUrl(template, valueOf);
     if (path[0] === "body") return fillBody(template, contentType, valueOf);
-    return fillReferences(
-      template,
-      isPattern(monitor, path) ? (reference) => escapeRegex(valueOf(reference)) : valueOf,
-    );
+    if (path[2] === "path") return fillJsonPath(template, valueOf);
+    return fillText(template, operatorAt(monitor, path), valueOf);
   });
 }

@@ -31,7 +31,8 @@ interface TryOptions extends RunContext {
 export function failed(monitor: Monitor, failure: CheckFailure, mask: Mask, measured: Partial<Verdict> = {}): Outcome {
   const { kind, message: summary, details } = failure;
   const observed = details.observed && truncate(mask.apply(details.observed.slice(0, MASKED_LENGTH)), OBSERVED_LENGTH);
-  const reason = observed ? `${summary}: ${observed}` : summary;
+  // A copy, since a slice would keep the whole body in memory for the rest of the run.
+  const reason = observed ? `${summary}: ${Buffer.from(observed).toString()}` : summary;
   return {
     verdict: { name: monitor.name, status: "down", attempts: 0, durationMs: 0, ...measured, kind, summary, reason },
     transient: details.transient,
@@ -58,6 +59,7 @@ export async function tryMonitor(template: Monitor, options: TryOptions): Promis
       const payload = await probeFor(monitor)(monitor, attempt, { ...shared, template, beforehand });
       return extractAll(monitor.extractors ?? [], payload, attempt);
     });
+    for (const value of extracted.values()) shared.mask.addToken(value);
     const slow = measured().durationMs > (monitor.degraded_after_ms ?? Infinity);
     const reason = slow ? `slower than ${monitor.degraded_after_ms} ms` : undefined;
     return { verdict: { name: monitor.name, status: slow ? "degraded" : "up", ...measured(), reason }, extracted };

@@ -2,13 +2,14 @@ import type { HttpMonitor } from "../../model/schema/monitors";
 import type { ProbeContext } from "../engine/probe";
 import type { HttpRequest } from "./client";
 import { basicAuthorization } from "./basic";
+import { holdsCredential } from "./headers";
 import { oauthCredentials } from "./oauth";
 import { sigV4Credentials } from "./sigv4";
 
 export interface Credentials {
   /** Asked for each request to the monitor's own origin, since a signature covers the URL. */
   headersFor(request: HttpRequest): Promise<Record<string, string>>;
-  /** Drops credentials that were kept from an earlier run. True if there were any, so that a retry may do better. */
+  /** Drops credentials that were kept from an earlier run. True if there were any, so that new ones may do better. */
   forget?(): boolean;
 }
 
@@ -22,12 +23,22 @@ function percentDecode(text: string): string {
   }
 }
 
+/** Credentials that were typed into the config are hidden as those from a secret are. */
+function typedCredentials({ headers = {}, authentication }: HttpMonitor): string[] {
+  const values = Object.entries({ ...headers, ...authentication }).flatMap(([name, value]) =>
+    holdsCredential(name) && name !== "token_url" && typeof value === "string" ? value : [],
+  );
+  // Also without a scheme such as "Bearer".
+  return values.flatMap((value) => [value, value.replace(/^\w+ /, "")]);
+}
+
 export async function credentialsFor(
   monitor: HttpMonitor,
   url: URL,
   context: ProbeContext<HttpMonitor>,
 ): Promise<Credentials | undefined> {
   const { authentication } = monitor;
+  for (const value of typedCredentials(monitor)) context.mask.addToken(value);
   switch (authentication?.type) {
     case undefined:
     case "NONE":

@@ -2,9 +2,10 @@ import { LIMITS, mebibytes } from "../../model/limits";
 import type { Attempt } from "../engine/attempt";
 import type { Lanes } from "../engine/lanes";
 import { CheckFailure } from "../engine/verdict";
-import { decodeText } from "./charset";
+import { contentTypeOf, decodeText } from "./charset";
 import type { HttpResponse } from "./client";
-import { decoderFor, TooLarge } from "./content-encoding";
+import { decoderFor } from "./content-encoding";
+import { TooLarge } from "./too-large";
 
 /** A body above this needs one of the run's few places for large ones. */
 const LARGE_BYTES = 512 * 1024;
@@ -43,7 +44,7 @@ async function decompress(bytes: Buffer, encoding: string, makeRoom: () => Promi
     if (error instanceof TooLarge) throw tooLarge();
     throw new CheckFailure(
       "malformed",
-      `the body could not be decoded: it claims to be ${encoding} and is ${bytes.length === 0 ? "empty" : "not"}`,
+      `the body could not be decoded as ${encoding}${bytes.length === 0 ? ": it is empty" : ""}`,
     );
   }
 }
@@ -64,5 +65,5 @@ export async function readBody(response: HttpResponse, attempt: Attempt, largeBo
   attempt.answered();
   const encodings = response.headers["content-encoding"]?.join(",").toLowerCase().split(",") ?? [];
   for (const encoding of encodings.reverse()) bytes = await decompress(bytes, encoding.trim(), makeRoom);
-  return decodeText(bytes, response.headers["content-type"]?.at(-1));
+  return decodeText(bytes, contentTypeOf(response));
 }

@@ -1,20 +1,34 @@
 import { isAscii, isUtf8 } from "node:buffer";
 import { MIMEType, TextDecoder } from "node:util";
+import { ownWork } from "../engine/own-work";
+import type { HttpResponse } from "./client";
 
 const BYTE_ORDER_MARKS = { "utf-8": "efbbbf", "utf-16le": "fffe", "utf-16be": "feff" };
 const HEAD_BYTES = 64 * 1024;
 
-export function parseContentType(header: string | undefined): MIMEType | undefined {
+function parseType(text: string): MIMEType | undefined {
   try {
-    return header === undefined ? undefined : new MIMEType(header);
+    return new MIMEType(text);
   } catch {
     return undefined;
   }
 }
 
+/** The last type that a response names, with the charset of an earlier one that is the same, as Fetch has it. */
+export function contentTypeOf({ headers }: HttpResponse): MIMEType | undefined {
+  const listed = headers["content-type"]?.join(",").match(/("[^"]*"?|[^",]+)+/g) ?? [];
+  const types = listed.flatMap((text) => parseType(text) ?? []).filter(({ essence }) => essence !== "*/*");
+  const last = types.at(-1);
+  return types.findLast(({ essence, params }) => essence === last?.essence && params.has("charset")) ?? last;
+}
+
+export const isJson = (type: MIMEType | undefined): boolean => /(^|\+)json$/.test(type?.subtype ?? "");
+
 function decoderFor(label: string | null | undefined): TextDecoder | undefined {
   try {
-    return label ? new TextDecoder(label) : undefined;
+    const decoder = label ? new TextDecoder(label) : undefined;
+    // A browser reads GBK as its superset, and Node does not.
+    return decoder?.encoding === "gbk" ? new TextDecoder("gb18030") : decoder;
   } catch {
     return undefined;
   }
@@ -36,18 +50,17 @@ async function declaredIn(bytes: Buffer, type: MIMEType | undefined): Promise<st
 }
 
 /** In a browser's order: the byte-order mark, the header, the document's own word, and then a guess. */
-export async function decodeText(bytes: Buffer, contentType: string | undefined): Promise<string> {
+export async function decodeText(bytes: Buffer, type: MIMEType | undefined): Promise<string> {
+  const declared = decoderFor(type?.params.get("charset"));
   // ASCII reads the same in every charset but those that use NUL or escape sequences.
-  if (isAscii(bytes) && !bytes.includes(0) && !bytes.includes(0x1b) && !/utf-16/i.test(contentType ?? ""))
+  if (isAscii(bytes) && !bytes.includes(0) && !bytes.includes(0x1b) && !declared?.encoding.startsWith("utf-16"))
     return bytes.toString("latin1");
   const start = bytes.toString("hex", 0, 3);
-  const type = parseContentType(contentType);
   const decoder =
     decoderFor(Object.entries(BYTE_ORDER_MARKS).find(([, mark]) => start.startsWith(mark))?.[0]) ??
-    decoderFor(type?.params.get("charset")) ??
+    declared ??
     decoderFor((await declaredIn(bytes, type))?.replace(/^utf-16.*/i, "utf-8")) ??
-    new TextDecoder(isUtf8(bytes) ? "utf-8" : "windows-1252");
-  if (decoder.encoding !== "windows-1252") return decoder.decode(bytes);
-  // Unless it is streaming, Node takes this charset for Latin-1, which has no euro sign or curly quotes.
-  return decoder.decode(bytes, { stream: true });
+    new TextDecoder(isJson(type) || isUtf8(bytes) ? "utf-8" : "windows-1252");
+  // Unless it is streaming, Node takes Windows-1252 for Latin-1, which has no euro sign or curly quotes.
+  return ownWork(() => decoder.decode(bytes, { stream: decoder.encoding === "windows-1252" }));
 }

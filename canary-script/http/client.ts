@@ -68,7 +68,7 @@ export async function openConnection(
 ): Promise<Socket> {
   const socket = await connectTcp(hostname, port, attempt, resolver);
   if (request.url.protocol !== "https:") return socket;
-  const secure = await startTls(socket, hostname, request.tls, attempt);
+  const secure = await startTls(socket, hostname, { ...request.tls, protocols: ["http/1.1"] }, attempt);
   request.onHandshake?.(secure);
   return secure;
 }

@@ -1,9 +1,9 @@
 import zlib from "node:zlib";
-import { codeOf } from "../../model/errors";
+import { codeOf, messageOf } from "../../model/errors";
+import { TooLarge } from "./too-large";
+import { unzstd } from "./zstd";
 
 export const ACCEPT_ENCODING = "gzip, deflate, br";
-
-export class TooLarge extends Error {}
 
 /** Throws TooLarge as soon as the output would pass `limit`. */
 type Decoder = (bytes: Buffer, limit: number) => Promise<Buffer>;
@@ -25,33 +25,31 @@ const inflate: Decoder = (bytes, limit) => {
   return limited(wrapped ? zlib.inflate : zlib.inflateRaw)(bytes, limit);
 };
 
-/** The decoder allocates whatever window the frame asks for, and HTTP allows 8 MiB (RFC 9659). */
-function asksForHugeWindow(frame: Buffer): boolean {
-  const [descriptor = 0, window = 0] = frame.subarray(4);
-  if (!(descriptor & 0x20)) return window >> 3 > 13;
-  return descriptor >> 6 === 3 || (descriptor >> 6 === 2 && frame.readUInt32LE(5) > 2 ** 24);
+/** Where the compressed data starts, after the optional fields of a gzip header (RFC 1952, section 2.3). */
+function gzipHeaderLength(bytes: Buffer): number {
+  const flags = bytes.readUInt8(3);
+  let length = flags & 4 ? 12 + bytes.readUInt16LE(10) : 10;
+  for (const textField of [8, 16]) if (flags & textField) length = bytes.indexOf(0, length) + 1;
+  return length + (flags & 2);
 }
 
-// Node has zstd only from 22.15.
-const unzstd: Decoder = async (bytes, limit) => {
-  if (bytes.length === 0) throw new Error("empty");
-  if (bytes.readUInt32LE() === 0xfd2fb528 && asksForHugeWindow(bytes)) throw new TooLarge();
-  const { Decompress } = await import("fzstd");
-  const pieces: Uint8Array[] = [];
-  let size = 0;
-  new Decompress((piece) => {
-    if ((size += piece.length) > limit) throw new TooLarge();
-    pieces.push(piece);
-  }).push(bytes, true);
-  return Buffer.concat(pieces);
-};
+/** A browser passes over whatever follows the data, such as a cache's comment. Node takes that for a second header. */
+const gunzip: Decoder = (bytes, limit) =>
+  limited(zlib.gunzip)(bytes, limit).catch((error: unknown) => {
+    if (messageOf(error) !== "incorrect header check" || bytes.readUInt16BE() !== 0x1f8b) throw error;
+    return limited(zlib.inflateRaw)(bytes.subarray(gzipHeaderLength(bytes)), limit);
+  });
+
+const unreadable: Decoder = () => Promise.reject(new Error("no decoder"));
 
 const DECODERS = new Map<string, Decoder>([
-  ["gzip", limited(zlib.gunzip)],
-  ["x-gzip", limited(zlib.gunzip)],
+  ["gzip", gunzip],
+  ["x-gzip", gunzip],
   ["deflate", inflate],
   ["br", limited(zlib.brotliDecompress)],
   ["zstd", unzstd],
+  // Real encodings that Perch never asks for. Read as text, they would pass any check for what must be absent.
+  ...["compress", "x-compress", "dcb", "dcz", "aes128gcm"].map((name) => [name, unreadable] as const),
 ]);
 
 export function decoderFor(encoding: string): Decoder | undefined {

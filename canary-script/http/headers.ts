@@ -6,6 +6,10 @@ export const USER_AGENT = "Mozilla/5.0 (compatible; Perch uptime monitor)";
 const COMPUTED = ["content-length", "transfer-encoding", "connection"];
 const CANONICAL = new Map([["host", "Host"]]);
 
+export function holdsCredential(name: string): boolean {
+  return /auth|cookie|key|token|secret|session|signature|password|credential/i.test(name);
+}
+
 /** Node reads and writes each byte of a header as one character. Servers that go beyond ASCII mostly mean UTF-8. */
 export function decodeHeader(value: string): string {
   const decoded = Buffer.from(value, "latin1").toString();

@@ -53,6 +53,15 @@ function tokenRequest(
   };
 }
 
+/** The fault is not passed on, since it would quote an answer that may hold a token. */
+function jsonOrNothing(text: string): unknown {
+  try {
+    return new Payload(text).json();
+  } catch {
+    return undefined;
+  }
+}
+
 async function requestToken(
   grant: Grant,
   monitor: HttpMonitor,
@@ -66,9 +75,7 @@ async function requestToken(
     // These are how a server turns down one way of presenting the client.
     if ([400, 401, 403].includes(status)) continue;
     if (status < 200 || status > 299) break;
-    const answer = await new Payload(await readBody(response, attempt, context.largeBodies))
-      .json()
-      .catch(() => undefined);
+    const answer = jsonOrNothing(await readBody(response, attempt, context.largeBodies));
     if (!isRecord(answer) || typeof answer.access_token !== "string" || !answer.access_token)
       throw new CheckFailure("content", "the answer has no access_token");
     const lifetime = Number(answer.expires_in ?? Infinity) - EXPIRY_MARGIN_SECONDS;
@@ -85,8 +92,11 @@ export async function oauthCredentials(
   monitor: HttpMonitor,
   context: ProbeContext<HttpMonitor>,
 ): Promise<Credentials> {
+  // The TLS settings decide whether the issuer is believed, and a token may be bound to the client certificate.
+  const { ca_certificate, client_certificate, allow_self_signed, verify_hostname } = monitor;
+  const identity = [grant, ca_certificate, client_certificate, allow_self_signed, verify_hostname];
   const { value: token, forget } = await context
-    .beforehand((attempt) => tokens.get(grant, () => attempt.race(requestToken(grant, monitor, attempt, context))))
+    .beforehand((attempt) => tokens.get(identity, () => attempt.race(requestToken(grant, monitor, attempt, context))))
     .catch((error: unknown) => {
       throw error instanceof CheckFailure
         ? new CheckFailure("authentication", `no OAuth token: ${error.message}`, error.details)

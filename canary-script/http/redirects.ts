@@ -6,16 +6,17 @@ import { CheckFailure } from "../engine/verdict";
 import type { NameResolver } from "../net/resolver";
 import type { Credentials } from "./authentication";
 import { sendDirectly, type HttpRequest, type HttpResponse, type Send } from "./client";
-import { decodeHeader } from "./headers";
+import { decodeHeader, holdsCredential } from "./headers";
 
 const REDIRECTS = [301, 302, 303, 307, 308];
 const BODY_HEADER = /^content-(type|encoding|language|location)$/;
-const CREDENTIAL_HEADER = /^host$|auth|cookie|key|token|secret|session|signature|password|credential/;
 
 export interface Journey {
   follow: boolean;
   maxRedirects?: number;
-  credentials?: Credentials;
+  signIn(): Promise<Credentials | undefined>;
+  /** The statuses that say that the credentials were turned down. */
+  refusals: number[];
   /** Lower-case names of the headers that hold a secret or an extracted value. */
   privateHeaders: string[];
   firstSend?: Send;
@@ -27,7 +28,8 @@ function mayKeepCredentials(from: URL, to: URL): boolean {
 }
 
 function targetOf(location: string, base: URL): URL {
-  const text = decodeHeader(location);
+  // Byte for byte, since the server may mean any charset.
+  const text = location.replace(/[\x80-\xff]/g, (byte) => `%${byte.charCodeAt(0).toString(16).toUpperCase()}`);
   const url = URL.canParse(text, base.href) ? new URL(text, base) : undefined;
   if (url?.protocol === "http:" || url?.protocol === "https:") return url;
   throw new CheckFailure("redirect", "redirected to something that is not an HTTP URL", { observed: text });
@@ -46,7 +48,9 @@ function redirected(request: HttpRequest, status: number, url: URL): HttpRequest
 }
 
 function withoutCredentials(request: HttpRequest, privateHeaders: string[]): HttpRequest {
-  const headers = request.headers.without((name) => CREDENTIAL_HEADER.test(name) || privateHeaders.includes(name));
+  const headers = request.headers.without(
+    (name) => name === "host" || holdsCredential(name) || privateHeaders.includes(name),
+  );
   return { ...request, headers, tls: { ...request.tls, client_certificate: undefined } };
 }
 
@@ -64,7 +68,8 @@ export async function fetchFollowing(
   resolver: NameResolver,
 ): Promise<HttpResponse> {
   const { maxRedirects = LIMITS.redirects } = journey;
-  let { credentials, firstSend: send = sendDirectly } = journey;
+  let { refusals, firstSend: send = sendDirectly } = journey;
+  let credentials = await journey.signIn();
   let request = first;
   let jar: CookieJar | undefined;
   const visits: string[] = [];
@@ -75,6 +80,14 @@ export async function fetchFollowing(
       headers = headers.with({ Cookie: [headers.get("cookie"), decodeHeader(stored)].filter(Boolean).join("; ") });
     if (credentials) headers = headers.with(await credentials.headersFor(request));
     const response = await send({ ...request, headers }, attempt, resolver);
+    send = sendDirectly;
+    // A kept token may have been revoked. Asking again is safe even for a POST, since the server has turned it down.
+    if (refusals.includes(response.status) && credentials?.forget?.()) {
+      response.discard();
+      refusals = [];
+      credentials = await journey.signIn();
+      continue;
+    }
     const location = response.headers.location?.[0];
     if (!journey.follow || !REDIRECTS.includes(response.status) || location === undefined) return response;
     response.discard();
@@ -99,6 +112,5 @@ export async function fetchFollowing(
       credentials = undefined;
     }
     request = redirected(request, response.status, url);
-    send = sendDirectly;
   }
 }

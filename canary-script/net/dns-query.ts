@@ -1,5 +1,5 @@
 import { randomInt } from "node:crypto";
-import { createSocket } from "node:dgram";
+import { createSocket, type Socket } from "node:dgram";
 import { isIPv6 } from "node:net";
 import type { DecodedPacket, Packet, Question } from "dns-packet";
 import type { Attempt } from "../engine/attempt";
@@ -8,6 +8,8 @@ import { networkFailure } from "./network-failure";
 import { connectToAny } from "./tcp-connect";
 
 const RESEND_MS = 1000;
+const HEADER_BYTES = 12;
+const RESPONSE = 1 << 15;
 const TRUNCATED = 1 << 9;
 const WAITING = "waiting for the nameserver";
 
@@ -16,7 +18,15 @@ export interface Nameserver {
   port: number;
 }
 
-/** Resolves with the first datagram that bears the query's id. Lost ones are sent again, to each server in turn. */
+/** Whether it is a response with the query's id and question. Some servers leave the question out of an error. */
+function answers(reply: Buffer, query: Buffer): boolean {
+  if (reply.length < HEADER_BYTES || reply.readUInt16BE() !== query.readUInt16BE()) return false;
+  const questionOf = (packet: Buffer): string => packet.toString("latin1", HEADER_BYTES, query.length).toLowerCase();
+  const isResponse = (reply.readUInt16BE(2) & RESPONSE) !== 0;
+  return isResponse && (reply.readUInt16BE(4) === 0 || questionOf(reply) === questionOf(query));
+}
+
+/** Resolves with the first datagram that answers the query. Lost ones are sent again, to each server in turn. */
 function overUdp(
   query: Buffer,
   servers: readonly Nameserver[],
@@ -24,27 +34,38 @@ function overUdp(
 ): Promise<{ reply: Buffer; server: Nameserver }> {
   attempt.enter(WAITING, "dns");
   return new Promise((resolve, reject) => {
-    const failed = new Set<Nameserver>();
-    const askers = servers.map((server) => {
-      let resend: (() => void) | undefined;
-      return (): void => {
-        if (resend) return resend();
-        // A connected socket hears only this server, and learns of a closed port.
-        const socket = createSocket(isIPv6(server.address) ? "udp6" : "udp4");
-        attempt.onEnd(() => socket.close());
-        socket.on("error", (error) => {
-          if (failed.add(server).size === servers.length) reject(networkFailure(error));
-        });
-        socket.on("message", (reply) => {
-          if (reply.length < 12 || reply.readUInt16BE() !== query.readUInt16BE()) return;
-          clearInterval(timer);
-          resolve({ reply, server });
-        });
-        socket.once("connect", (resend = () => socket.send(query))).connect(server.port, server.address);
-      };
-    });
-    let turn = 0;
-    const askNext = (): void => askers[turn++ % askers.length]?.();
+    const connected = new Map<Nameserver, Socket | undefined>();
+    let turns = [...servers];
+
+    const open = (server: Nameserver): void => {
+      connected.set(server, undefined);
+      // A connected socket hears only this server, and learns of a closed port.
+      const socket = createSocket(isIPv6(server.address) ? "udp6" : "udp4");
+      attempt.onEnd(() => socket.close());
+      socket.on("error", (error) => {
+        turns = turns.filter((other) => other !== server);
+        if (turns.length === 0) reject(networkFailure(error));
+        else askNext();
+      });
+      socket.on("message", (reply) => {
+        if (!answers(reply, query)) return;
+        turns = [];
+        resolve({ reply, server });
+      });
+      socket.once("connect", () => {
+        connected.set(server, socket);
+        socket.send(query);
+      });
+      socket.connect(server.port, server.address);
+    };
+    const askNext = (): void => {
+      const server = turns.shift();
+      if (!server || attempt.ended) return;
+      turns.push(server);
+      if (connected.has(server)) connected.get(server)?.send(query);
+      else open(server);
+    };
+
     askNext();
     const timer = setInterval(askNext, RESEND_MS);
     attempt.onEnd(() => clearInterval(timer));
@@ -92,8 +113,9 @@ export async function queryDns(
       ? first.reply
       : await overTcp(query, first ? [first.server] : servers, attempt);
   try {
-    return decode(whole);
+    if (answers(whole, query)) return decode(whole);
   } catch {
-    throw new CheckFailure("malformed", "the nameserver's answer is malformed", { transient: true });
+    // Reported below.
   }
+  throw new CheckFailure("malformed", "the nameserver's answer is malformed", { transient: true });
 }

@@ -6,6 +6,8 @@ import { CheckFailure } from "../engine/verdict";
 const UNTRUSTED_ISSUER =
   "the certificate's chain is incomplete: the server left out its intermediate, or the issuer is not trusted";
 
+const OUT_OF_RESOURCES = ["EMFILE", "ENFILE", "ENOBUFS", "ENOMEM"];
+
 const CERTIFICATE_FAULTS: Record<string, string> = {
   CERT_HAS_EXPIRED: "the certificate has expired",
   CERT_NOT_YET_VALID: "the certificate is not valid yet",
@@ -31,6 +33,8 @@ export function networkFailure(error: unknown): Error {
   if (code === "ECONNREFUSED") return new CheckFailure("refused", "connection refused", passing);
   if (code === "ECONNRESET" || code === "EPIPE")
     return new CheckFailure("network", "the connection was reset or closed before an answer", passing);
+  if (OUT_OF_RESOURCES.includes(code))
+    return new CheckFailure("setup", `this machine could not open a socket (${code})`, passing);
   if (code === "ETIMEDOUT") return new CheckFailure("timeout", "the connection timed out", passing);
   if (code === "ENOTFOUND" || code === "EAI_AGAIN") return new CheckFailure("dns", "no such host name in DNS", passing);
   if (code === "HPE_HEADER_OVERFLOW")

@@ -1,3 +1,4 @@
+import { constants } from "node:crypto";
 import { isIP, type Socket } from "node:net";
 import {
   checkServerIdentity,
@@ -14,14 +15,17 @@ import { CheckFailure } from "../engine/verdict";
 import { certificateFailure, networkFailure } from "./network-failure";
 
 const SELF_SIGNED = ["DEPTH_ZERO_SELF_SIGNED_CERT", "SELF_SIGNED_CERT_IN_CHAIN"];
+// Browsers still connect to servers from before secure renegotiation (RFC 5746), and OpenSSL 3 by default does not.
+const secureOptions = constants.SSL_OP_LEGACY_SERVER_CONNECT;
 
 // Holds the trust store, which is slow to set up. A client's context keeps no sessions.
 let sharedContext: SecureContext | undefined;
 
 function contextFor({ ca_certificate: ca, client_certificate: client }: TlsSettings): SecureContext {
-  if (!ca && !client) return (sharedContext ??= createSecureContext());
+  if (!ca && !client) return (sharedContext ??= createSecureContext({ secureOptions }));
   try {
     return createSecureContext({
+      secureOptions,
       ca,
       cert: client?.certificate,
       key: client?.private_key,
@@ -53,7 +57,7 @@ function verify(socket: TLSSocket, verified: PeerCertificate | undefined, host: 
 export async function startTls(
   socket: Socket,
   host: string,
-  settings: TlsSettings & { sni?: boolean },
+  settings: TlsSettings & { sni?: boolean; protocols?: string[] },
   attempt: Attempt,
 ): Promise<TLSSocket> {
   attempt.enter("in the TLS handshake");
@@ -61,6 +65,7 @@ export async function startTls(
   const secure = connect({
     socket,
     servername: settings.sni === false || isIP(host) ? undefined : host.replace(/\.$/, ""),
+    ALPNProtocols: settings.protocols,
     secureContext: contextFor(settings),
     // `verify` makes the decision, because a monitor can allow one fault and still refuse the others.
     rejectUnauthorized: false,

@@ -38,11 +38,8 @@ export function runtimeCanSend(monitor: Monitor): boolean {
     monitor.verify_hostname === false ||
     monitor.ca_certificate ||
     monitor.client_certificate;
-  // A header beyond ASCII would be encoded along with the body, which the runtime takes as a string.
-  const oddHeader = Object.entries(monitor.headers ?? {}).some(
-    ([name, value]) => /^upgrade$/i.test(name) || /\P{ASCII}/u.test(value),
-  );
-  return !ownTls && !oddHeader && !monitor.assertions.some(({ type }) => type === "CERTIFICATE_EXPIRY");
+  const upgrades = Object.keys(monitor.headers ?? {}).some((name) => /^upgrade$/i.test(name));
+  return !ownTls && !upgrades && !monitor.assertions.some(({ type }) => type === "CERTIFICATE_EXPIRY");
 }
 
 /** Starts copying at once, because the runtime may have set the response flowing. */
@@ -78,6 +75,9 @@ export class HttpStep {
   ) {}
 
   readonly send: Send = async (request, attempt, resolver) => {
+    // A header beyond ASCII would be encoded a second time along with the body, which the runtime takes as a string.
+    if (Object.values(request.headers.toObject()).some((value) => /\P{ASCII}/u.test(value)))
+      return sendDirectly(request, attempt, resolver);
     // The runtime's own work before the request is not the endpoint's time.
     attempt.pause();
     const patience = setTimeout(() => attempt.resume(), RUNTIME_PATIENCE_MS);
@@ -118,7 +118,7 @@ export class HttpStep {
         return (this.socket = attempt.disown(await opening));
       };
       this.agents.expected = { ...options, open };
-      this.catchRequest(options, attempt, fail);
+      this.catchRequest(options, attempt, fail, (message) => resolve(tap(message)));
 
       const callback = async (message: IncomingMessage): Promise<void> => {
         this.start(attempt);
@@ -148,7 +148,12 @@ export class HttpStep {
   }
 
   /** The runtime tells nobody why a request failed, and gives no way to stop one. */
-  private catchRequest(options: RequestOptions, attempt: Attempt, fail: (error: unknown) => void): void {
+  private catchRequest(
+    options: RequestOptions,
+    attempt: Attempt,
+    fail: (error: unknown) => void,
+    onUpgrade: (message: IncomingMessage) => void,
+  ): void {
     const onStart = (event: unknown): void => {
       const { request } = event as { request: ClientRequest };
       if (this.request || request.host !== options.hostname || request.path !== options.path) return;
@@ -161,7 +166,8 @@ export class HttpStep {
         settled = this.broken = true;
         fail(error);
       });
-      // After an unasked-for 101, Node closes the request with neither event, and the runtime would wait for ever.
+      request.once("upgrade", onUpgrade);
+      // After a 101, Node closes the request with neither a response nor an error, and the runtime would wait for ever.
       request.once("close", () => settled || request.emit("error", hangUp()));
     };
     subscribe(REQUEST_STARTS, onStart);

@@ -10,10 +10,13 @@ export interface ExpectedConnection {
   open(): Promise<Socket>;
 }
 
-type CreateConnection = (
-  options: http.ClientRequestArgs,
-  done: (error: Error | null, socket?: Duplex) => void,
-) => Duplex | undefined;
+interface AgentHooks {
+  addRequest(request: http.ClientRequest, ...rest: unknown[]): void;
+  createConnection(
+    options: http.ClientRequestArgs,
+    done: (error: Error | null, socket?: Duplex) => void,
+  ): Duplex | undefined;
+}
 
 /** Agents that keep no socket and no TLS session, and that let the engine make the connection for a step's request. */
 export class StepAgents {
@@ -33,7 +36,13 @@ export class StepAgents {
   }
 
   private intercepting<A extends http.Agent>(agent: A): A {
-    const hooks = agent as unknown as { createConnection: CreateConnection };
+    const hooks = agent as unknown as AgentHooks;
+    const addRequest = hooks.addRequest.bind(agent);
+    hooks.addRequest = (request, ...rest) => {
+      // Headers past the default count would be dropped without a word. The limit on their size still holds.
+      request.maxHeadersCount = 0;
+      addRequest(request, ...rest);
+    };
     const original = hooks.createConnection.bind(agent);
     hooks.createConnection = (options, done) => {
       const { expected } = this;
