@@ -1,8 +1,10 @@
 import { resolve } from "node:path";
 import type * as z from "zod";
 import { isRecord, sum, type Path } from "../collections";
+import { codeOf } from "../errors";
 import { LIMITS } from "../limits";
 import { channel } from "../schema/channels";
+import type { Settings } from "../schema/config";
 import { announcement, maintenanceWindow } from "../schema/status-page";
 import { readBlueprint } from "./blueprint";
 import type { Config } from "./config";
@@ -30,6 +32,17 @@ function listedMonitors(place: Place, value: unknown, variablesPlace: Place, var
     value: item,
   }));
   return { place: variablesPlace, entries, variables, inOrder: false };
+}
+
+/** A path that the system refuses is the config's fault too. */
+function searchScripts(place: Place, settings: Settings, baseDir: string): ReturnType<typeof findScripts> {
+  try {
+    return findScripts(place, settings, baseDir);
+  } catch (error) {
+    if (!codeOf(error)) throw error;
+    place.report(`a path cannot be searched (${codeOf(error)}). Check each one.`, ["scripts"]);
+    return [];
+  }
 }
 
 /** Throws a ConfigError that lists every problem. `blueprint` is one that was given in place of a config. */
@@ -69,7 +82,7 @@ export function validateConfig(given: unknown, origin: Origin, blueprint?: unkno
 
   const entries = sources.flatMap(parseMonitors);
   const beforeScripts = problems.length;
-  const found = findScripts(placeOf("scripts"), settings, origin.baseDir);
+  const found = searchScripts(placeOf("scripts"), settings, origin.baseDir);
   const allKnown =
     problems.length === beforeScripts &&
     listRead &&

@@ -9,11 +9,13 @@ export function parseYaml(path: string, text: string, { asTyped = false } = {}):
   // eslint-disable-next-line @typescript-eslint/no-require-imports -- loaded on first use, as most configs have no YAML
   const { parse } = require("yaml") as typeof import("yaml");
   const scalars = asTyped ? { schema: "failsafe", customTags: ["null" as const] } : {};
+  // YAML takes a lone CR for a line end, and the library does not.
+  const lines = text.replace(/\r\n?/g, "\n");
   let value: unknown;
   try {
     // Through JSON, which copies what anchors share and refuses an anchor that holds itself.
     value = JSON.parse(
-      JSON.stringify(parse(text, { ...scalars, merge: true, maxAliasCount: 100_000, logLevel: "error" }) ?? null),
+      JSON.stringify(parse(lines, { ...scalars, merge: true, maxAliasCount: 100_000, logLevel: "error" }) ?? null),
     );
   } catch (error) {
     if (codeOf(error) === "MULTIPLE_DOCS") fail(path, "it holds several YAML documents. Give each its own file.");

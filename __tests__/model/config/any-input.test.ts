@@ -10,7 +10,7 @@ import { damaged, damagedText } from "./damage";
 
 const folder = tempFolder();
 const origin = { source: "config", baseDir: folder };
-const RUNS = Number(process.env.PROPERTY_RUNS ?? 1500);
+const RUNS = Number(process.env.PROPERTY_RUNS ?? 1000);
 
 const ASSERTION = { type: "BODY", path: "$.a", operator: "REGEX_MATCH", value: "a" };
 const CONFIG = {

@@ -75,6 +75,8 @@ describe("one mistake gives one message", () => {
     [beside({ regions: ["us-east-1", "europe"], quorum: 2 }), 'regions[1] is "europe"'],
     [beside({ runner: "lamda", canary: { memory_mb: 512 } }), 'Did you mean "lambda"?'],
     [beside({ status_page: { logo: "a\0.png" } }), "there is no such file"],
+    [beside({ scripts: "a\0b" }), "scripts"],
+    [beside({ scripts: "x".repeat(900) }), "scripts"],
     [beside({ canary_interval_minutes: 90 }), "canary_interval_minutes is 90; Synthetics allows 1 to 60."],
     [beside({ canary: { timeout_seconds: 900 } }), "canary.timeout_seconds is 900; Synthetics allows 3 to 840."],
     [beside({ canary_interval_minutes: 1, canary: { timeout_seconds: 61 } }), "cannot be above the interval, 60 s"],
