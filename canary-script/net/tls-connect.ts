@@ -1,4 +1,4 @@
-import { constants } from "node:crypto";
+import { constants, X509Certificate } from "node:crypto";
 import { isIP, type Socket } from "node:net";
 import {
   checkServerIdentity,
@@ -36,6 +36,12 @@ function contextFor({ ca_certificate: ca, client_certificate: client }: TlsSetti
   }
 }
 
+function covers(certificate: PeerCertificate, host: string): boolean {
+  // Node 22's checkServerIdentity takes an IPv6 address for a name, and so refuses every one.
+  if (isIP(host)) return new X509Certificate(certificate.raw).checkIP(host) !== undefined;
+  return checkServerIdentity(host, certificate) === undefined;
+}
+
 function verify(socket: TLSSocket, verified: PeerCertificate | undefined, host: string, settings: TlsSettings): void {
   const fault = String(socket.authorizationError);
   if (!socket.authorized && !(settings.allow_self_signed && SELF_SIGNED.includes(fault)))
@@ -45,7 +51,7 @@ function verify(socket: TLSSocket, verified: PeerCertificate | undefined, host: 
   if (!socket.authorized && Date.parse(certificate.valid_to) < Date.now()) throw certificateFailure("CERT_HAS_EXPIRED");
   if (!socket.authorized && Date.parse(certificate.valid_from) > Date.now())
     throw certificateFailure("CERT_NOT_YET_VALID");
-  if (settings.verify_hostname !== false && checkServerIdentity(host, certificate)) {
+  if (settings.verify_hostname !== false && !covers(certificate, host)) {
     throw certificateFailure(
       "ERR_TLS_CERT_ALTNAME_INVALID",
       `${host} is not in ${certificate.subjectaltname ?? certificate.subject?.CN}`,
