@@ -4,6 +4,8 @@ module.exports = {
   modulePathIgnorePatterns: ["<rootDir>/(dist|cdktf.out|examples|.perch)/"],
   globalSetup: "<rootDir>/__tests__/support/global-setup.js",
   reporters: ["default", "<rootDir>/__tests__/support/totals-reporter.js"],
+  // Looking Math up through the sandbox makes number-heavy code many times slower.
+  sandboxInjectedGlobals: ["Math"],
   testTimeout: 120_000,
   // Most suites wait on servers and child processes, so two workers pay even on two cores.
   maxWorkers: 2,

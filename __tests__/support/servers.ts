@@ -21,7 +21,8 @@ export async function httpServer(respond = (_request, response) => response.end(
     const pieces = [];
     request.on("data", (piece) => pieces.push(piece));
     request.on("end", () => {
-      request.body = Buffer.concat(pieces).toString();
+      request.bytes = Buffer.concat(pieces);
+      request.body = request.bytes.toString();
       respond(request, response, requests.push(request));
     });
   });
