@@ -35,13 +35,13 @@ export const ASSUMED = {
 };
 
 /** S3 prices a listing as a write, and a HEAD as a read. */
-export const S3_REQUESTS = {
+const S3_REQUESTS = {
   /** The record, the listing, the state and status.json. Reads of the record, of the state and of status.json twice. */
   run: { writes: 4, reads: 4 },
   /** Besides its listing. */
   catchUp: { writes: 0, reads: 2 },
-  /** A details file each hour and history.json each day, each with a look at the file and one at the state. */
-  changedFile: { writes: 1, reads: 2 },
+  /** Each details file once an hour, and history.json once a day. */
+  changedFile: { writes: 1, reads: 1 },
 };
 
 export interface Usage {
@@ -134,7 +134,8 @@ export function usageOf(config: Config): Usage {
       catchUps * listingsPerCatchUp +
       (synthetics ? runs * ASSUMED.artifactsPerRun : 0) +
       scriptRuns * ASSUMED.artifactsPerScriptRun,
-    s3Reads: requests("reads"),
+    // After writing such files, the state is looked at once more.
+    s3Reads: requests("reads") + HOURS_IN_MONTH,
     s3Gb: byteDays / DAYS_IN_MONTH / GB,
     logGb:
       ((runs + scriptRuns) * ASSUMED.logBytesPerRun +
