@@ -1,0 +1,21 @@
+// npm run bench [-- checks hanging status synth]
+import { cpus } from "node:os";
+import { checkRows, hangingRows } from "./checks";
+import { ROUNDS } from "./measure";
+import { statusRows, synthRows } from "./status";
+
+const PARTS = { checks: checkRows, hanging: hangingRows, status: statusRows, synth: synthRows };
+
+async function main(wanted: string[]): Promise<void> {
+  console.log(
+    `Medians of up to ${ROUNDS} rounds. ${cpus().length} cores, ${cpus()[0]?.model}, Node ${process.version}.\n`,
+  );
+  console.log("| Work | Measured | Target |\n| --- | --- | --- |");
+  for (const [name, rows] of Object.entries(PARTS)) {
+    if (wanted.length === 0 || wanted.includes(name))
+      for await (const row of rows()) console.log(`| ${row.join(" | ")} |`);
+  }
+  process.exit();
+}
+
+void main(process.argv.slice(2));

@@ -1,0 +1,74 @@
+import { spawn, type ChildProcess } from "node:child_process";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+
+export const PERCH = join(__dirname, "../bin/perch.js");
+export const ROUNDS = 5;
+
+/** One line of the report. */
+export type Row = [work: string, measured: string, target: string];
+
+export const scratch = mkdtempSync(join(tmpdir(), "perch-bench-"));
+const children = new Set<ChildProcess>();
+process.on("exit", () => {
+  for (const child of children) child.kill();
+  rmSync(scratch, { recursive: true, force: true });
+});
+
+export function scratchFile(name: string, content: unknown): string {
+  writeFileSync(join(scratch, name), typeof content === "string" ? content : JSON.stringify(content));
+  return join(scratch, name);
+}
+
+/** Starts a program that ends with the benchmark. */
+export function startProgram(program: string, words: string[]): ChildProcess {
+  const child = spawn(program, words, { stdio: ["ignore", "pipe", "ignore"] });
+  children.add(child);
+  return child;
+}
+
+export function percentile(values: readonly number[], share: number): number {
+  return values.toSorted((a, b) => a - b)[Math.ceil(values.length * share) - 1] ?? NaN;
+}
+
+export const median = (values: readonly number[]): number => percentile(values, 0.5);
+export const seconds = (ms: number): string => `${(ms / 1000).toFixed(2)} s`;
+
+export interface Timed {
+  ms: number;
+  peakMb: number;
+  stdout: string;
+}
+
+const PEAK_REPORTER = scratchFile(
+  "peak.js",
+  'process.on("exit", () => require("node:fs").writeSync(3, String(process.resourceUsage().maxRSS)));',
+);
+
+/** Times a whole Node process, from start to exit, and throws unless it succeeds. */
+export function timeNode(words: string[], env: NodeJS.ProcessEnv = {}): Promise<Timed> {
+  const started = performance.now();
+  // An inherited bundle of extra certificates would be parsed at every start, which is the machine's cost and not Perch's.
+  const child = spawn(process.execPath, ["--require", PEAK_REPORTER, ...words], {
+    cwd: scratch,
+    env: { ...process.env, NODE_EXTRA_CA_CERTS: undefined, ...env },
+    stdio: ["ignore", "pipe", "inherit", "pipe"],
+  });
+  let [stdout, peakKb] = ["", ""];
+  child.stdout?.on("data", (piece) => (stdout += piece));
+  child.stdio[3]?.on("data", (piece) => (peakKb += piece));
+  return new Promise((resolve, reject) =>
+    child.on("close", (code) =>
+      code === 0
+        ? resolve({ ms: performance.now() - started, peakMb: Number(peakKb) / 1024, stdout })
+        : reject(new Error(`${words.join(" ")} exited with ${code}`)),
+    ),
+  );
+}
+
+export async function repeat<T>(times: number, work: () => Promise<T>): Promise<T[]> {
+  const results: T[] = [];
+  while (results.length < times) results.push(await work());
+  return results;
+}
