@@ -54,16 +54,13 @@ export function parseArguments(
     Object.entries(command.options).map(([flag, { value }]) => [flag, { type: value ? "string" : "boolean" } as const]),
   );
   const { values, positionals, tokens } = parseArgs({ args: words, options, strict: false, tokens: true });
-  if (values.help || values.h) return "help";
+  if (values.help || tokens.some(({ kind, index }) => kind === "option" && words[index] === "-h")) return "help";
+  const flags = Object.keys(options).map((flag) => `--${flag}`);
   for (const token of tokens.filter((candidate) => candidate.kind === "option")) {
     const option = Object.hasOwn(command.options, token.name) ? command.options[token.name] : undefined;
-    if (!option)
-      refuse(
-        `there is no option ${token.rawName}.${suggestion(
-          token.rawName,
-          Object.keys(options).map((flag) => `--${flag}`),
-        )}`,
-      );
+    // parseArgs takes "-auto-approve" for a run of one-letter options.
+    const typed = words[token.index]?.split("=")[0] ?? token.rawName;
+    if (!option) refuse(`there is no option ${typed}.${suggestion(typed, flags)}`);
     else if (option.value && (!token.value || token.value.startsWith("--")))
       refuse(`${token.rawName} needs a value: ${token.rawName} ${option.value}.`);
     else if (!option.value && token.value !== undefined) refuse(`${token.rawName} takes no value.`);

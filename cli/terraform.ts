@@ -5,11 +5,30 @@ import { join } from "node:path";
 import { loadConfig, type LoadedConfig } from "../model/config/load";
 import { labelOf } from "../model/config/read-file";
 import { UserError } from "../model/errors";
-import { CommandFailure } from "./command";
+import { PROFILE_OPTION, useProfile } from "./aws/profile";
+import { CommandFailure, CONFIG_OPTION, type Flags } from "./command";
 import { isInteractive } from "./terminal";
 
 export const TERRAFORM_OPERANDS = "[-- TERRAFORM-FLAG...]";
+export const TERRAFORM_OPTIONS = { ...CONFIG_OPTION, ...PROFILE_OPTION };
 export const APPROVE_OPTION = { "auto-approve": { help: "Do not ask first." } };
+
+export interface StateResource {
+  mode: "managed" | "data";
+  type: string;
+  name: string;
+  instances: { attributes: Record<string, unknown> }[];
+}
+
+/** Synthesizes the config, and gives the stack's folder. */
+export async function writeStack(loaded: LoadedConfig): Promise<string> {
+  const [{ App }, { PerchStack }] = [await import("cdktf"), await import("../lib/stack")];
+  // CDKTF's validation runs `terraform version`, which fails with tofu alone. The stack states the version it needs.
+  const app = new App({ stackTraces: false, skipValidation: true });
+  const { folder } = new PerchStack(app, loaded);
+  app.synth();
+  return folder;
+}
 
 function findBinary(): string {
   const chosen = process.env.TERRAFORM_BINARY_NAME;
@@ -24,6 +43,14 @@ function findBinary(): string {
   );
 }
 
+/** Terraform would take a bare word for a saved plan. */
+export function terraformFlags(given: string[]): string[] {
+  if (given[0] === undefined || given[0].startsWith("-")) return given;
+  throw new UserError(
+    `"${given[0]}" is not a Terraform flag. This command works on the whole stack: name a config with --config, and list scripted canaries under scripts.`,
+  );
+}
+
 export function approvalFlags(autoApprove: boolean | undefined): string[] {
   if (!autoApprove && !process.stdin.isTTY)
     throw new UserError("There is no terminal to ask for approval on. Add --auto-approve.");
@@ -31,7 +58,7 @@ export function approvalFlags(autoApprove: boolean | undefined): string[] {
 }
 
 /** Starting from an empty remote state would deploy a second copy of everything, with no history. */
-function refuseToStrandState({ config, baseDir, environment }: LoadedConfig, remote: string[]): void {
+function refuseToStrandState({ config, baseDir, environment }: LoadedConfig, remote: StateResource[]): void {
   const local = join(baseDir, `terraform.${environment}.tfstate`);
   if (
     !config.state_backend ||
@@ -53,14 +80,14 @@ export class Terraform {
   ) {}
 
   /** Synthesizes the config and initializes Terraform in the result. */
-  static async prepare(configFile: string | undefined): Promise<Terraform> {
-    const loaded = await loadConfig(configFile);
+  static async prepare(flags: Flags<typeof TERRAFORM_OPTIONS>): Promise<Terraform> {
+    useProfile(flags.profile);
+    const loaded = await loadConfig(flags.config);
     const binary = findBinary();
-    const { synthesize } = await import("../lib/stack");
-    const terraform = new Terraform(binary, synthesize(loaded), loaded);
+    const terraform = new Terraform(binary, await writeStack(loaded), loaded);
     // When the backend has changed, Terraform offers to move the state, which takes a person to agree.
     terraform.run("init", isInteractive() ? ["-migrate-state"] : ["-input=false"]);
-    if (loaded.config.state_backend) refuseToStrandState(loaded, terraform.addresses());
+    if (loaded.config.state_backend) refuseToStrandState(loaded, terraform.resources());
     return terraform;
   }
 
@@ -73,9 +100,13 @@ export class Terraform {
     throw new CommandFailure(`${this.binary} ${verb} did not finish. Its own message is above.`);
   }
 
-  /** What the state holds. Terraform reports having no state as an error. */
-  addresses(): string[] {
-    return this.spawn(["state", "list"], "pipe").stdout.split("\n").filter(Boolean);
+  /** What the state holds. A state that cannot be read must not pass for an empty one. */
+  resources(): StateResource[] {
+    const { status, stdout, stderr } = this.spawn(["state", "pull"], "pipe");
+    if (status !== 0) throw new CommandFailure(`${stderr.trim()}\n${this.binary} could not read the state.`);
+    // Warnings may come first, and there is no JSON at all before the first deploy.
+    const json = /^\{[^]*^\}/m.exec(stdout)?.[0] ?? "{}";
+    return (JSON.parse(json) as { resources?: StateResource[] }).resources ?? [];
   }
 
   private spawn(words: string[], stdio: "inherit" | "pipe"): SpawnSyncReturns<string> {

@@ -1,3 +1,4 @@
+import { DataAwsIamRole } from "@cdktf/provider-aws/lib/data-aws-iam-role";
 import type { S3Bucket } from "@cdktf/provider-aws/lib/s3-bucket";
 import type { Construct } from "constructs";
 import type { ScriptedCanary } from "../model/config/scripts";
@@ -7,6 +8,12 @@ import type { Context } from "./context";
 import { allow } from "./policies";
 import { rateOf } from "./scheduled-function";
 import { literal } from "./terraform/literal";
+
+/** Looked up, since a role's ARN holds its path, and roles made by the Synthetics console have one. */
+function arnOfRole(scope: Construct, role: string): string {
+  if (role.startsWith("arn:")) return role;
+  return new DataAwsIamRole(scope, "existing-role", { name: role.slice(role.lastIndexOf("/") + 1) }).arn;
+}
 
 export function createScriptedCanary(
   scope: Construct,
@@ -34,7 +41,7 @@ export function createScriptedCanary(
       failure_retention_days: script.retention.failure,
       tags: script.tags,
       vpc: vpc && { subnet_ids: vpc.subnets, security_group_ids: vpc.securityGroups },
-      role_arn: role === undefined || role.startsWith("arn:") ? role : `arn:aws:iam::${account}:role/${role}`,
+      role_arn: role && arnOfRole(scope, role),
       policy_statements: script.policies,
       artifact_bucket: config.canary.artifact_bucket,
       start: script.scheduled && config.canary.start,
@@ -44,8 +51,8 @@ export function createScriptedCanary(
       allow(["s3:GetObject"], [`${artifacts}/*`]),
       // Scripts written for the canary.yml format count on reading these.
       allow(
-        ["ssm:GetParameter", "ssm:GetParameters", "ssm:GetParametersByPath"],
-        [`arn:aws:ssm:${region}:${account}:parameter/cwsyn/*`],
+        ["ssm:GetParameter", "ssm:GetParameters", "ssm:GetParametersByPath", "ssm:GetParameterHistory"],
+        ["cwsyn", "cwsyn/*"].map((path) => `arn:aws:ssm:${region}:${account}:parameter/${path}`),
       ),
     ],
   });

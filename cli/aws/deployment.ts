@@ -1,17 +1,24 @@
 // Finds what is deployed. The names come from the config, so no Terraform state is needed.
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { entryOf, unique } from "../../model/collections";
 import type { Config } from "../../model/config/config";
-import { findConfigFiles, loadConfig } from "../../model/config/load";
+import { findConfigFiles, loadConfig, type LoadedConfig } from "../../model/config/load";
+import { UserError } from "../../model/errors";
 import { sdkTimeouts, type StatusEnvironment } from "../../model/function-environment";
-import { heartbeatAlarmName, statusFunctionName, stepAlarmName } from "../../model/names";
+import { statusFunctionName } from "../../model/names";
 import { planRuns } from "../../model/run-plan";
 import { DEFAULT_REGION } from "../../model/schema/config";
-import { CONFIG_OPTION, pickByName, type Flags } from "../command";
+import { region as regionCode } from "../../model/schema/fields";
+import { CommandFailure, CONFIG_OPTION, type Flags } from "../command";
 import { calling } from "./errors";
+import { pickCanaries } from "./pick-canaries";
+import { PROFILE_OPTION, useProfile } from "./profile";
 
 export const AWS_OPTIONS = {
   ...CONFIG_OPTION,
-  profile: { value: "NAME", help: "The AWS profile. AWS_PROFILE, unless given." },
-  region: { value: "REGION", help: "The config's aws_region, or else your usual AWS region, unless given." },
+  ...PROFILE_OPTION,
+  region: { value: "REGION", help: "Where to look, in place of aws_region. With regions, only that one of them." },
 };
 
 export type AwsFlags = Flags<typeof AWS_OPTIONS>;
@@ -26,8 +33,6 @@ export interface Target {
   name: string;
   region: string;
   runner: Config["runner"];
-  /** The alarms that take its silence for a failure. */
-  watchers: string[];
   /** For a canary of monitors: how old its latest run may be. */
   freshMs?: number;
   deployment?: Deployment;
@@ -39,40 +44,43 @@ export function clientOptions(region: string): { region: string } {
   return { region, ...sdkTimeouts(30_000) };
 }
 
-async function chooseRegion(flags: AwsFlags, config?: Config): Promise<string> {
-  if (flags.profile) process.env.AWS_PROFILE = flags.profile;
+function applyFlags({ profile, region }: AwsFlags): void {
+  if (region !== undefined && !regionCode.safeParse(region).success)
+    throw new UserError(`--region is "${region}"; use the code of an AWS region, such as "${DEFAULT_REGION}".`);
+  useProfile(profile);
   // The SDK's notice about Node versions would bury a command's one line of output.
   process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= "true";
+}
+
+async function usualRegion(): Promise<string> {
   const { STSClient } = await import("@aws-sdk/client-sts");
-  const usual = async (): Promise<string> => new STSClient().config.region();
-  return flags.region ?? config?.aws_region ?? usual().catch(() => DEFAULT_REGION);
+  return new STSClient().config.region().catch(() => DEFAULT_REGION);
+}
+
+/** A deploy with no aws_region goes to the default one, whatever the usual one is. Only a construct follows its provider. */
+function deployedRegion({ config, baseDir, environment }: LoadedConfig): string | undefined {
+  const hasState = config.state_backend || existsSync(join(baseDir, `terraform.${environment}.tfstate`));
+  return config.aws_region ?? (hasState || config.regions ? DEFAULT_REGION : undefined);
 }
 
 export async function findDeployment(flags: AwsFlags): Promise<Deployment> {
-  const { config } = await loadConfig(flags.config);
-  return { config, homeRegion: await chooseRegion(flags, config) };
+  applyFlags(flags);
+  const loaded = await loadConfig(flags.config);
+  const { config } = loaded;
+  const given = config.regions ? undefined : flags.region;
+  return { config, homeRegion: given ?? deployedRegion(loaded) ?? (await usualRegion()) };
 }
 
 export function targetsOf(deployment: Deployment): Target[] {
   const { config, homeRegion } = deployment;
-  const listed = planRuns(config).flatMap(({ canary, runner, monitors, intervalSeconds, timeoutSeconds }) => {
-    const steps = config.alarm_missing_data === "breaching" ? monitors.filter(({ alarm }) => alarm) : [];
-    const watchers = [heartbeatAlarmName(canary), ...steps.map(({ name }) => stepAlarmName(config, name))];
+  const listed = planRuns(config).flatMap(({ canary, runner, intervalSeconds, timeoutSeconds }) => {
     const freshMs = (2 * intervalSeconds + timeoutSeconds) * 1000;
-    return (config.regions ?? [homeRegion]).map((region) => ({
-      name: canary,
-      region,
-      runner,
-      watchers,
-      freshMs,
-      deployment,
-    }));
+    return (config.regions ?? [homeRegion]).map((region) => ({ name: canary, region, runner, freshMs, deployment }));
   });
-  const scripted = config.scriptedCanaries.map(({ name, scheduled, alarm }): Target => ({
+  const scripted = config.scriptedCanaries.map(({ name }): Target => ({
     name,
     region: homeRegion,
     runner: "synthetics",
-    watchers: scheduled && alarm ? [stepAlarmName(config, name)] : [],
     deployment,
   }));
   return [...listed, ...scripted];
@@ -81,21 +89,36 @@ export function targetsOf(deployment: Deployment): Target[] {
 /** With names and no config, as in a stack that uses the construct, they are taken for Synthetics canaries. */
 export async function findTargets(flags: AwsFlags, names: string[]): Promise<Target[]> {
   if (names.length > 0 && flags.config === undefined && findConfigFiles(process.cwd()).length === 0) {
-    const region = await chooseRegion(flags);
-    return names.map((name) => ({ name, region, runner: "synthetics", watchers: [heartbeatAlarmName(name)] }));
+    applyFlags(flags);
+    const region = flags.region ?? (await usualRegion());
+    return unique(names).map((name) => ({ name, region, runner: "synthetics" }));
   }
   const deployment = await findDeployment(flags);
-  return pickByName(targetsOf(deployment), names, "canary", deployment.config.source);
+  const named = pickCanaries(targetsOf(deployment), names, deployment.config);
+  const targets = named.filter(({ region }) => region === (flags.region ?? region));
+  if (targets.length > 0) return targets;
+  const regions = unique(named.map(({ region }) => region));
+  throw new UserError(`--region is "${flags.region}"; these canaries run in ${regions.join(", ")}.`);
 }
 
-/** The names that Terraform chose, which the status Lambda has in its environment. */
-export async function statusEnvironment({ config, homeRegion }: Deployment): Promise<StatusEnvironment> {
+async function readStatusEnvironment({ config, homeRegion }: Deployment): Promise<StatusEnvironment> {
   const { LambdaClient, GetFunctionConfigurationCommand } = await import("@aws-sdk/client-lambda");
   const FunctionName = statusFunctionName(config);
-  const { Environment } = await calling(
-    "lambda:GetFunctionConfiguration",
-    `the function ${FunctionName} in ${homeRegion}`,
-    () => new LambdaClient(clientOptions(homeRegion)).send(new GetFunctionConfigurationCommand({ FunctionName })),
+  const subject = `the function ${FunctionName} in ${homeRegion}`;
+  const { Environment } = await calling("lambda:GetFunctionConfiguration", subject, () =>
+    new LambdaClient(clientOptions(homeRegion)).send(new GetFunctionConfigurationCommand({ FunctionName })),
   );
-  return Environment?.Variables as unknown as StatusEnvironment;
+  if (Environment?.Variables?.PERCH_HISTORY_BUCKET) return Environment.Variables as unknown as StatusEnvironment;
+  throw new CommandFailure(
+    Environment?.Error
+      ? `The environment of ${subject} cannot be read (${Environment.Error.ErrorCode}). Allow kms:Decrypt with its key.`
+      : `The environment of ${subject} is not Perch's. Check project_name, or run "perch deploy".`,
+  );
+}
+
+const environments = new Map<Deployment, Promise<StatusEnvironment>>();
+
+/** The names that Terraform chose, which the status Lambda has in its environment. */
+export function statusEnvironment(deployment: Deployment): Promise<StatusEnvironment> {
+  return entryOf(environments, deployment, () => readStatusEnvironment(deployment));
 }

@@ -1,3 +1,4 @@
+import { groupBy, unique } from "../../model/collections";
 import { codeOf, messageOf, nameOf, UserError } from "../../model/errors";
 import { CommandFailure } from "../command";
 import { printable } from "../terminal";
@@ -9,17 +10,26 @@ const statusOf = (error: unknown): number | undefined =>
 
 export const isNotFound = (error: unknown): boolean => statusOf(error) === 404 || /NotFound/.test(nameOf(error));
 
-function explain(error: unknown, action: string, subject: string): string {
+class Denied extends CommandFailure {
+  constructor(
+    readonly action: string,
+    readonly subject: string,
+  ) {
+    super(`Your AWS identity lacks the permission ${action} for ${subject}. Grant it, or give --profile.`);
+  }
+}
+
+function explain(error: unknown, action: string, subject: string): string | Denied {
   const name = nameOf(error);
   const profile = process.env.AWS_PROFILE ? ` for the profile "${process.env.AWS_PROFILE}"` : "";
   if (name === "CredentialsProviderError")
     return `No AWS credentials were found${profile}. Run "aws configure" or "aws sso login", or give --profile.`;
   if (EXPIRED.test(name))
     return `AWS did not accept your credentials${profile} (${name}). Sign in again, or give --profile.`;
-  if (statusOf(error) === 403 || /AccessDenied|AuthorizationError/.test(name))
-    return `Your AWS identity lacks the permission ${action} for ${subject}. Grant it, or give --profile.`;
+  // EventBridge and CloudWatch Logs say so with a 400.
+  if (statusOf(error) === 403 || /AccessDenied|AuthorizationError/.test(name)) return new Denied(action, subject);
   if (isNotFound(error)) return `AWS does not have ${subject}. Deploy it first, or check the account and --region.`;
-  if (statusOf(error) === undefined)
+  if (statusOf(error) === undefined && (codeOf(error) || /Timeout|Abort/.test(name)))
     return `AWS could not be reached for ${action} (${codeOf(error) || name}). Check the network and the region.`;
   return `${action} failed for ${subject}: ${printable(messageOf(error))}`;
 }
@@ -29,6 +39,18 @@ export async function calling<T>(action: string, subject: string, work: () => Pr
   try {
     return await work();
   } catch (error) {
-    throw error instanceof UserError ? error : new CommandFailure(explain(error, action, subject));
+    if (error instanceof UserError) throw error;
+    const explained = explain(error, action, subject);
+    throw explained instanceof Denied ? explained : new CommandFailure(explained);
   }
+}
+
+/** One line for each cause, however many canaries it struck. */
+export function causesOf(failures: readonly Error[]): string[] {
+  const causes = groupBy(failures, (failure) => (failure instanceof Denied ? failure.action : failure.message));
+  return [...causes].map(([cause, group]) => {
+    const [first, ...more] = unique(group.flatMap((failure) => (failure instanceof Denied ? failure.subject : [])));
+    if (first === undefined) return cause;
+    return new Denied(cause, more.length > 0 ? `${first} and ${more.length} more` : first).message;
+  });
 }

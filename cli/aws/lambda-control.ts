@@ -1,60 +1,100 @@
-// The lambda runner is started and stopped by its schedule, and its runs are known by their records.
-import {
-  DescribeRuleCommand,
-  DisableRuleCommand,
-  EnableRuleCommand,
-  EventBridgeClient,
-} from "@aws-sdk/client-eventbridge";
+// The lambda runner is started and stopped by its schedule. Its runs are known by their records, or else by its log.
+import type { EventBridge } from "@aws-sdk/client-eventbridge";
 import { mapLimited } from "../../model/collections";
+import { messageOf } from "../../model/errors";
 import { logGroupOf, runnerName } from "../../model/names";
 import type { RunRecord } from "../../model/run-record";
-import { describeTarget, clientOptions, type Deployment, type Target } from "./deployment";
+import { MINUTE, SECOND } from "../../model/time";
+import { clientOptions, describeTarget, type Deployment, type Target } from "./deployment";
 import { calling } from "./errors";
 import { readLogEvents } from "./log-events";
-import { recordsOf } from "./records";
+import { recordsOf, startOfRecord } from "./records";
 import type { RunnerControl, RunSummary } from "./runner-control";
 
+/** Lambda ends each invocation's log with this, whether it returned, crashed or timed out. */
+const REPORT = /^REPORT RequestId: (\S+)\s+Duration: ([\d.]+) ms/;
+const LONGEST_RUN_MS = 15 * MINUTE;
+/** How far an invocation's start may be from the time in its record. */
+const START_SLACK_MS = 10 * SECOND;
+
 function summarize(id: string, body: string): RunSummary {
+  const startedAt = startOfRecord(id);
   try {
-    const { startedAt, results } = JSON.parse(body) as RunRecord;
-    const reason = results
-      .flatMap(({ name, status, summary }) => (status === "down" ? `${name}: ${summary}` : []))
+    const reason = (JSON.parse(body) as RunRecord).results
+      .flatMap(({ name, status, summary = "down" }) => (status === "down" ? `${name}: ${summary}` : []))
       .join("; ");
-    return { id, status: reason ? "FAILED" : "PASSED", startedAt: new Date(startedAt), reason: reason || undefined };
+    return { id, status: reason ? "FAILED" : "PASSED", startedAt, reason: reason || undefined };
   } catch {
-    return { id, status: "UNKNOWN", startedAt: new Date(0), reason: "The run record is corrupt." };
+    return { id, status: "UNKNOWN", startedAt, reason: "The run record is corrupt." };
   }
 }
 
 export function lambdaControl(target: Target): RunnerControl {
+  const { region } = target;
   const Name = runnerName(target.name);
+  const logGroupName = logGroupOf(Name);
   const deployment = target.deployment as Deployment;
-  const client = new EventBridgeClient(clientOptions(target.region));
-  const call = <T>(action: string, work: () => Promise<T>): Promise<T> =>
-    calling(`events:${action}`, describeTarget(target), work);
-  const intervalMs = deployment.config.canary_interval_minutes * 60_000;
+  const intervalMs = deployment.config.canary_interval_minutes * MINUTE;
+
+  async function onRule<T>(action: string, work: (client: EventBridge) => Promise<T>): Promise<T> {
+    const { EventBridge } = await import("@aws-sdk/client-eventbridge");
+    return calling(`events:${action}`, describeTarget(target), () => work(new EventBridge(clientOptions(region))));
+  }
+
+  /** The schedule's next call may be an interval away, and the heartbeat alarm could fire while it waits. */
+  async function runNow(): Promise<void> {
+    const { InvokeCommand, LambdaClient } = await import("@aws-sdk/client-lambda");
+    const command = new InvokeCommand({ FunctionName: Name, InvocationType: "Event" });
+    await calling("lambda:InvokeFunction", describeTarget(target), () =>
+      new LambdaClient(clientOptions(region)).send(command),
+    );
+  }
+
+  async function recorded(limit: number, since: number): Promise<RunSummary[]> {
+    const records = await recordsOf(deployment);
+    const recent = await records.keys(target, since);
+    const keys = recent.length >= limit ? recent : await records.keys(target, 0);
+    return mapLimited(keys.slice(-limit).reverse(), 16, async (key) => summarize(key, await records.read(key)));
+  }
+
+  async function unrecorded(startTime: number): Promise<RunSummary[]> {
+    const events = await readLogEvents(region, { logGroupName, startTime, filterPattern: "REPORT" });
+    return events.reverse().flatMap(({ at, text }) => {
+      const [, id, duration] = REPORT.exec(text) ?? [];
+      const startedAt = at - Number(duration);
+      if (!id || startedAt < startTime) return [];
+      const times = { startedAt: new Date(startedAt), endedAt: new Date(at) };
+      return { id, status: "FAILED", ...times, reason: "It stored no run record." };
+    });
+  }
+
   return {
     async state() {
-      const { State } = await call("DescribeRule", () => client.send(new DescribeRuleCommand({ Name })));
+      const { State } = await onRule("DescribeRule", (client) => client.describeRule({ Name }));
       return { state: State === "DISABLED" ? "STOPPED" : "RUNNING" };
     },
-    start: async () => void (await call("EnableRule", () => client.send(new EnableRuleCommand({ Name })))),
-    stop: async () => void (await call("DisableRule", () => client.send(new DisableRuleCommand({ Name })))),
+    async start() {
+      await onRule("EnableRule", (client) => client.enableRule({ Name }));
+      await runNow().catch((error: unknown) =>
+        console.error(`The first run waits for the schedule. ${messageOf(error)}`),
+      );
+    },
+    stop: async () => void (await onRule("DisableRule", (client) => client.disableRule({ Name }))),
     async runs(limit) {
-      const records = await recordsOf(deployment);
-      const recent = await records.keys(target, Date.now() - (limit + 2) * intervalMs);
-      const keys = recent.length >= limit ? recent : await records.keys(target, 0);
-      return mapLimited(keys.slice(-limit).reverse(), 16, async (key) => summarize(key, await records.read(key)));
+      const since = Math.max(0, Date.now() - (limit + 2) * intervalMs - LONGEST_RUN_MS);
+      const runs = await recorded(limit, since);
+      const newest = runs[0]?.startedAt.getTime() ?? 0;
+      if (Date.now() - newest < intervalMs) return runs;
+      // A record is overdue. The runs that crashed are the ones that someone most needs to see.
+      return [...(await unrecorded(Math.max(since, newest + START_SLACK_MS))), ...runs].slice(0, limit);
     },
     async log({ startedAt }) {
-      const lines = await readLogEvents(
-        target.region,
-        logGroupOf(Name),
-        startedAt.getTime() - 2000,
-        startedAt.getTime() + intervalMs,
-      );
-      // Lambda ends each invocation's log with a report.
-      return lines.slice(0, lines.findIndex((line) => line.startsWith("REPORT ")) + 1 || undefined).join("\n");
+      const start = startedAt.getTime();
+      const span = { startTime: Math.max(0, start - START_SLACK_MS), endTime: start + LONGEST_RUN_MS };
+      const events = await readLogEvents(region, { logGroupName, ...span });
+      const own = events.slice(events.findLastIndex(({ at, text }) => at < start && REPORT.test(text)) + 1);
+      const lines = own.map(({ text }) => text);
+      return lines.slice(0, lines.findIndex((line) => REPORT.test(line)) + 1 || undefined).join("\n");
     },
   };
 }

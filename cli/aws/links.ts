@@ -20,12 +20,12 @@ import {
 } from "./deployment";
 import { calling } from "./errors";
 import { recordsOf } from "./records";
-import { controlFor } from "./runner-control";
+import { controlFor, TRANSIENT_STATES } from "./runner-control";
 
 type Link = (deployment: Deployment) => Promise<string>;
 
 function broken(fault: string, fix: string): never {
-  throw new CommandFailure(`${fault[0]?.toUpperCase()}${fault.slice(1)}. ${fix}`);
+  throw new CommandFailure(`${fault.replace(/^the /, "The ")}. ${fix}`);
 }
 
 const ago = (time: number): string => `${formatDuration(Math.max(0, Date.now() - time))} ago`;
@@ -50,8 +50,8 @@ const canaryRunning: Link = async (deployment) => {
     const { state, reason } = await (await controlFor(target)).state();
     const fix =
       state === "ERROR"
-        ? 'Mend that and run "perch deploy".'
-        : state.endsWith("ING")
+        ? 'Mend that, then run "perch deploy" and "perch start".'
+        : TRANSIENT_STATES.includes(state)
           ? "Try again in a minute."
           : `Run "perch start ${target.name}".`;
     if (state !== "RUNNING")
@@ -74,6 +74,7 @@ const lastRun: Link = async (deployment) => {
 };
 
 const recordArrived: Link = async (deployment) => {
+  if (listed(deployment).length === 0) return "scripts store none";
   const records = await recordsOf(deployment);
   for (const target of listed(deployment)) {
     if ((await records.keys(target, Date.now() - target.freshMs)).length > 0) continue;
@@ -99,6 +100,7 @@ const pageFresh: Link = async (deployment) => {
   if (status.endpoints.length === 0) return `${url} lists no public monitor`;
   if (!status.last_updated) broken(`${url} shows no run yet`, readLog);
   const updated = Date.parse(status.last_updated);
+  if (Number.isNaN(updated)) broken(`${url}/status.json is unreadable`, readLog);
   if (Date.now() - updated > (status.stale_after_seconds ?? 0) * 1000)
     broken(`${url} is stale: its latest run was ${ago(updated)}`, readLog);
   return `${url}, updated ${ago(updated)}`;
@@ -152,10 +154,12 @@ async function describeAlarms(region: string, names: string[]): Promise<Map<stri
 const alarmsHaveData: Link = async (deployment) => {
   const { config, homeRegion } = deployment;
   const steps = config.monitors.filter(({ alarm }) => alarm).map(({ name }) => stepAlarmName(config, name));
+  const scripts = config.scriptedCanaries.filter(({ scheduled, alarm }) => scheduled && alarm);
   const own = new Set([statusAlarmName(config), ...listed(deployment).map(({ name }) => heartbeatAlarmName(name))]);
   const expected = [
     { region: homeRegion, name: statusAlarmName(config) },
-    ...targetsOf(deployment).flatMap(({ region, watchers }) => watchers.map((name) => ({ region, name }))),
+    ...listed(deployment).map(({ region, name }) => ({ region, name: heartbeatAlarmName(name) })),
+    ...scripts.map(({ name }) => ({ region: homeRegion, name: stepAlarmName(config, name) })),
     ...(config.regions ?? [homeRegion]).flatMap((region) => steps.map((name) => ({ region, name }))),
   ];
   let count = 0;

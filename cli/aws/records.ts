@@ -9,6 +9,12 @@ export interface Records {
   read(key: string): Promise<string>;
 }
 
+/** From the key, which holds even when the record is corrupt. */
+export function startOfRecord(key: string): Date {
+  const time = key.replace(/^\D*(\d{4})(\d\d)(\d\dT\d\d)(\d\d)(\d\d)(\d{3})Z.*/, "$1-$2-$3:$4:$5.$6Z");
+  return new Date(Date.parse(time) || 0);
+}
+
 export async function recordsOf(deployment: Deployment): Promise<Records> {
   const bucket = (await statusEnvironment(deployment)).PERCH_HISTORY_BUCKET;
   const [store, subject] = [await openBucket(deployment.homeRegion, bucket), `the bucket ${bucket}`];

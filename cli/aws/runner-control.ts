@@ -1,5 +1,8 @@
 import type { Target } from "./deployment";
 
+/** States that end by themselves. */
+export const TRANSIENT_STATES = ["CREATING", "UPDATING", "STARTING", "STOPPING"];
+
 export interface RunSummary {
   id: string;
   /** PASSED, FAILED or RUNNING. A run fails when any of its monitors is down. */

@@ -1,48 +1,49 @@
-// Starting and stopping, with the alarms that would take a stop for a failure.
-import { chunks } from "../../model/collections";
-import { messageOf } from "../../model/errors";
-import { AWS_OPTIONS, clientOptions, describeTarget, findTargets, type Target } from "./deployment";
-import { defineCommand, JSON_OPTION, type Command } from "../command";
+// What starting and stopping have in common.
+import { setTimeout as sleep } from "node:timers/promises";
+import { MINUTE, SECOND } from "../../model/time";
+import { CommandFailure, defineCommand, JSON_OPTION, type Command } from "../command";
 import { printJson } from "../terminal";
-import { calling } from "./errors";
+import { AWS_OPTIONS, describeTarget, findTargets, type Target } from "./deployment";
+import { eachTarget, labelOfTarget } from "./each-target";
+import { ABOUT_CANARY_OPERANDS, CANARY_OPERANDS } from "./pick-canaries";
+import { controlFor, TRANSIENT_STATES, type RunnerControl } from "./runner-control";
+import type { Watchers } from "./watchers";
 
-const ALARMS_PER_CALL = 100;
+const LONGEST_WAIT_MS = 3 * MINUTE;
 
-export async function setAlarmActions(target: Target, enabled: boolean): Promise<void> {
-  const { CloudWatchClient, DisableAlarmActionsCommand, EnableAlarmActionsCommand } =
-    await import("@aws-sdk/client-cloudwatch");
-  const client = new CloudWatchClient(clientOptions(target.region));
-  for (const AlarmNames of chunks(target.watchers, ALARMS_PER_CALL)) {
-    await calling(
-      `cloudwatch:${enabled ? "Enable" : "Disable"}AlarmActions`,
-      `the alarms of ${describeTarget(target)}`,
-      () =>
-        enabled
-          ? client.send(new EnableAlarmActionsCommand({ AlarmNames }))
-          : client.send(new DisableAlarmActionsCommand({ AlarmNames })),
-    );
+export interface Switchable {
+  control: RunnerControl;
+  watchers: Watchers;
+  running: boolean;
+}
+
+/** Synthetics refuses to start or stop a canary that is between states, as it is straight after either. */
+async function settledState(target: Target, control: RunnerControl): Promise<string> {
+  for (const end = Date.now() + LONGEST_WAIT_MS; ; await sleep(SECOND)) {
+    const { state } = await control.state();
+    if (!TRANSIENT_STATES.includes(state)) return state;
+    if (Date.now() > end)
+      throw new CommandFailure(`AWS says that ${describeTarget(target)} is still ${state}. Try again.`);
   }
 }
 
-/** A command that does one thing to each canary, and goes on to the others when one fails. */
-export function switchCommand(about: string, change: (target: Target) => Promise<string>): Command {
+export function switchCommand(about: string, change: (canary: Switchable) => Promise<string>): Command {
   return defineCommand({
-    operands: "[CANARY...]",
-    about,
+    operands: CANARY_OPERANDS,
+    about: `${about}\n${ABOUT_CANARY_OPERANDS}`,
     options: { ...AWS_OPTIONS, ...JSON_OPTION },
     async run(flags, names) {
-      const canaries: { name: string; region: string; result?: string; error?: string }[] = [];
-      for (const target of await findTargets(flags, names)) {
-        const outcome = await change(target).then(
-          (result) => ({ result }),
-          (error: unknown) => ({ error: messageOf(error) }),
-        );
-        if ("result" in outcome && !flags.json) console.log(`${target.name} (${target.region}): ${outcome.result}`);
-        if ("error" in outcome && !canaries.some(({ error }) => error === outcome.error)) console.error(outcome.error);
-        canaries.push({ name: target.name, region: target.region, ...outcome });
-      }
-      if (flags.json) printJson({ canaries });
-      return canaries.some(({ error }) => error) ? 1 : 0;
+      const done: { name: string; region: string; result: string }[] = [];
+      const failures = await eachTarget(await findTargets(flags, names), async (target) => {
+        const control = await controlFor(target);
+        const running = (await settledState(target, control)) === "RUNNING";
+        const watchers = await (await import("./watchers")).watchersOf(target);
+        const result = await change({ control, watchers, running });
+        done.push({ name: target.name, region: target.region, result });
+        if (!flags.json) console.log(`${labelOfTarget(target)}: ${result}`);
+      });
+      if (flags.json) printJson({ canaries: [...done, ...failures] });
+      return failures.length > 0 ? 1 : 0;
     },
   });
 }

@@ -14,6 +14,8 @@ import { readLogEvents } from "./log-events";
 import type { RunnerControl, RunSummary } from "./runner-control";
 
 const RUNS_PER_PAGE = 100;
+/** A function goes on logging for a moment after its run has ended. */
+const LAST_LINES_MS = 5000;
 
 async function storedLog(region: string, artifacts: string): Promise<string | undefined> {
   const [bucket = "", ...folders] = artifacts
@@ -22,7 +24,7 @@ async function storedLog(region: string, artifacts: string): Promise<string | un
     .filter(Boolean);
   const [store, subject] = [await openBucket(region, bucket), `the bucket ${bucket}`];
   const keys = await calling("s3:ListBucket", subject, () => store.list(`${folders.join("/")}/`, ""));
-  const key = keys.find((candidate) => /(log\.txt|\.log)$/.test(candidate));
+  const key = keys.find((name) => /(log\.txt|\.log)$/.test(name)) ?? keys.find((name) => name.endsWith(".txt"));
   return key && (await calling("s3:GetObject", subject, () => store.get(key)))?.body.toString();
 }
 
@@ -51,7 +53,8 @@ export function syntheticsControl(target: Target): RunnerControl {
               status: Status?.State ?? "UNKNOWN",
               ...times,
               reason: Status?.StateReason || undefined,
-              artifacts: ArtifactS3Location,
+              // A run that stored nothing has the words "No data" here.
+              artifacts: ArtifactS3Location?.includes("/") ? ArtifactS3Location : undefined,
             });
           }
           if (runs.length >= limit) break;
@@ -63,11 +66,10 @@ export function syntheticsControl(target: Target): RunnerControl {
       if (stored !== undefined) return stored;
       // A run that timed out, or is still going, has stored nothing.
       const functionName = (await describe()).EngineArn?.split(":")[6];
-      return functionName
-        ? (await readLogEvents(region, logGroupOf(functionName), startedAt.getTime(), endedAt.getTime() + 5000)).join(
-            "\n",
-          )
-        : "";
+      if (!functionName) return "";
+      const span = { startTime: startedAt.getTime(), endTime: endedAt.getTime() + LAST_LINES_MS };
+      const events = await readLogEvents(region, { logGroupName: logGroupOf(functionName), ...span });
+      return events.map(({ text }) => text).join("\n");
     },
   };
 }

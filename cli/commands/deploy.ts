@@ -1,12 +1,39 @@
-import { CONFIG_OPTION, defineCommand } from "../command";
-import { approvalFlags, APPROVE_OPTION, Terraform, TERRAFORM_OPERANDS } from "../terraform";
+import { defineCommand } from "../command";
+import {
+  approvalFlags,
+  APPROVE_OPTION,
+  Terraform,
+  TERRAFORM_OPERANDS,
+  TERRAFORM_OPTIONS,
+  terraformFlags,
+} from "../terraform";
+
+/** The provider starts or stops a canary only when start_canary changes, so a clean deploy can leave it either way. */
+function warnOfCanariesLeft(terraform: Terraform): void {
+  const { scriptedCanaries } = terraform.loaded.config;
+  const selfStopping = scriptedCanaries.filter(({ scheduled, schedule }) => !scheduled || schedule.duration > 0);
+  const canaries = terraform.resources().filter(({ type }) => type === "aws_synthetics_canary");
+  for (const { attributes } of canaries.flatMap(({ instances }) => instances)) {
+    const { name, region, status, start_canary: wanted } = attributes;
+    if (selfStopping.some((script) => script.name === name)) continue;
+    if (wanted && ["STOPPED", "READY", "ERROR"].includes(String(status)))
+      console.error(`${name} (${region}) is ${status}, and a deploy does not start it. Run "perch start ${name}".`);
+    if (!wanted && status === "RUNNING")
+      console.error(
+        `${name} (${region}) is running with its alarm silenced. Run "perch stop ${name}", or remove start = false.`,
+      );
+  }
+}
 
 export const command = defineCommand({
   operands: TERRAFORM_OPERANDS,
   about: "Shares its state with `cdktf deploy`. With --config NAME.tfvars, that file has a state of its own.",
-  options: { ...CONFIG_OPTION, ...APPROVE_OPTION },
-  async run(flags, extra) {
-    const terraform = await Terraform.prepare(flags.config);
-    terraform.run("apply", [...approvalFlags(flags["auto-approve"]), ...extra]);
+  options: { ...TERRAFORM_OPTIONS, ...APPROVE_OPTION },
+  async run(flags, operands) {
+    const extra = terraformFlags(operands);
+    const approval = approvalFlags(flags["auto-approve"]);
+    const terraform = await Terraform.prepare(flags);
+    terraform.run("apply", [...approval, ...extra]);
+    warnOfCanariesLeft(terraform);
   },
 });

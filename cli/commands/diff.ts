@@ -1,16 +1,15 @@
-import { CONFIG_OPTION, defineCommand } from "../command";
-import { Terraform, TERRAFORM_OPERANDS } from "../terraform";
+import { defineCommand } from "../command";
+import { Terraform, TERRAFORM_OPERANDS, TERRAFORM_OPTIONS, terraformFlags } from "../terraform";
 
 const CHANGES_PENDING = 2;
 
 export const command = defineCommand({
   operands: TERRAFORM_OPERANDS,
-  options: CONFIG_OPTION,
-  async run(flags, extra) {
-    return (await Terraform.prepare(flags.config)).run(
-      "plan",
-      ["-input=false", ...extra],
-      extra.includes("-detailed-exitcode") ? [0, CHANGES_PENDING] : [0],
-    );
+  about: "Changes nothing. With `-- -detailed-exitcode` it exits with 2 when a deploy would.",
+  options: TERRAFORM_OPTIONS,
+  async run(flags, operands) {
+    const extra = terraformFlags(operands);
+    const allowed = extra.includes("-detailed-exitcode") ? [0, CHANGES_PENDING] : [0];
+    return (await Terraform.prepare(flags)).run("plan", ["-input=false", ...extra], allowed);
   },
 });

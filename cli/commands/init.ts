@@ -1,4 +1,4 @@
-import { existsSync, mkdirSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { createInterface } from "node:readline/promises";
 import { findConfigFiles } from "../../model/config/load";
@@ -73,6 +73,9 @@ export const command = defineCommand({
       if (!present) writeFileSync(path, content, { flag: "wx" });
       console.log(present ? `Kept  ${labelOf(path)}, which was already there` : `Wrote ${labelOf(path)}`);
     }
+    const ignored = readFileSync(join(folder, ".gitignore"), "utf8").split(/\r?\n/);
+    const unignored = GITIGNORE.filter((line) => !ignored.includes(line) && !ignored.includes(line.replace(/\/$/, "")));
+    if (unignored.length > 0) console.log(`\nKeep these out of git: ${unignored.join(" ")}`);
     console.log(
       `\nList your monitors in the tfvars file, then${given === "." ? "" : `, in ${given},`} run:\n  npx perch check\n  npx perch dev\n  npx perch deploy`,
     );

@@ -1,34 +1,33 @@
-import { AWS_OPTIONS, findTargets } from "../aws/deployment";
+import { findTargets } from "../aws/deployment";
+import { eachTarget, labelOfTarget } from "../aws/each-target";
+import { ABOUT_CANARY_OPERANDS, CANARY_OPERANDS } from "../aws/pick-canaries";
+import { latestRuns, limitOf, runOptions } from "../aws/run-listing";
 import { controlFor } from "../aws/runner-control";
-import { defineCommand, JSON_OPTION, numberFlag } from "../command";
+import { defineCommand } from "../command";
 import { paint, printable, printJson } from "../terminal";
 
 const DEFAULT_LIMIT = 10;
 
 export const command = defineCommand({
-  operands: "[CANARY...]",
-  about: "The latest runs of each canary, with the newest at the end.",
-  options: {
-    ...AWS_OPTIONS,
-    ...JSON_OPTION,
-    last: { help: "Only the latest run." },
-    limit: { value: "N", help: `Runs of each canary. ${DEFAULT_LIMIT}, unless given.` },
-  },
+  operands: CANARY_OPERANDS,
+  about: `The latest runs of each canary, with the newest at the end.\n${ABOUT_CANARY_OPERANDS}`,
+  options: runOptions(DEFAULT_LIMIT),
   async run(flags, names) {
-    const limit = flags.last ? 1 : (numberFlag("limit", flags.limit, 1, 10_000) ?? DEFAULT_LIMIT);
-    const runs = [];
-    for (const target of await findTargets(flags, names)) {
+    const limit = limitOf(flags) ?? DEFAULT_LIMIT;
+    const runs: unknown[] = [];
+    const failures = await eachTarget(await findTargets(flags, names), async (target) => {
       const control = await controlFor(target);
-      const own = await control.runs(limit);
-      if (own.length === 0) console.error(`${target.name} (${target.region}) has no runs yet.`);
-      for (const run of own.reverse()) {
+      for (const run of (await latestRuns(target, control, limit)).reverse()) {
         const log = await control.log(run);
-        runs.push({ canary: target.name, region: target.region, ...run, log });
-        if (flags.json) continue;
-        console.log(paint("bold", `${target.name} (${target.region}) ${run.startedAt.toISOString()} ${run.status}`));
-        console.log(`${log.trimEnd().split("\n").map(printable).join("\n") || "This run left no log."}\n`);
+        if (flags.json) {
+          runs.push({ canary: target.name, region: target.region, ...run, log });
+          continue;
+        }
+        console.log(paint("bold", `${labelOfTarget(target)} ${run.startedAt.toISOString()} ${run.status}`));
+        console.log(`${log.trimEnd().split(/\r?\n/).map(printable).join("\n") || "This run left no log."}\n`);
       }
-    }
-    if (flags.json) printJson({ runs });
+    });
+    if (flags.json) printJson({ runs, failures });
+    return failures.length > 0 ? 1 : 0;
   },
 });

@@ -12,9 +12,10 @@ import type { Store } from "../../status-lambda/storage/store";
 import { openBucket } from "../aws/buckets";
 import { AWS_OPTIONS, findDeployment, statusEnvironment, type AwsFlags } from "../aws/deployment";
 import { calling } from "../aws/errors";
-import { defineCommand } from "../command";
+import { defineCommand, JSON_OPTION } from "../command";
 import { demoConfig } from "../local/demo";
 import { historyStoreIn } from "../local/folder-store";
+import { printJson } from "../terminal";
 
 interface Source {
   config: Config;
@@ -49,12 +50,14 @@ export const command = defineCommand({
   about: `Starts from the newest version of ${STATE_KEY} that can be read, and adds every run record since.\nThe state that it replaces is kept under set-aside/.`,
   options: {
     ...AWS_OPTIONS,
+    ...JSON_OPTION,
     before: { value: "TIME", help: "Use only versions saved before this time, such as 2027-01-31T22:00Z." },
     data: { value: "DIR", help: "Rebuild a data folder of perch dev, and not a deployment." },
   },
   async run(flags) {
     const before = flags.before === undefined ? Infinity : Date.parse(flags.before);
-    if (Number.isNaN(before))
+    // Date.parse makes a date of nearly anything, "5" included.
+    if (Number.isNaN(before) || (flags.before !== undefined && !/^\d{4}-\d\d-\d\d/.test(flags.before)))
       throw new UserError(`--before is "${flags.before}"; write a time such as 2027-01-31T22:00Z.`);
     const { config, history, versions } = flags.data ? await inFolder(flags.data, flags.config) : await inAws(flags);
     const usable = versions.filter(({ savedAt }) => savedAt < before);
@@ -68,6 +71,12 @@ export const command = defineCommand({
       "the history bucket",
       () => rebuildState(planStatus(config, []), usable, { history, log: console, now: () => Date.now() }),
     );
+    if (flags.json)
+      return printJson({
+        from: baseSavedAt === undefined ? null : iso(baseSavedAt),
+        runsAdded,
+        keptAs: keptAs ?? null,
+      });
     console.log(
       `Rebuilt from ${baseSavedAt === undefined ? "no earlier state" : `the state of ${iso(baseSavedAt)}`} and ${plural(runsAdded, "run record")}. The page follows with the next update.`,
     );

@@ -1,45 +1,44 @@
 import { truncate } from "../../model/text";
-import { AWS_OPTIONS, findTargets } from "../aws/deployment";
-import { controlFor } from "../aws/runner-control";
-import { defineCommand, JSON_OPTION, numberFlag } from "../command";
+import { findTargets } from "../aws/deployment";
+import { eachTarget, labelOfTarget } from "../aws/each-target";
+import { ABOUT_CANARY_OPERANDS, CANARY_OPERANDS } from "../aws/pick-canaries";
+import { latestRuns, limitOf, runOptions } from "../aws/run-listing";
+import { controlFor, type RunSummary } from "../aws/runner-control";
+import { defineCommand } from "../command";
 import { paint, printable, printJson, table } from "../terminal";
 
 const DEFAULT_LIMIT = 500;
 
+type ListedRun = RunSummary & { canary: string; region: string };
+
+function report(runs: readonly ListedRun[]): string {
+  const rows = runs.map(({ canary, region, status, startedAt, endedAt, reason = "" }) => [
+    canary,
+    region,
+    paint(status === "PASSED" ? "green" : status === "FAILED" ? "red" : "dim", status),
+    startedAt.toISOString().replace(/\.\d+/, ""),
+    endedAt ? `${((endedAt.getTime() - startedAt.getTime()) / 1000).toFixed(1)} s` : "",
+    truncate(printable(reason), 200),
+  ]);
+  const heading = ["CANARY", "REGION", "STATUS", "STARTED", "TOOK", "REASON"].map((word) => paint("dim", word));
+  return table([heading, ...rows], [4]);
+}
+
 export const command = defineCommand({
-  operands: "[CANARY...]",
-  about: "Newest first. A run has failed when any of its monitors was down.",
-  options: {
-    ...AWS_OPTIONS,
-    ...JSON_OPTION,
-    last: { help: "Only the latest run." },
-    limit: { value: "N", help: `Runs of each canary. ${DEFAULT_LIMIT}, unless given.` },
-  },
+  operands: CANARY_OPERANDS,
+  about: `Newest first. A run has failed when any of its monitors was down.\n${ABOUT_CANARY_OPERANDS}`,
+  options: runOptions(DEFAULT_LIMIT),
   async run(flags, names) {
-    const limit = flags.last ? 1 : (numberFlag("limit", flags.limit, 1, 1_000_000) ?? DEFAULT_LIMIT);
-    const runs = [];
-    for (const target of await findTargets(flags, names)) {
-      const own = await (await controlFor(target)).runs(limit);
-      if (own.length === 0) console.error(`${target.name} (${target.region}) has no runs yet.`);
-      if (own.length === DEFAULT_LIMIT && !flags.limit)
-        console.error(`${target.name} (${target.region}) may have more runs. Give --limit to see them.`);
+    const limit = limitOf(flags);
+    const runs: ListedRun[] = [];
+    const failures = await eachTarget(await findTargets(flags, names), async (target) => {
+      const own = await latestRuns(target, await controlFor(target), limit ?? DEFAULT_LIMIT);
+      if (limit === undefined && own.length === DEFAULT_LIMIT)
+        console.error(`${labelOfTarget(target)} may have more runs. Give --limit to see them.`);
       for (const run of own) runs.push({ canary: target.name, region: target.region, ...run });
-    }
-    if (flags.json) return printJson({ runs });
-    const rows = runs.map(({ canary, region, status, startedAt, endedAt, reason = "" }) => [
-      canary,
-      region,
-      paint(status === "PASSED" ? "green" : status === "FAILED" ? "red" : "dim", status),
-      startedAt.toISOString().replace(/\.\d+/, ""),
-      endedAt ? `${((endedAt.getTime() - startedAt.getTime()) / 1000).toFixed(1)} s` : "",
-      truncate(printable(reason), 200),
-    ]);
-    if (rows.length > 0)
-      console.log(
-        table(
-          [["CANARY", "REGION", "STATUS", "STARTED", "TOOK", "REASON"].map((word) => paint("dim", word)), ...rows],
-          [4],
-        ),
-      );
+    });
+    if (flags.json) printJson({ runs, failures });
+    else if (runs.length > 0) console.log(report(runs));
+    return failures.length > 0 ? 1 : 0;
   },
 });

@@ -1,13 +1,14 @@
-import { controlFor } from "../aws/runner-control";
-import { setAlarmActions, switchCommand } from "../aws/switching";
+import { switchCommand } from "../aws/switching";
 
 export const command = switchCommand(
-  "Starts every canary, or the named ones, and lets their alarms notify again.\nA scripted canary with no schedule runs once.",
-  async (target) => {
-    const control = await controlFor(target);
-    const running = ["RUNNING", "STARTING"].includes((await control.state()).state);
+  "Starts canaries, and lets their alarms notify again. A scripted canary with no schedule runs once.",
+  async ({ control, watchers, running }) => {
     if (!running) await control.start();
-    await setAlarmActions(target, true);
-    return running ? "already running" : "started";
+    await watchers.setEnabled(true);
+    if (running) return "already running";
+    // An alarm notifies only when its state changes, so one that fired during the stop cannot report a failed start.
+    return watchers.firing
+      ? 'started; if its alarm does not mail OK after the first run, run "perch doctor"'
+      : "started";
   },
 );

@@ -1,18 +1,16 @@
-import { controlFor } from "../aws/runner-control";
-import { setAlarmActions, switchCommand } from "../aws/switching";
+import { switchCommand } from "../aws/switching";
 
 export const command = switchCommand(
-  "Silences the heartbeat alarm, then stops every canary or the named ones.\nTo stay stopped through a deploy, set canary = { start = false }.",
-  async (target) => {
-    const control = await controlFor(target);
-    const stopped = ["STOPPED", "STOPPING", "READY"].includes((await control.state()).state);
-    await setAlarmActions(target, false);
-    if (stopped) return "already stopped";
-    await control.stop().catch(async (error: unknown) => {
+  "Silences the alarms that would miss their runs, then stops canaries.\nTo stay stopped and silent through a deploy, set canary = { start = false }.",
+  async ({ control, watchers, running }) => {
+    try {
+      await watchers.setEnabled(false);
+      if (running) await control.stop();
+    } catch (error) {
       // It is still running, and must not go on unwatched.
-      await setAlarmActions(target, true);
+      if (running) await watchers.setEnabled(true).catch(() => undefined);
       throw error;
-    });
-    return "stopped";
+    }
+    return running ? "stopped" : "already stopped";
   },
 );

@@ -1,12 +1,12 @@
 // Packages a scripted canary.
 import { existsSync, readFileSync } from "node:fs";
-import { join, relative, sep } from "node:path";
-import type { BuildFailure } from "esbuild";
+import { dirname, join, relative, resolve, sep } from "node:path";
+import { buildSync, type BuildFailure, type Message } from "esbuild";
 import { ConfigError } from "../../model/config/problems";
 import { labelOf } from "../../model/config/read-file";
 import type { ScriptedCanary } from "../../model/config/scripts";
 import { glob } from "../../model/glob";
-import { bundle, CANARY_FOLDER, HANDLER, type Files } from "./bundles";
+import { CANARY_FOLDER, HANDLER, type Files } from "./bundles";
 
 /** Where `perch build` installs a Python canary's requirements. */
 export const PYTHON_PACKAGES = ".perch-packages";
@@ -21,64 +21,114 @@ const RUNTIME_MODULES = [
   "playwright-core",
   "@playwright/test",
 ];
-const NEVER_PACKED = ["**/__pycache__/**", "**/*.tfstate*", "**/*.tfvars*", "**/canary.yml"];
-const BUNDLED_OR_UNNEEDED = [
-  "**/*.{js,cjs,mjs,ts,cts,mts}",
-  "**/package.json",
-  "**/package-lock.json",
-  "**/tsconfig.json",
-];
+const NEVER_PACKED = ["**/__pycache__/**", "**/*.tfstate*", "**/*.tfvars*", "**/npm-debug.log"];
+// A package.json that says "type": "module" would make Node misread the bundle.
+const ONLY_FOR_BUILDING = ["**/*.{ts,cts,mts}", "**/package.json", "**/package-lock.json", "**/tsconfig.json"];
+const WRAPPER = "the handler";
+
+const inZip = (folder: string, path: string): string => relative(folder, path).replaceAll(sep, "/");
 
 function filesIn(folder: string, paths: string[], prefix: string): [string, Uint8Array][] {
-  return paths.map((path) => [prefix + relative(folder, path).replaceAll(sep, "/"), readFileSync(path)]);
+  return paths.map((path) => [prefix + inZip(folder, path), readFileSync(path)]);
 }
 
-function bundleScript({ name, code }: ScriptedCanary): Uint8Array {
-  const manifest = join(code.folder, "package.json");
+function packable({ file, code }: ScriptedCanary, ignore: string[] = []): string[] {
+  return glob("**", code.folder, { ignore: [...NEVER_PACKED, ...code.exclude, ...ignore] }).filter(
+    (path) => path !== file,
+  );
+}
+
+/** CommonJS and Python decide their exports as they run, so this catches only a file that cannot have the handler. */
+function requireHandler({ name, code }: ScriptedCanary): void {
+  const source = readFileSync(code.entry, "utf8");
+  const passesOn = /\b(import|export) \*|\brequire\(["']\./;
+  if (new RegExp(`\\b${code.exportName}\\b`).test(source) || passesOn.test(source)) return;
+  throw new ConfigError([
+    `${labelOf(code.entry)}: canary "${name}": it has no function "${code.exportName}". Add it, or set code.handler in a canary.yml.`,
+  ]);
+}
+
+function describeFault({ name, code }: ScriptedCanary, { text, location }: Message): string {
+  const where =
+    location && location.file !== WRAPPER
+      ? `${labelOf(resolve(code.folder, location.file))}: line ${location.line}`
+      : labelOf(code.entry);
+  const hint = /^Could not resolve "[^.]/.test(text)
+    ? " Add it to a package.json beside the script, and run `perch build`."
+    : "";
+  return `${where}: canary "${name}": ${text}.${hint}`;
+}
+
+/** The bundle sits at the top of the zip, so it is told where the script would have been, to find its files there. */
+function locationBanner({ code }: ScriptedCanary): string {
+  const locate = (path: string): string =>
+    `require("node:path").join(__dirname, ${JSON.stringify(inZip(code.folder, path))})`;
+  return [
+    `__filename = ${locate(code.entry)};`,
+    `__dirname = ${locate(dirname(code.entry))};`,
+    'const __importMeta = { dirname: __dirname, filename: __filename, url: require("node:url").pathToFileURL(__filename).href };',
+  ].join("\n");
+}
+
+function bundleScript(script: ScriptedCanary): { content: Uint8Array; sources: Set<string> } {
+  const { folder, entry, exportName, npmFolder } = script.code;
   // Lambda has a copy of the AWS SDK, for a script that does not bring its own.
-  const bringsSdk = existsSync(manifest) && readFileSync(manifest, "utf8").includes("@aws-sdk/");
+  const bringsSdk = npmFolder && readFileSync(join(npmFolder, "package.json"), "utf8").includes("@aws-sdk/");
   try {
-    return bundle({
+    const { outputFiles, metafile } = buildSync({
       stdin: {
-        contents: `export { ${code.exportName} as handler } from ${JSON.stringify(code.entry)};`,
-        resolveDir: code.folder,
-        sourcefile: "the handler",
+        contents: `export { ${exportName} as handler } from ${JSON.stringify(entry)};`,
+        resolveDir: folder,
+        sourcefile: WRAPPER,
       },
-      absWorkingDir: code.folder,
+      absWorkingDir: folder,
+      bundle: true,
       platform: "node",
       target: "node20",
       external: bringsSdk ? RUNTIME_MODULES : [...RUNTIME_MODULES, "@aws-sdk/*"],
+      banner: { js: locationBanner(script) },
+      define: { "import.meta": "__importMeta" },
+      logLevel: "silent",
+      metafile: true,
+      write: false,
     });
+    const sources = new Set(Object.keys(metafile.inputs).map((path) => resolve(folder, path)));
+    return { content: outputFiles[0]?.contents ?? new Uint8Array(), sources };
   } catch (error) {
     const { errors } = error as Partial<BuildFailure>;
-    if (!errors) throw error;
-    throw new ConfigError(
-      errors.map(({ text, location }) => {
-        const where =
-          location && location.file !== "the handler"
-            ? `${labelOf(join(code.folder, location.file))}: line ${location.line}`
-            : labelOf(code.entry);
-        return `${where}: canary "${name}": ${text}.${text.startsWith("Could not resolve") ? " If it is a dependency in package.json, run `perch build`." : ""}`;
-      }),
-    );
+    throw errors ? new ConfigError(errors.map((message) => describeFault(script, message))) : error;
   }
 }
 
-export function scriptFiles(script: ScriptedCanary): { files: Files; handler: string } {
-  const { folder, entry, exportName, exclude } = script.code;
-  const ignore = [...NEVER_PACKED, ...exclude];
-  if (entry.endsWith(".py")) {
-    const packages = join(folder, PYTHON_PACKAGES);
-    const installed = existsSync(packages)
-      ? filesIn(packages, glob("**", packages, { ignore: NEVER_PACKED }), "python/")
-      : [];
-    const module = relative(folder, entry).replaceAll(sep, "/").replace(/\.py$/, "");
-    return {
-      files: new Map([...installed, ...filesIn(folder, [entry, ...glob("**", folder, { ignore })], "python/")]),
-      handler: `${module}.${exportName}`,
-    };
-  }
+function nodeFiles(script: ScriptedCanary): Files {
   const prefix = script.runtime.includes("puppeteer") ? CANARY_FOLDER : "";
-  const data = filesIn(folder, glob("**", folder, { ignore: [...ignore, ...BUNDLED_OR_UNNEEDED] }), prefix);
-  return { files: new Map([...data, [`${prefix}index.js`, bundleScript(script)]]), handler: HANDLER };
+  const { content, sources } = bundleScript(script);
+  // JSON may be both required and read, and a script that nothing imports may be one for the page.
+  const data = packable(script, ONLY_FOR_BUILDING).filter((path) => path.endsWith(".json") || !sources.has(path));
+  return new Map([...filesIn(script.code.folder, data, prefix), [`${prefix}index.js`, content]]);
+}
+
+function pythonFiles(script: ScriptedCanary): Files {
+  const { folder, entry } = script.code;
+  const packages = join(folder, PYTHON_PACKAGES);
+  const requirements = join(folder, "requirements.txt");
+  // Not a refusal: the runtime may have them all, or they may have been copied into the folder.
+  if (existsSync(requirements) && !existsSync(packages))
+    console.error(
+      `${labelOf(requirements)}: canary "${script.name}" goes without these until you run \`perch build\`.`,
+    );
+  // Wheels keep shared libraries in hidden folders.
+  const installed = existsSync(packages) ? glob("**", packages, { dot: true, ignore: NEVER_PACKED }) : [];
+  return new Map([
+    ...filesIn(packages, installed, "python/"),
+    ...filesIn(folder, [entry, ...packable(script)], "python/"),
+  ]);
+}
+
+export function scriptFiles(script: ScriptedCanary): { files: Files; handler: string } {
+  const { folder, entry, exportName } = script.code;
+  requireHandler(script);
+  return entry.endsWith(".py")
+    ? { files: pythonFiles(script), handler: inZip(folder, entry).replace(/py$/, exportName) }
+    : { files: nodeFiles(script), handler: HANDLER };
 }

@@ -10,7 +10,7 @@ import {
   tags,
   timeoutSeconds,
 } from "./canary";
-import { checked, integer, matching, oneOrMany } from "./fields";
+import { checked, integer, label, matching, oneOrMany } from "./fields";
 import { presentation } from "./monitors";
 
 /** Seconds between runs: 0 for a canary that runs only when started, null for cron, undefined for anything else. */
@@ -19,6 +19,24 @@ export function intervalOf(expression: string): number | null | undefined {
   const rate = /^rate\((\d+) +(minute|hour)s?\)$/.exec(expression);
   const seconds = rate ? Number(rate[1]) * (rate[2] === "hour" ? 3600 : 60) : Infinity;
   return seconds <= 3600 ? seconds : undefined;
+}
+
+function minutesIn(field: string): number[] {
+  return field.split(",").flatMap((part) => {
+    const [, from = "0", to, step] = /^(?:\*|(\d+)(?:-(\d+))?)(?:\/(\d+))?$/.exec(part) ?? [];
+    const [first, last] = [Number(from), Number(to ?? (step || part === "*" ? 59 : from))];
+    // A range may wrap, as 50-10 does.
+    const span = Array.from({ length: ((last - first + 60) % 60) + 1 }, (_, offset) => offset);
+    return span.filter((offset) => offset % Number(step ?? 1) === 0).map((offset) => (first + offset) % 60);
+  });
+}
+
+/** The fewest seconds that can lie between two runs, which Synthetics allows no timeout to pass. */
+export function shortestGapOf(expression: string): number {
+  const field = /^cron\((\S+)/.exec(expression)?.[1];
+  if (field === undefined) return intervalOf(expression) || Infinity;
+  const minutes = [...new Set(minutesIn(field))].sort((a, b) => a - b);
+  return 60 * Math.min(...minutes.map((minute, index) => (minutes[index + 1] ?? (minutes[0] ?? 0) + 60) - minute));
 }
 
 export const scriptedCanarySchema = z.strictObject({
@@ -47,11 +65,12 @@ export const scriptedCanarySchema = z.strictObject({
   tags: tags.default({}),
   code: z
     .strictObject({
-      handler: matching(/^[\w./-]+\.[a-zA-Z_]\w*$/, 'write the file and the function, as in "index.handler"').default(
-        "index.handler",
-      ),
+      handler: matching(
+        /^(?!\/|.*\.\.)[\w./-]+\.[a-zA-Z_]\w*$/,
+        'write a file inside code.src and its function, as in "index.handler"',
+      ).default("index.handler"),
       src: z.string().default("./"),
-      exclude: oneOrMany(z.string()).default([]),
+      exclude: oneOrMany(label(1000)).default([]),
     })
     .prefault({}),
   vpc: z.strictObject({ subnets: subnetIds, securityGroups: securityGroupIds }).optional(),
