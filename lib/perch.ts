@@ -1,19 +1,62 @@
-import { TerraformStack } from "cdktf";
+import type { AwsProvider } from "@cdktf/provider-aws/lib/provider";
+import { TerraformStack, Token } from "cdktf";
 import type { Construct } from "constructs";
+import { mapStrings } from "../model/collections";
 import type { Config } from "../model/config/config";
-import { ConfigError } from "../model/config/problems";
+import { ConfigError, Place } from "../model/config/problems";
 import { validateConfig } from "../model/config/validate";
+import { planRuns } from "../model/run-plan";
 import type { PerchConfig } from "../model/schema/config";
 import { Monitoring } from "./monitoring";
 
+function projectNameOf(id: string): string {
+  const name = id.toLowerCase().replace(/[^a-z0-9_-]+/g, "-");
+  return name.replace(/^[_-]+/, "").slice(0, 32);
+}
+
+/** A token that got into a zip would stay a token, and the monitor would check something that does not exist. */
+function refuseTokens(source: string, props: PerchConfig): void {
+  const place = new Place([], source);
+  mapStrings(props, (text, path) => {
+    if (Token.isUnresolved(text) || Token.isUnresolved([text]))
+      place.report("only Terraform knows this value, and Perch needs it at synth. Give the value itself.", path);
+    return text;
+  });
+  if (place.problems.length > 0) throw new ConfigError(place.problems);
+}
+
+/** The names that a config takes in AWS, each with a region that it takes it in. */
+function claimsOf(config: Config, providerRegion: string | undefined): { name: string; region?: string }[] {
+  const home = config.aws_region ?? providerRegion;
+  const regions = config.regions ?? [home];
+  return [
+    ...[home, ...regions].map((region) => ({ name: `project_name is "${config.project_name}"`, region })),
+    ...planRuns(config).flatMap(({ canary }) =>
+      regions.map((region) => ({ name: `a canary is named "${canary}"`, region })),
+    ),
+    ...config.scriptedCanaries.map(({ name }) => ({ name: `a canary is named "${name}"`, region: home })),
+  ];
+}
+
+/** Terraform would not notice: a topic or an alarm made under a name that is taken replaces the first without a word. */
+function findClash(stack: TerraformStack, config: Config): string | undefined {
+  const provider = stack
+    .allProviders()
+    .find(({ terraformResourceType, alias }) => terraformResourceType === "aws" && !alias);
+  const region = (provider as AwsProvider | undefined)?.region;
+  const others = stack.node.findAll().filter((construct) => construct instanceof Monitoring);
+  const taken = new Set(
+    others.flatMap((other) => claimsOf(other.config, region)).map((claim) => JSON.stringify(claim)),
+  );
+  return others.length > 0
+    ? claimsOf(config, region).find((claim) => taken.has(JSON.stringify(claim)))?.name
+    : undefined;
+}
+
 function configFor(scope: Construct, id: string, props: PerchConfig): Config {
   const source = `Perch "${id}"`;
-  const project_name =
-    props.project_name ??
-    id
-      .toLowerCase()
-      .replace(/[^a-z0-9_-]+/g, "-")
-      .slice(0, 32);
+  refuseTokens(source, props);
+  const project_name = props.project_name ?? projectNameOf(id);
   const config = validateConfig({ ...props, project_name }, { source, baseDir: process.cwd() });
 
   const problems: string[] = [];
@@ -21,15 +64,8 @@ function configFor(scope: Construct, id: string, props: PerchConfig): Config {
     problems.push(`${source}: state_backend has no effect on a construct. Give your own stack an S3Backend.`);
   if (config.regions && !config.aws_region)
     problems.push(`${source}: aws_region is missing; with regions, say which one holds the history and the page.`);
-  const clashes = (other: unknown): boolean =>
-    other instanceof Monitoring &&
-    other.config.project_name === config.project_name &&
-    other.config.aws_region === config.aws_region;
-  if (TerraformStack.of(scope).node.findAll().some(clashes)) {
-    problems.push(
-      `${source}: project_name is "${config.project_name}"; another Perch in this stack has it. Give each its own.`,
-    );
-  }
+  const clash = findClash(TerraformStack.of(scope), config);
+  if (clash) problems.push(`${source}: ${clash}; another Perch in this stack has that name. Give each its own.`);
   if (problems.length > 0) throw new ConfigError(problems);
   return config;
 }
@@ -37,8 +73,9 @@ function configFor(scope: Construct, id: string, props: PerchConfig): Config {
 /**
  * Uptime monitoring and a status page, inside a stack of your own that has an AwsProvider.
  *
- * The props are the keys of terraform.tfvars. `project_name` defaults to the id, `aws_region` to the provider's region,
- * and paths start from the current folder. A mistake throws a ConfigError that lists every problem.
+ * The props are the keys of terraform.tfvars, as plain values and not tokens. `project_name` defaults to the id,
+ * `aws_region` to the provider's region, and paths start from the current folder. A mistake throws a ConfigError that
+ * lists every problem.
  */
 export class Perch extends Monitoring {
   constructor(scope: Construct, id: string, props: PerchConfig) {

@@ -1,0 +1,46 @@
+import { AwsProvider } from "@cdktf/provider-aws/lib/provider";
+import { App, TerraformStack, TerraformVariable } from "cdktf";
+import { Perch } from "../../lib/perch";
+import { website } from "../support/config";
+import { tempFolder } from "../support/files";
+
+const monitors = [website("home")];
+
+function newStack() {
+  const stack = new TerraformStack(new App({ outdir: tempFolder(), stackTraces: false }), "own");
+  new AwsProvider(stack, "aws", { region: "eu-west-1" });
+  return stack;
+}
+
+test("takes its project's name from its id, and has no canary or role that it did not make", () => {
+  const role_arn = "arn:aws:iam::123456789012:role/mine";
+  const perch = new Perch(newStack(), "_My Shop", { monitors, runner: "lambda", canary: { role_arn } });
+  expect([perch.topic.nameInput, perch.canary, perch.role]).toEqual(["my-shop-alerts", undefined, undefined]);
+});
+
+test.each([
+  [{ project_name: "first" }, 'project_name is "first"'],
+  [{ project_name: "first", aws_region: "eu-west-1" }, 'project_name is "first"'],
+  [{ project_name: "first", aws_region: "us-east-1", regions: ["eu-west-1"] }, 'project_name is "first"'],
+  [{ canary: { name: "first" } }, 'a canary is named "first"'],
+  [{ state_backend: { bucket: "states", key: "a" } }, "Give your own stack an S3Backend"],
+  [{ regions: ["us-east-1"] }, "aws_region is missing"],
+])("a second one with %j is refused", (props, message) => {
+  const stack = newStack();
+  new Perch(stack, "first", { monitors });
+  expect(() => new Perch(stack, "second", { monitors, ...props })).toThrow(message);
+});
+
+test("one name may be used in two regions", () => {
+  const stack = newStack();
+  new Perch(stack, "first", { monitors });
+  const second = new Perch(stack, "second", { monitors, project_name: "first", aws_region: "us-east-1" });
+  expect([second.canary.nameInput, second.canary.regionInput]).toEqual(["first", "us-east-1"]);
+});
+
+test("a token is refused by its path", () => {
+  const stack = newStack();
+  const { stringValue, listValue } = new TerraformVariable(stack, "later", {});
+  const props = { monitors: [{ name: "a", url: `https://${stringValue}/` }], alert_email: listValue };
+  expect(() => new Perch(stack, "shop", props)).toThrow(/monitors\[0\]\.url: only Terraform knows[^]*alert_email/);
+});
