@@ -25,46 +25,43 @@ function refuseTokens(source: string, props: PerchConfig): void {
   if (place.problems.length > 0) throw new ConfigError(place.problems);
 }
 
+/** Undefined when only Terraform will know it. */
+function regionOfProvider(stack: TerraformStack): string | undefined {
+  const provider = stack.allProviders().find((each) => each.terraformResourceType === "aws" && !each.alias);
+  const region = (provider as AwsProvider | undefined)?.region;
+  return Token.isUnresolved(region) ? undefined : region;
+}
+
 /** The names that a config takes in AWS, each with a region that it takes it in. */
-function claimsOf(config: Config, providerRegion: string | undefined): { name: string; region?: string }[] {
-  const home = config.aws_region ?? providerRegion;
-  const regions = config.regions ?? [home];
+function claimsOf(config: Config): { name: string; region: string | undefined }[] {
+  const { project_name, aws_region: home, regions = [home], scriptedCanaries } = config;
+  const canary = (name: string): string => `a canary is named "${name}"`;
   return [
-    ...[home, ...regions].map((region) => ({ name: `project_name is "${config.project_name}"`, region })),
-    ...planRuns(config).flatMap(({ canary }) =>
-      regions.map((region) => ({ name: `a canary is named "${canary}"`, region })),
-    ),
-    ...config.scriptedCanaries.map(({ name }) => ({ name: `a canary is named "${name}"`, region: home })),
+    ...[home, ...regions].map((region) => ({ name: `project_name is "${project_name}"`, region })),
+    ...planRuns(config).flatMap((plan) => regions.map((region) => ({ name: canary(plan.canary), region }))),
+    ...scriptedCanaries.map(({ name }) => ({ name: canary(name), region: home })),
   ];
 }
 
 /** Terraform would not notice: a topic or an alarm made under a name that is taken replaces the first without a word. */
 function findClash(stack: TerraformStack, config: Config): string | undefined {
-  const provider = stack
-    .allProviders()
-    .find(({ terraformResourceType, alias }) => terraformResourceType === "aws" && !alias);
-  const region = (provider as AwsProvider | undefined)?.region;
   const others = stack.node.findAll().filter((construct) => construct instanceof Monitoring);
-  const taken = new Set(
-    others.flatMap((other) => claimsOf(other.config, region)).map((claim) => JSON.stringify(claim)),
-  );
-  return others.length > 0
-    ? claimsOf(config, region).find((claim) => taken.has(JSON.stringify(claim)))?.name
-    : undefined;
+  const taken = new Set(others.flatMap((other) => claimsOf(other.config)).map((claim) => JSON.stringify(claim)));
+  return claimsOf(config).find((claim) => taken.has(JSON.stringify(claim)))?.name;
 }
 
 function configFor(scope: Construct, id: string, props: PerchConfig): Config {
-  const source = `Perch "${id}"`;
+  const [source, stack] = [`Perch "${id}"`, TerraformStack.of(scope)];
   refuseTokens(source, props);
-  const project_name = props.project_name ?? projectNameOf(id);
-  const config = validateConfig({ ...props, project_name }, { source, baseDir: process.cwd() });
+  const { project_name = projectNameOf(id), aws_region = regionOfProvider(stack) } = props;
+  const config = validateConfig({ ...props, project_name, aws_region }, { source, baseDir: process.cwd() });
 
   const problems: string[] = [];
   if (config.state_backend)
     problems.push(`${source}: state_backend has no effect on a construct. Give your own stack an S3Backend.`);
   if (config.regions && !config.aws_region)
     problems.push(`${source}: aws_region is missing; with regions, say which one holds the history and the page.`);
-  const clash = findClash(TerraformStack.of(scope), config);
+  const clash = findClash(stack, config);
   if (clash) problems.push(`${source}: ${clash}; another Perch in this stack has that name. Give each its own.`);
   if (problems.length > 0) throw new ConfigError(problems);
   return config;

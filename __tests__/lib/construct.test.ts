@@ -6,9 +6,9 @@ import { tempFolder } from "../support/files";
 
 const monitors = [website("home")];
 
-function newStack() {
+function newStack(provider = { region: "eu-west-1" }) {
   const stack = new TerraformStack(new App({ outdir: tempFolder(), stackTraces: false }), "own");
-  new AwsProvider(stack, "aws", { region: "eu-west-1" });
+  new AwsProvider(stack, "aws", provider);
   return stack;
 }
 
@@ -24,7 +24,6 @@ test.each([
   [{ project_name: "first", aws_region: "us-east-1", regions: ["eu-west-1"] }, 'project_name is "first"'],
   [{ canary: { name: "first" } }, 'a canary is named "first"'],
   [{ state_backend: { bucket: "states", key: "a" } }, "Give your own stack an S3Backend"],
-  [{ regions: ["us-east-1"] }, "aws_region is missing"],
 ])("a second one with %j is refused", (props, message) => {
   const stack = newStack();
   new Perch(stack, "first", { monitors });
@@ -36,6 +35,12 @@ test("one name may be used in two regions", () => {
   new Perch(stack, "first", { monitors });
   const second = new Perch(stack, "second", { monitors, project_name: "first", aws_region: "us-east-1" });
   expect([second.canary.nameInput, second.canary.regionInput]).toEqual(["first", "us-east-1"]);
+});
+
+test("regions need a home, from the props or the provider", () => {
+  const props = { monitors, regions: ["us-east-1"] };
+  expect(new Perch(newStack(), "shop", props).historyBucket.regionInput).toBe("eu-west-1");
+  expect(() => new Perch(newStack({}), "shop", props)).toThrow("aws_region is missing");
 });
 
 test("a token is refused by its path", () => {
