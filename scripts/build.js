@@ -1,5 +1,5 @@
 // Builds dist/: the command line, the library and, with --types, the library's declarations.
-const { mkdirSync, readdirSync, renameSync, statSync, writeFileSync } = require("node:fs");
+const { mkdirSync, readdirSync, renameSync, rmSync, statSync, writeFileSync } = require("node:fs");
 const { dirname, join } = require("node:path");
 
 const root = join(__dirname, "..");
@@ -49,6 +49,7 @@ function buildIfStale() {
 }
 
 function emitTypes() {
+  rmSync(join(root, "dist/types"), { recursive: true, force: true });
   const tsc = require.resolve("typescript/bin/tsc");
   const options = { cwd: root, stdio: "inherit" };
   require("node:child_process").execFileSync(process.execPath, [tsc, "-p", "tsconfig.types.json"], options);
@@ -56,6 +57,7 @@ function emitTypes() {
 
 module.exports = { buildIfStale };
 if (require.main === module) {
+  require("./install-missing.js").installMissing();
   build();
   if (process.argv.includes("--types")) emitTypes();
 }

@@ -1,4 +1,4 @@
-// Lets `npm start`, `npm test` and `npx perch` work in a fresh clone.
+// Lets `npm start`, `npm test`, `npm pack` and `npx perch` work in a fresh clone.
 const { existsSync } = require("node:fs");
 const { join } = require("node:path");
 
@@ -12,7 +12,9 @@ function installMissing() {
   console.error("Installing dependencies. This happens once and takes about a minute.");
   // npm's output goes to stderr, because stdout may be `perch check --json`.
   const options = { cwd: root, stdio: ["ignore", 2, 2], shell: true };
-  const { status } = require("node:child_process").spawnSync("npm ci --include=dev", options);
+  // An outer npm hands its own flags down in the environment, and these three would send the packages elsewhere.
+  const line = "npm ci --include=dev --no-dry-run --no-global --prefix .";
+  const { status } = require("node:child_process").spawnSync(line, options);
   if (status !== 0) process.exit(status ?? 1);
 }
 
