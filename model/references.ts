@@ -49,8 +49,14 @@ export function escapeReferences(text: string): string {
   return text.replaceAll("${", () => "$${");
 }
 
-/** A copy of a monitor in which every string that holds a reference or an escape has passed through `change`. */
+function holdsTemplate(value: unknown): boolean {
+  if (typeof value === "string") return value.includes("${");
+  return typeof value === "object" && value !== null && Object.values(value).some(holdsTemplate);
+}
+
+/** The monitor, or a copy in which every string that holds a reference or an escape has passed through `change`. */
 export function mapTemplates<T>(monitor: T, change: (text: string, path: Path) => string): T {
+  if (!holdsTemplate(monitor)) return monitor;
   return mapStrings(monitor, (text, path) =>
     text.includes("${") && !LITERAL_KEYS.has(path[0]) ? change(text, path) : text,
   );

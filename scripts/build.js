@@ -19,6 +19,9 @@ function bundle(entry, output) {
     mainFields: ["module", "main"],
     supported: { "dynamic-import": false },
     external,
+    // Less to read at every start. Names are kept, so that a stack trace still makes sense.
+    minifyWhitespace: true,
+    lineLimit: 200,
     write: false,
   });
   // Renamed into place, so that a command starting meanwhile never loads half a file.

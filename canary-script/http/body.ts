@@ -13,21 +13,31 @@ const LARGE_BYTES = 512 * 1024;
 const tooLarge = (): CheckFailure =>
   new CheckFailure("content", `the body is larger than the limit of ${mebibytes(LIMITS.bodyBytes)}`);
 
-async function receive(response: HttpResponse, makeRoom: () => Promise<void>): Promise<Buffer> {
-  const pieces: Buffer[] = [];
-  let size = 0;
-  try {
-    for await (const piece of response.body as AsyncIterable<Buffer>) {
+// By events, which cost a thousand checks much less than async iteration does.
+function receive({ body }: HttpResponse, makeRoom: () => Promise<void>): Promise<Buffer> {
+  return new Promise((resolve, reject) => {
+    const pieces: Buffer[] = [];
+    let size = 0;
+    const closed = (): void => {
+      if (!body.readableEnded)
+        reject(new CheckFailure("network", "the connection closed mid-body", { transient: true }));
+    };
+    if (body.destroyed) return closed();
+    body.on("close", closed).on("end", () => resolve(Buffer.concat(pieces.splice(0))));
+    body.on("data", (piece: Buffer) => {
+      const before = size;
       size += piece.length;
-      if (size > LIMITS.bodyBytes) break;
       pieces.push(piece);
-      if (size > LARGE_BYTES) await makeRoom();
-    }
-  } catch {
-    throw new CheckFailure("network", "the connection closed mid-body", { transient: true });
-  }
-  if (size > LIMITS.bodyBytes) throw tooLarge();
-  return Buffer.concat(pieces);
+      if (size > LIMITS.bodyBytes) {
+        body.pause();
+        pieces.length = 0;
+        reject(tooLarge());
+      } else if (before <= LARGE_BYTES && size > LARGE_BYTES) {
+        body.pause();
+        makeRoom().then(() => body.resume(), reject);
+      }
+    });
+  });
 }
 
 async function decompress(bytes: Buffer, encoding: string, makeRoom: () => Promise<void>): Promise<Buffer> {

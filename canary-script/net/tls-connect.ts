@@ -1,5 +1,5 @@
 import { constants, X509Certificate } from "node:crypto";
-import { isIP, type Socket } from "node:net";
+import { isIP, isIPv6, type Socket } from "node:net";
 import {
   checkServerIdentity,
   connect,
@@ -15,17 +15,21 @@ import { CheckFailure } from "../engine/verdict";
 import { certificateFailure, networkFailure } from "./network-failure";
 
 const SELF_SIGNED = ["DEPTH_ZERO_SELF_SIGNED_CERT", "SELF_SIGNED_CERT_IN_CHAIN"];
-// Browsers still connect to servers from before secure renegotiation (RFC 5746), and OpenSSL 3 by default does not.
-const secureOptions = constants.SSL_OP_LEGACY_SERVER_CONNECT;
+const CLIENT = {
+  // Browsers still connect to servers from before secure renegotiation (RFC 5746), and OpenSSL 3 by default does not.
+  secureOptions: constants.SSL_OP_LEGACY_SERVER_CONNECT,
+  // A key is made for the first alone. Every TLS 1.3 server has P-256, and Node can be several times slower at X25519.
+  ecdhCurve: "P-256:X25519:P-384:P-521:X448:ffdhe2048:ffdhe3072:ffdhe4096",
+};
 
 // Holds the trust store, which is slow to set up. A client's context keeps no sessions.
 let sharedContext: SecureContext | undefined;
 
 function contextFor({ ca_certificate: ca, client_certificate: client }: TlsSettings): SecureContext {
-  if (!ca && !client) return (sharedContext ??= createSecureContext({ secureOptions }));
+  if (!ca && !client) return (sharedContext ??= createSecureContext(CLIENT));
   try {
     return createSecureContext({
-      secureOptions,
+      ...CLIENT,
       ca,
       cert: client?.certificate,
       key: client?.private_key,
@@ -38,15 +42,14 @@ function contextFor({ ca_certificate: ca, client_certificate: client }: TlsSetti
 
 function covers(certificate: PeerCertificate, host: string): boolean {
   // Node 22's checkServerIdentity takes an IPv6 address for a name, and so refuses every one.
-  if (isIP(host)) return new X509Certificate(certificate.raw).checkIP(host) !== undefined;
+  if (isIPv6(host)) return new X509Certificate(certificate.raw).checkIP(host) !== undefined;
   return checkServerIdentity(host, certificate) === undefined;
 }
 
-function verify(socket: TLSSocket, verified: PeerCertificate | undefined, host: string, settings: TlsSettings): void {
+function verify(socket: TLSSocket, certificate: PeerCertificate, host: string, settings: TlsSettings): void {
   const fault = String(socket.authorizationError);
   if (!socket.authorized && !(settings.allow_self_signed && SELF_SIGNED.includes(fault)))
     throw certificateFailure(fault);
-  const certificate = verified ?? socket.getPeerCertificate();
   // OpenSSL reports one fault only, so being self-signed can hide being out of date.
   if (!socket.authorized && Date.parse(certificate.valid_to) < Date.now()) throw certificateFailure("CERT_HAS_EXPIRED");
   if (!socket.authorized && Date.parse(certificate.valid_from) > Date.now())
@@ -67,7 +70,7 @@ export async function startTls(
   attempt: Attempt,
 ): Promise<TLSSocket> {
   attempt.enter("in the TLS handshake");
-  let verified: PeerCertificate | undefined;
+  let leaf: PeerCertificate | undefined;
   const secure = connect({
     socket,
     servername: settings.sni === false || isIP(host) ? undefined : host.replace(/\.$/, ""),
@@ -75,13 +78,16 @@ export async function startTls(
     secureContext: contextFor(settings),
     // `verify` makes the decision, because a monitor can allow one fault and still refuse the others.
     rejectUnauthorized: false,
-    checkServerIdentity: (_name, certificate) => void (verified = certificate),
+    checkServerIdentity: (_name, certificate) => void (leaf = certificate),
   });
+  // Node reads the whole chain for checkServerIdentity, which takes longer than the handshake. Only the leaf is needed.
+  const readCertificate = secure.getPeerCertificate.bind(secure);
+  Object.assign(secure, { getPeerCertificate: (detailed: boolean) => readCertificate(detailed && leaf !== undefined) });
   attempt.own(secure);
   attempt.disown(socket);
   await new Promise((resolve, reject) => {
     secure.once("secureConnect", resolve).on("error", (error) => reject(networkFailure(error)));
   });
-  verify(secure, verified, host, settings);
+  verify(secure, (leaf ??= secure.getPeerCertificate()), host, settings);
   return secure;
 }

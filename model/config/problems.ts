@@ -2,10 +2,24 @@ import { distance } from "fastest-levenshtein";
 import { isRecord, type Path } from "../collections";
 import { UserError } from "../errors";
 import { LIMITS } from "../limits";
-import { CREDENTIAL_KEYS } from "../schema/channels";
 import { truncate } from "../text";
 
 const MOST_SHOWN = 200;
+
+/** Keys whose value is a credential, and so is never repeated in an error. */
+const CREDENTIAL_KEYS = [
+  "webhook_url",
+  "bot_token",
+  "token",
+  "routing_key",
+  "signing_secret",
+  "password",
+  "api_key",
+  "client_secret",
+  "private_key",
+  "authorization",
+  "cookie",
+];
 
 export class ConfigError extends UserError {
   override name = "ConfigError";

@@ -10,21 +10,6 @@ const secret = checked(
   z.string().trim(),
 );
 
-/** Keys whose value is a credential, and so is never repeated in an error. */
-export const CREDENTIAL_KEYS = [
-  "webhook_url",
-  "bot_token",
-  "token",
-  "routing_key",
-  "signing_secret",
-  "password",
-  "api_key",
-  "client_secret",
-  "private_key",
-  "authorization",
-  "cookie",
-];
-
 const common = {
   name: monitorName.optional().describe("Tells channels of one type apart. The type, unless set."),
   ...scope,
