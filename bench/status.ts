@@ -6,6 +6,7 @@ import { validateConfig } from "../model/config/validate";
 import { STATE_KEY } from "../model/names";
 import { planRuns } from "../model/run-plan";
 import { RUN_RECORD_VERSION, runKey, type RunRecord, type RunResult } from "../model/run-record";
+import { shortHash } from "../model/short-hash";
 import { planStatus } from "../model/status-plan";
 import { DAY, HOUR, iso, MINUTE } from "../model/time";
 import { fold } from "../status-lambda/history/fold";
@@ -28,10 +29,13 @@ const CALL_HANDLER = `
   require(bundle).handler({ Records: [{ s3: { object: { key } } }] });`;
 
 function recordAt(at: number, intervalMs: number, failureRate: number): RunRecord {
+  // By the time alone, so that the young history and the old one end with the same days.
+  let seed = parseInt(shortHash(String(at)), 16) % 2_147_483_647;
+  const random = (): number => (seed = (seed * 48_271) % 2_147_483_647) / 2_147_483_647;
   const results = monitors.map(({ name }): RunResult =>
-    Math.random() < failureRate
+    random() < failureRate
       ? { name, status: "down", kind: "timeout" }
-      : { name, status: "up", latencyMs: 50 + Math.floor(Math.random() * 300) },
+      : { name, status: "up", latencyMs: 50 + Math.floor(random() * 300) },
   );
   return {
     version: RUN_RECORD_VERSION,
@@ -62,8 +66,10 @@ function historyOf(days: number): State {
   return state;
 }
 
+type Figure = "ms" | "peakMb" | "requests";
+
 /** The real bundle in a new process each time, as after a cold start. */
-async function updatesAfter(days: number): Promise<{ ms: number; peakMb: number; requests: number }> {
+async function updatesAfter(days: number): Promise<Record<Figure, number>> {
   const s3 = await startS3();
   s3.put(`/history/${STATE_KEY}`, gzipSync(JSON.stringify(historyOf(days))));
   writeFiles(join(scratch, "status"), statusFiles(plan));
@@ -94,8 +100,12 @@ async function updatesAfter(days: number): Promise<{ ms: number; peakMb: number;
     return { ...timed, requests: s3.requests };
   });
   // The first one publishes the whole site.
-  const typical = (key: "ms" | "peakMb" | "requests"): number => median(runs.slice(1).map((run) => run[key]));
-  return { ms: typical("ms"), peakMb: typical("peakMb"), requests: typical("requests") };
+  const typical = (key: Figure): number => median(runs.slice(1).map((run) => run[key]));
+  return {
+    ms: typical("ms"),
+    peakMb: typical("peakMb"),
+    requests: typical("requests"),
+  };
 }
 
 export async function* statusRows(): AsyncGenerator<Row> {

@@ -25,7 +25,7 @@ function record({ months, incidents }: EndpointDetails): Child {
     h("div", {}, h("dt", {}, formats.month.format(new Date(month))), h("dd", {}, percent(uptime))),
   );
   return [
-    months.length > 0 && [h("h4", {}, "Uptime by month"), h("dl", "months", figures)],
+    months.length > 0 && [h("h4", {}, "Uptime by month, to yesterday"), h("dl", "months", figures)],
     h("h4", {}, "Incidents"),
     incidents.length > 0
       ? h(

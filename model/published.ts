@@ -133,7 +133,7 @@ export interface EndpointDetails {
   name: string;
   /** Oldest first. Buckets are an hour, six hours and a day long, and one without an answer is left out. */
   latency: Record<"24h" | "7d" | "30d", LatencyPoint[]>;
-  /** Uptime of each month, as YYYY-MM, that has data. Oldest first. */
+  /** Uptime of each month, as YYYY-MM, that has data, up to yesterday. Oldest first. */
   months: { month: string; uptime: number }[];
   /** Newest first. */
   incidents: PublishedIncident[];

@@ -1,11 +1,9 @@
 // The entry point of the status Lambda.
-import { CloudWatchClient } from "@aws-sdk/client-cloudwatch";
 import { S3Client } from "@aws-sdk/client-s3";
-import { PublishCommand, SNSClient } from "@aws-sdk/client-sns";
 import { readPlan, sdkTimeouts, setting } from "../model/function-environment";
 import { secretReader } from "../model/secrets";
 import type { StatusPlan } from "../model/status-plan";
-import { cloudWatchMetrics } from "./intake/cloudwatch-metrics";
+import type { MetricSource } from "./services";
 import { s3Store } from "./storage/s3-store";
 import { updateStatus } from "./update";
 
@@ -22,11 +20,23 @@ function recordKeysOf(event: StatusEvent | undefined): string[] {
   );
 }
 
+// Most calls need neither SNS nor CloudWatch, so their clients are loaded on first use.
+async function sendEmail(Subject: string, Message: string): Promise<void> {
+  const { PublishCommand, SNSClient } = await import("@aws-sdk/client-sns");
+  const sns = new SNSClient(sdkTimeouts(5000));
+  await sns
+    .send(new PublishCommand({ TopicArn: setting("PERCH_TOPIC_ARN"), Subject, Message }))
+    .finally(() => sns.destroy());
+}
+
+const metrics: MetricSource = {
+  stepHistory: async (...given) => (await import("./intake/cloudwatch-metrics")).stepHistory(...given),
+  canaryRuns: async (...given) => (await import("./intake/cloudwatch-metrics")).canaryRuns(...given),
+};
+
 export async function handler(event?: StatusEvent, context?: { getRemainingTimeInMillis?(): number }): Promise<void> {
   const end = performance.now() + (context?.getRemainingTimeInMillis?.() ?? DEFAULT_TIME_MS);
   const s3 = new S3Client({ maxAttempts: 4, ...sdkTimeouts(7000) });
-  const sns = new SNSClient(sdkTimeouts(5000));
-  const cloudWatch = new CloudWatchClient(sdkTimeouts(10_000));
   try {
     await updateStatus(
       readPlan<StatusPlan>(__dirname),
@@ -38,13 +48,12 @@ export async function handler(event?: StatusEvent, context?: { getRemainingTimeI
         remainingMs: () => end - performance.now(),
         log: console,
         readSecret: secretReader(process.env.AWS_REGION),
-        sendEmail: async (Subject, Message) =>
-          void (await sns.send(new PublishCommand({ TopicArn: setting("PERCH_TOPIC_ARN"), Subject, Message }))),
-        metrics: cloudWatchMetrics(cloudWatch),
+        sendEmail,
+        metrics,
       },
       recordKeysOf(event),
     );
   } finally {
-    for (const client of [s3, sns, cloudWatch]) client.destroy();
+    s3.destroy();
   }
 }

@@ -2,7 +2,6 @@ import { join } from "node:path";
 import { CloudWatchClient, GetMetricStatisticsCommand, PutMetricDataCommand } from "@aws-sdk/client-cloudwatch";
 import { PutObjectCommand } from "@aws-sdk/client-s3";
 import { runKey } from "../../model/run-record";
-import { cloudWatchMetrics } from "../../status-lambda/intake/cloudwatch-metrics";
 import { awsProxy } from "../support/aws-proxy";
 import { motoAccount, recordEvent, runBundle } from "../support/bundles";
 import { website } from "../support/config";
@@ -195,10 +194,10 @@ describe("reading step history", () => {
         .writeHead(200, { "Content-Type": "application/x-amz-json-1.0" })
         .end(JSON.stringify(answer(JSON.parse(request.body)))),
     );
-    const client = new CloudWatchClient({ endpoint: server.url, region: "us-east-1" });
-    return cloudWatchMetrics(client)
-      .stepHistory({ namespace: "CloudWatchSynthetics", canary: "perch", steps }, 0, DAY)
-      .finally(() => client.destroy());
+    jest.replaceProperty(process, "env", { ...process.env, AWS_ENDPOINT_URL: server.url, AWS_REGION: "us-east-1" });
+    jest.resetModules();
+    const { stepHistory } = require("../../status-lambda/intake/cloudwatch-metrics");
+    return stepHistory({ namespace: "CloudWatchSynthetics", canary: "perch", steps }, 0, DAY);
   }
 
   test("asks for 500 at a time, and merges pages by id", async () => {

@@ -13,14 +13,16 @@ export const HOURS_IN_MONTH = 730;
 const SECONDS_IN_MONTH = HOURS_IN_MONTH * 3600;
 const DAYS_IN_MONTH = HOURS_IN_MONTH / 24;
 const GB = 1024 ** 3;
+/** With less memory than this a Lambda has a share of one core, and takes that much longer. */
+const MB_PER_CORE = 1769;
 const KEYS_PER_LISTING = 1000;
 
 /** What only AWS could tell. docs/cost-and-performance.md lists them. */
 export const ASSUMED = {
   checkSeconds: 1,
   syntheticsStartSeconds: 10,
-  statusSeconds: 1,
-  statusSecondsPerMonitor: 0.003,
+  statusCpuSeconds: 0.4,
+  statusCpuSecondsPerMonitor: 0.0012,
   scriptSeconds: 30,
   cronIntervalSeconds: 3600,
   artifactsPerRun: 4,
@@ -121,8 +123,8 @@ export function usageOf(config: Config): Usage {
       (rounds * sum(plans.map(secondsOfRun)) * runnerMemoryMb(config) +
         sum(scripts.map((script) => runsOfScript(script) * ASSUMED.scriptSeconds * script.memory)) +
         updates *
-          (ASSUMED.statusSeconds + monitors * ASSUMED.statusSecondsPerMonitor) *
-          statusFunctionSize(config).memoryMb) /
+          (ASSUMED.statusCpuSeconds + monitors * ASSUMED.statusCpuSecondsPerMonitor) *
+          Math.max(MB_PER_CORE, statusFunctionSize(config).memoryMb)) /
       1024,
     syntheticsMetrics: (synthetics ? steps : 0) + alwaysPublished,
     customMetrics: synthetics ? 0 : steps,

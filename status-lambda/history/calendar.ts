@@ -1,21 +1,31 @@
-import { DateTime, IANAZone } from "luxon";
+import { DateTime } from "luxon";
 import { entryOf } from "../../model/collections";
-import { DAY, iso, MINUTE } from "../../model/time";
+import { DAY, iso } from "../../model/time";
 
-// Every zone's offset, and every change of one, falls on a quarter of an hour.
-const QUARTER_HOUR = 15 * MINUTE;
+interface Day {
+  number: number;
+  start: number;
+  end: number;
+}
 
 /** Cuts time into the days of a zone. A day is a number, counted from 1970-01-01. */
 export class Calendar {
-  private readonly days = new Map<number, number>();
   private readonly starts = new Map<number, number>();
+  // Times are asked about in order, and by the million, so most fall in the same day as the last.
+  private latest: Day = { number: 0, start: 0, end: 0 };
 
   constructor(private readonly zone: string) {}
 
+  around(time: number): Day {
+    if (time >= this.latest.start && time < this.latest.end) return this.latest;
+    // No zone is a whole day ahead of UTC.
+    let number = Math.floor(time / DAY) + 1;
+    while (this.startOf(number) > time) number--;
+    return (this.latest = { number, start: this.startOf(number), end: this.startOf(number + 1) });
+  }
+
   dayOf(time: number): number {
-    return entryOf(this.days, Math.floor(time / QUARTER_HOUR), () =>
-      Math.floor((time + IANAZone.create(this.zone).offset(time) * MINUTE) / DAY),
-    );
+    return this.around(time).number;
   }
 
   startOf(day: number): number {
@@ -23,8 +33,10 @@ export class Calendar {
   }
 }
 
-const dates = new Map<number, string>();
+export const dateOf = (day: number): string => iso(day * DAY).slice(0, 10);
 
-export function dateOf(day: number): string {
-  return entryOf(dates, day, () => iso(day * DAY).slice(0, 10));
+const months = new Map<number, string>();
+
+export function monthOf(day: number): string {
+  return entryOf(months, day, () => dateOf(day).slice(0, 7));
 }

@@ -1,4 +1,3 @@
-import { groupBy } from "../../model/collections";
 import type { LatencyPoint } from "../../model/published";
 import { HOUR } from "../../model/time";
 import type { Ledger } from "../state";
@@ -7,17 +6,23 @@ import type { Sample } from "./samples";
 
 const QUARTER_DAY = 6 * HOUR;
 
-/** A point for each bucket that has an answer. Percentiles are by nearest rank. */
+function pointOf(start: number, latencies: readonly number[]): LatencyPoint {
+  const sorted = new Uint16Array(latencies).sort();
+  const byNearestRank = (share: number): number => sorted[Math.ceil(sorted.length * share) - 1] ?? 0;
+  return [start / 1000, byNearestRank(0.5), byNearestRank(0.95)];
+}
+
+/** A point for each bucket that has an answer. The samples are in order, so each bucket's come together. */
 export function latencyPoints(samples: readonly Sample[], bucketOf: (time: number) => number): LatencyPoint[] {
-  const buckets = groupBy(
-    samples.filter(({ latencyMs }) => latencyMs > 0),
-    ({ run }) => bucketOf(run.at),
-  );
-  return [...buckets].map(([start, members]) => {
-    const sorted = new Uint16Array(members.map(({ latencyMs }) => latencyMs)).sort();
-    const percentile = (share: number): number => sorted[Math.ceil(sorted.length * share) - 1] ?? 0;
-    return [start / 1000, percentile(0.5), percentile(0.95)];
-  });
+  const buckets: { start: number; latencies: number[] }[] = [];
+  let current: (typeof buckets)[number] | undefined;
+  for (const { run, latencyMs } of samples) {
+    if (latencyMs === 0) continue;
+    const start = bucketOf(run.at);
+    if (current?.start !== start) buckets.push((current = { start, latencies: [] }));
+    current.latencies.push(latencyMs);
+  }
+  return buckets.map(({ start, latencies }) => pointOf(start, latencies));
 }
 
 /** The ledger's points and then the samples', for the 7 and the 30 days that end with `lastDay`. */
@@ -27,10 +32,12 @@ export function extendLatency(
   calendar: Calendar,
   lastDay: number,
 ): Ledger["latency"] {
-  const dayStart = (time: number): number => calendar.startOf(calendar.dayOf(time));
-  // The hour that a change of the clocks adds to a day goes to its last quarter.
-  const quarterStart = (time: number): number =>
-    dayStart(time) + Math.min(3, Math.floor((time - dayStart(time)) / QUARTER_DAY)) * QUARTER_DAY;
+  const dayStart = (time: number): number => calendar.around(time).start;
+  const quarterStart = (time: number): number => {
+    const start = dayStart(time);
+    // The hour that a change of the clocks adds to a day goes to its last quarter.
+    return start + Math.min(3, Math.floor((time - start) / QUARTER_DAY)) * QUARTER_DAY;
+  };
   const last = (days: number, points: LatencyPoint[]): LatencyPoint[] =>
     points.filter(([start]) => start * 1000 >= calendar.startOf(lastDay - days + 1));
   return {

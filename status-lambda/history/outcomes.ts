@@ -15,6 +15,8 @@ export function outcomeOf({ status, kind = "content" }: RunResult): string {
     : { up: UP, degraded: DEGRADED, maintenance: MAINTENANCE }[status];
 }
 
+const REASONS = new Map<string, string>(Object.values(FAILURE_KINDS).map(({ letter, general }) => [letter, general]));
+
 export function generalReason(outcome: string): string {
-  return Object.values(FAILURE_KINDS).find(({ letter }) => letter === outcome)?.general ?? "Check failed";
+  return REASONS.get(outcome) ?? "Check failed";
 }

@@ -1,12 +1,12 @@
 // What the state says about each monitor at one moment. Publishing and notifying both start from here.
-import { entryOf } from "../../model/collections";
 import { nextOccurrence } from "../../model/maintenance";
 import type { EndpointDetails, PublishedDay, PublishedRegion, Status } from "../../model/published";
 import type { StatusMonitor, StatusPlan } from "../../model/status-plan";
 import { DAY, HOUR } from "../../model/time";
 import type { Incident, State, Vote } from "../state";
 import { Calendar, dateOf } from "./calendar";
-import { addTo, noTime, uptimeOf, type Days, type Totals } from "./days";
+import { uptimeOf } from "./days";
+import { badgeUptime, monthsOf, publishedDay, uptimeOver } from "./figures";
 import { extendLatency, latencyPoints } from "./latency";
 import { DEGRADED, MAINTENANCE, UP } from "./outcomes";
 import { decide, freshVotes } from "./quorum";
@@ -22,6 +22,7 @@ export interface MonitorView extends StatusMonitor {
   latencyMs: number | null;
   regions: PublishedRegion[];
   uptime: Record<"24h" | "7d" | "30d" | "90d", number | null>;
+  badgeUptime: number | null;
   days: PublishedDay[];
   months: EndpointDetails["months"];
   latency: EndpointDetails["latency"];
@@ -58,35 +59,6 @@ const startOfHour = (time: number): number => time - (time % HOUR);
 function windowsEnd({ runs }: State, now: number): number {
   const latest = runs.at(-1);
   return latest && latest.staleAt >= now ? latest.at : Math.max(latest?.at ?? 0, startOfHour(now));
-}
-
-function uptimeOver(days: Days, count: number, today: number): number | null {
-  const total = noTime();
-  for (let day = today - count + 1; day <= today; day++) addTo(total, days.get(day) ?? noTime());
-  return uptimeOf(total);
-}
-
-function monthsOf(days: Days): EndpointDetails["months"] {
-  const months = new Map<string, Totals>();
-  for (const [day, totals] of days) addTo(entryOf(months, dateOf(day).slice(0, 7), noTime), totals);
-  return [...months.keys()].sort().flatMap((month) => {
-    const uptime = uptimeOf(months.get(month) ?? noTime());
-    return uptime === null ? [] : { month, uptime };
-  });
-}
-
-function publishedDay(totals: Totals | undefined, outages: () => number): PublishedDay {
-  if (!totals) return null;
-  const { failed, degraded, maintenance } = totals;
-  if (failed + degraded + maintenance === 0) return 100;
-  const seconds = (ms: number): number => Math.ceil(ms / 1000);
-  return {
-    uptime: uptimeOf(totals),
-    outages: failed > 0 ? outages() : 0,
-    down_seconds: seconds(failed),
-    degraded_seconds: seconds(degraded),
-    maintenance_seconds: seconds(maintenance),
-  };
 }
 
 function regionsOf(regions: readonly string[], voters: readonly Vote[]): PublishedRegion[] {
@@ -150,7 +122,8 @@ export function viewOf(state: State, plan: StatusPlan, now: number, rules = rule
         "90d": uptimeOver(days, SHOWN_DAYS, today),
       },
       days: shown.map((day) => publishedDay(days.get(day), () => outagesOn(day))),
-      months: monthsOf(days),
+      months: monthsOf(days, today),
+      badgeUptime: badgeUptime(days, today),
       latency: { "24h": hours, "7d": longer.quarterDays, "30d": longer.days },
       incidents,
     };
@@ -158,6 +131,7 @@ export function viewOf(state: State, plan: StatusPlan, now: number, rules = rule
   return { now, since: state.createdAt, dates: shown.map(dateOf), monitors };
 }
 
-export function incidentId(monitor: string, { start }: Incident): string {
-  return `${monitor}-${new Date(start).toISOString().replace(/[-:]|\.\d+/g, "")}`;
+/** Named after its first failed run, whose time is given in ISO 8601. */
+export function incidentId(monitor: string, startedAt: string): string {
+  return `${monitor}-${startedAt.slice(0, 19).replace(/[-:]/g, "")}Z`;
 }

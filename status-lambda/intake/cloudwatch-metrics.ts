@@ -1,5 +1,6 @@
-import { GetMetricStatisticsCommand, paginateGetMetricData, type CloudWatchClient } from "@aws-sdk/client-cloudwatch";
+import { GetMetricStatisticsCommand, paginateGetMetricData, CloudWatchClient } from "@aws-sdk/client-cloudwatch";
 import { chunks } from "../../model/collections";
+import { sdkTimeouts } from "../../model/function-environment";
 import { METRIC_NAMESPACES, SUCCESS_METRIC } from "../../model/names";
 import type { MetricPoint, MetricSource } from "../services";
 
@@ -8,52 +9,49 @@ const QUERIES_PER_CALL = 500;
 const HISTORY_PERIOD_SECONDS = 3600;
 const HISTORY_MS = 45_000;
 
-export function cloudWatchMetrics(client: CloudWatchClient): MetricSource {
-  return {
-    async stepHistory({ namespace, canary, steps }, from, until) {
-      const series = steps.map((): MetricPoint[] => []);
-      const queries = steps.map((step, index) => {
-        const Dimensions = [
-          { Name: "CanaryName", Value: canary },
-          { Name: "StepName", Value: step },
-        ];
-        const Metric = { Namespace: namespace, MetricName: SUCCESS_METRIC, Dimensions };
-        return { Id: `m${index}`, MetricStat: { Metric, Period: HISTORY_PERIOD_SECONDS, Stat: "Average" } };
-      });
-      const options = { abortSignal: AbortSignal.timeout(HISTORY_MS) };
-      for (const MetricDataQueries of chunks(queries, QUERIES_PER_CALL)) {
-        for await (const page of paginateGetMetricData(
-          { client },
-          { MetricDataQueries, StartTime: new Date(from), EndTime: new Date(until) },
-          options,
-        )) {
-          for (const { Id = "", StatusCode = "Complete", Timestamps = [], Values = [] } of page.MetricDataResults ??
-            []) {
-            if (StatusCode !== "Complete" && !(StatusCode === "PartialData" && page.NextToken))
-              throw new Error(`GetMetricData answered ${StatusCode}`);
-            series[Number(Id.slice(1))]?.push(
-              ...Timestamps.map((at, index) => ({ at: at.getTime(), percent: Values[index] ?? 0 })),
-            );
-          }
-        }
-      }
-      return series;
-    },
+const client = new CloudWatchClient(sdkTimeouts(10_000));
 
-    // This call has a free tier, and GetMetricData has none.
-    async canaryRuns(canary, from, until) {
-      const metric = {
-        Namespace: METRIC_NAMESPACES.synthetics,
-        MetricName: SUCCESS_METRIC,
-        Dimensions: [{ Name: "CanaryName", Value: canary }],
-      };
-      const span = { StartTime: new Date(from - (from % 60_000)), EndTime: new Date(until), Period: 60 };
-      const { Datapoints = [] } = await client.send(
-        new GetMetricStatisticsCommand({ ...metric, ...span, Statistics: ["Average"] }),
-      );
-      return Datapoints.flatMap(({ Timestamp, Average }) =>
-        Timestamp && Average !== undefined ? { at: Timestamp.getTime(), percent: Average } : [],
-      );
-    },
+export const stepHistory: MetricSource["stepHistory"] = async ({ namespace, canary, steps }, from, until) => {
+  const series = steps.map((): MetricPoint[] => []);
+  const queries = steps.map((step, index) => {
+    const Dimensions = [
+      { Name: "CanaryName", Value: canary },
+      { Name: "StepName", Value: step },
+    ];
+    const Metric = { Namespace: namespace, MetricName: SUCCESS_METRIC, Dimensions };
+    return { Id: `m${index}`, MetricStat: { Metric, Period: HISTORY_PERIOD_SECONDS, Stat: "Average" } };
+  });
+  const options = { abortSignal: AbortSignal.timeout(HISTORY_MS) };
+  for (const MetricDataQueries of chunks(queries, QUERIES_PER_CALL)) {
+    for await (const page of paginateGetMetricData(
+      { client },
+      { MetricDataQueries, StartTime: new Date(from), EndTime: new Date(until) },
+      options,
+    )) {
+      for (const { Id = "", StatusCode = "Complete", Timestamps = [], Values = [] } of page.MetricDataResults ?? []) {
+        if (StatusCode !== "Complete" && !(StatusCode === "PartialData" && page.NextToken))
+          throw new Error(`GetMetricData answered ${StatusCode}`);
+        series[Number(Id.slice(1))]?.push(
+          ...Timestamps.map((at, index) => ({ at: at.getTime(), percent: Values[index] ?? 0 })),
+        );
+      }
+    }
+  }
+  return series;
+};
+
+// This call has a free tier, and GetMetricData has none.
+export const canaryRuns: MetricSource["canaryRuns"] = async (canary, from, until) => {
+  const metric = {
+    Namespace: METRIC_NAMESPACES.synthetics,
+    MetricName: SUCCESS_METRIC,
+    Dimensions: [{ Name: "CanaryName", Value: canary }],
   };
-}
+  const span = { StartTime: new Date(from - (from % 60_000)), EndTime: new Date(until), Period: 60 };
+  const { Datapoints = [] } = await client.send(
+    new GetMetricStatisticsCommand({ ...metric, ...span, Statistics: ["Average"] }),
+  );
+  return Datapoints.flatMap(({ Timestamp, Average }) =>
+    Timestamp && Average !== undefined ? { at: Timestamp.getTime(), percent: Average } : [],
+  );
+};

@@ -1,7 +1,7 @@
 // Decides who is told what. Messages are saved with the state that caused them, so none is lost or made twice.
 import { shortHash } from "../../model/short-hash";
 import type { StatusPlan } from "../../model/status-plan";
-import { HOUR, MINUTE } from "../../model/time";
+import { HOUR, iso, MINUTE } from "../../model/time";
 import { generalReason } from "../history/outcomes";
 import { incidentId, type MonitorView, type View } from "../history/view";
 import type { Alert, Delivery, Incident, State, Told } from "../state";
@@ -86,7 +86,7 @@ function newsOf(
     if (end === undefined ? status !== "outage" : now - end > STILL_NEWS_MS) continue;
     told = {
       name,
-      incident: incidentId(name, incident),
+      incident: incidentId(name, iso(start)),
       confirmedAt,
       toldAt: now,
       recovered: end !== undefined,

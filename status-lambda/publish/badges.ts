@@ -50,10 +50,10 @@ function uptimeBadge(uptime: number | null): Badge {
 }
 
 /** A name has no dot, so one monitor's files never collide with another's. The JSON is shields.io's endpoint format. */
-export function badgeFiles({ name, displayName, status, uptime }: MonitorView): [path: string, content: string][] {
+export function badgeFiles({ name, displayName, status, badgeUptime }: MonitorView): [path: string, content: string][] {
   const badges: [string, Badge][] = [
     [name, { label: displayName, message: status, color: COLORS[status] }],
-    [`${name}.uptime`, uptimeBadge(uptime["30d"])],
+    [`${name}.uptime`, uptimeBadge(badgeUptime)],
   ];
   return badges.flatMap(([stem, badge]): [string, string][] => [
     [`badges/${stem}.svg`, svg(badge)],

@@ -43,12 +43,12 @@ export function worstOf(statuses: readonly Status[]): Status {
   return WORST_FIRST.find((status) => statuses.includes(status)) ?? "unknown";
 }
 
-export function publishedIncident(monitor: string, incident: Incident): PublishedIncident {
-  const { start, end, outcome } = incident;
+export function publishedIncident(monitor: string, { start, end, outcome }: Incident): PublishedIncident {
+  const started_at = iso(start);
   return {
-    id: incidentId(monitor, incident),
+    id: incidentId(monitor, started_at),
     monitor,
-    started_at: iso(start),
+    started_at,
     ended_at: end === undefined ? null : iso(end),
     duration_seconds: end === undefined ? null : Math.round((end - start) / 1000),
     reason: generalReason(outcome),

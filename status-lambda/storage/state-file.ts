@@ -47,7 +47,7 @@ export async function loadState(store: Store, now: number): Promise<StoredState>
 
 /** The new ETag, or undefined when someone else has written since `etag` was read. */
 export function saveState(store: Store, state: State, etag: string | null): Promise<string | undefined> {
-  return store.put(STATE_KEY, gzipSync(JSON.stringify(state), { level: 3 }), {
+  return store.put(STATE_KEY, gzipSync(JSON.stringify(state), { level: 1 }), {
     expect: etag,
     contentType: "application/gzip",
   });
