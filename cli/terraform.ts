@@ -22,12 +22,7 @@ export interface StateResource {
 
 /** Synthesizes the config, and gives the stack's folder. */
 export async function writeStack(loaded: LoadedConfig): Promise<string> {
-  const [{ App }, { PerchStack }] = [await import("cdktf"), await import("../lib/stack")];
-  // CDKTF's validation runs `terraform version`, which fails with tofu alone. The stack states the version it needs.
-  const app = new App({ stackTraces: false, skipValidation: true });
-  const { folder } = new PerchStack(app, loaded);
-  app.synth();
-  return folder;
+  return (await import("../lib/stack")).synthesize(loaded);
 }
 
 function findBinary(): string {

@@ -1,7 +1,7 @@
 import type { S3Bucket } from "@cdktf/provider-aws/lib/s3-bucket";
 import { S3Object } from "@cdktf/provider-aws/lib/s3-object";
 import { SyntheticsCanary } from "@cdktf/provider-aws/lib/synthetics-canary";
-import { DataResource, Fn } from "cdktf";
+import { Fn } from "cdktf";
 import { Construct } from "constructs";
 import { mapStrings } from "../model/collections";
 import { logGroupOf, METRIC_NAMESPACES } from "../model/names";
@@ -13,6 +13,7 @@ import { FunctionRole } from "./function-role";
 import { allow, executionStatements, publishMetrics, type Statement } from "./policies";
 import { codeArchive } from "./terraform/code-archive";
 import { literal } from "./terraform/literal";
+import { remembered } from "./terraform/remembered";
 
 /** How much of a canary's name AWS puts into the names of its function and its log group. */
 const NAME_IN_FUNCTION = 21;
@@ -73,7 +74,7 @@ export class Canary extends Construct {
       tags: ownTags(config),
     });
     // An update cannot take a canary out of its VPC.
-    const network = new DataResource(this, "network", { input: { inVpc: vpc !== undefined } });
+    const network = remembered(this, "network", { inVpc: vpc !== undefined });
 
     this.canary = new SyntheticsCanary(this, "canary", {
       region,

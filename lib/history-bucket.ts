@@ -1,11 +1,12 @@
 import type { S3Bucket } from "@cdktf/provider-aws/lib/s3-bucket";
 import { S3BucketVersioningA } from "@cdktf/provider-aws/lib/s3-bucket-versioning";
-import { DataResource, type ITerraformDependable } from "cdktf";
+import { Token, type ITerraformDependable } from "cdktf";
 import { Construct } from "constructs";
 import { RETENTION_DAYS, SET_ASIDE_PREFIX, STATE_KEY } from "../model/names";
 import { RUNS_PREFIX } from "../model/run-record";
 import type { Context } from "./context";
 import { PrivateBucket } from "./private-bucket";
+import { remembered } from "./terraform/remembered";
 
 /** Kept whatever their age, in case a corrupt state goes unnoticed for longer than versions last. */
 const STATE_VERSIONS_ALWAYS_KEPT = 20;
@@ -20,20 +21,22 @@ export class HistoryBucket extends Construct {
     super(scope, id);
     const { region, config } = context;
     // A bucket cannot move, so a new region would replace it. This remembers the first one and stops the plan.
-    const home = new DataResource(this, "region", {
-      input: { region },
-      lifecycle: {
+    const home = remembered(
+      this,
+      "region",
+      { region },
+      {
         ignoreChanges: ["input"],
         postcondition: [
           {
-            condition: `\${self.input.region == "${region}"}`,
+            condition: `\${self.input.region == ${Token.isUnresolved(region) ? region : `"${region}"`}}`,
             errorMessage:
               "The history is in ${self.input.region}, and changing aws_region would delete it. Set aws_region back. " +
               "To check from elsewhere, set regions. To move for good, see Backing up history in docs/operating.md.",
           },
         ],
       },
-    });
+    );
     const store = new PrivateBucket(this, "store", context, {
       purpose: "history",
       forceDestroy: !config.protect_history,

@@ -60,8 +60,8 @@ export class PerchStack extends TerraformStack {
 }
 
 /** Writes the stack under cdktf.out, or wherever the CDKTF command line asks, and gives its folder. */
-export function synthesize(loaded: LoadedConfig, outdir?: string): string {
-  const app = new App({ outdir, stackTraces: false });
+export function synthesize(loaded: LoadedConfig): string {
+  const app = new App({ stackTraces: false });
   const { folder } = new PerchStack(app, loaded);
   app.synth();
   return folder;
