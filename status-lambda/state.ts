@@ -50,6 +50,8 @@ export interface Vote {
   outcome: string;
   latencyMs: number;
   failuresInRow: number;
+  /** How many more passes it needs before its latest failure stops counting toward an open incident. */
+  passesToClear: number;
 }
 
 /** One monitor's history up to `sealedUntil`. */

@@ -135,3 +135,20 @@ test("monitors without an alarm, public or not, are mailed about in one message 
   expect(world.mail[0].text).not.toContain("alarmed");
   expect(world.mail[1].text).toContain("has recovered after 1 h");
 });
+
+test("a channel that comes back gets no old reminders, and a pager no trigger for what is over", async () => {
+  let status = 503;
+  const [chat, pager] = await Promise.all(
+    [0, 1].map(() => httpServer((_request, response) => response.writeHead(status).end())),
+  );
+  const world = worldWith([
+    hook(chat, { remind_every_minutes: 30 }),
+    { type: "pagerduty", api_url: pager.url, routing_key: "${AWS_SSM:key}" },
+  ]);
+  await world.play("dddddu");
+  status = 202;
+  chat.requests.length = pager.requests.length = 0;
+  await world.update();
+  expect(eventsAt(chat)).toEqual([["a down"], ["a recovered"]]);
+  expect(pager.requests.map(({ body }) => JSON.parse(body).event_action)).toEqual(["resolve"]);
+});

@@ -6,11 +6,11 @@ const REGIONS = ["us-east-1", "eu-west-1", "ap-south-1"];
 function threeRegions() {
   const world = statusWorld({ regions: REGIONS, canary_interval_minutes: 5, monitors: [website("a")] });
   let rounds = 0;
-  /** A letter for each region: u for up, d for down, and - for silence. Gives the state afterwards. */
+  /** A letter for each region: u for up, d for down, m for maintenance and - for silence. Gives the state afterwards. */
   world.round = async (letters) => {
     const start = START + rounds++ * 5 * MINUTE;
     for (const [index, region] of REGIONS.entries()) {
-      const result = letters[index] === "u" ? { status: "up", latencyMs: 100 * (index + 1) } : "down";
+      const result = { u: { status: "up", latencyMs: 100 * (index + 1) }, d: "down", m: "maintenance" }[letters[index]];
       if (letters[index] !== "-")
         await world.run(
           start + index * 20_000,
@@ -44,6 +44,7 @@ test("a quorum opens one incident and sends one mail, once each of its regions h
   expect(world.mail).toEqual([]);
   await world.round("ddd");
   await world.round("ddu");
+  await world.round("duu");
   expect(await world.round("duu")).toBe("operational");
   expect(world.mail.map(({ subject }) => subject)).toEqual(["[perch] a is down", "[perch] a has recovered"]);
   expect(world.details("a").incidents).toHaveLength(1);
@@ -69,4 +70,18 @@ test("a failing region that falls silent is not a recovery", async () => {
   for (const letters of ["ddu", "ddu", "d-u", "d-u", "d-u"]) await world.round(letters);
   expect(await world.round("d-u")).toBe("outage");
   expect(world.mail).toHaveLength(1);
+});
+
+test.each([
+  ["failures that move between regions", "ddd ddd ddu dud ddu dud udd dud", "outage", 1],
+  ["every region passing", "ddd ddd uuu", "operational", 2],
+  ["one region that still fails after maintenance", "duu ddu ddu mmm duu duu", "operational", 2],
+])("the end of an outage, with %s", async (_title, rounds, status, mails) => {
+  const world = threeRegions();
+  for (const letters of rounds.split(" ")) await world.round(letters);
+  expect([world.endpoint("a").status, world.mail.length, world.details("a").incidents.length]).toEqual([
+    status,
+    mails,
+    1,
+  ]);
 });

@@ -4,7 +4,7 @@ import type { Incident, Ledger, Vote } from "../state";
 import type { Calendar } from "./calendar";
 import { expandDays, noTime, type Days, type Totals } from "./days";
 import { DEGRADED, isFailure, isPass, MAINTENANCE } from "./outcomes";
-import { decide, freshVotes } from "./quorum";
+import { decide, freshVotes, withVote } from "./quorum";
 import type { Sample } from "./samples";
 
 export interface HistoryRules {
@@ -45,28 +45,16 @@ export function tally(
   const recent = noTime();
   let { votes } = ledger;
 
-  for (const { run, outcome: own, latencyMs } of samples) {
-    const { region, at, staleAt, quorum } = run;
-    const failedBefore = votes.find((vote) => vote.region === region)?.failuresInRow ?? 0;
-    votes = votes.filter((vote) => vote.region !== region);
-    votes.push({
-      region,
-      at,
-      staleAt,
-      quorum,
-      outcome: own,
-      latencyMs,
-      failuresInRow: isFailure(own) ? failedBefore + 1 : 0,
-    });
-
+  for (const sample of samples) {
+    const { at, quorum } = sample.run;
+    votes = withVote(votes, sample);
     const voters = freshVotes(votes, at);
     let incident = openIncident(incidents);
-    const regionRecovered = failedBefore > 0 && isPass(own);
-    const outcome = decide(voters, incident !== undefined && !regionRecovered);
+    const outcome = decide(votes, at, incident !== undefined);
     if (outcome === undefined) continue;
 
     // Every region's run stands for the same interval, so they share it.
-    const ms = Math.round(run.intervalMs / voters.length);
+    const ms = Math.round(sample.run.intervalMs / voters.length);
     count(entryOf(days, calendar.dayOf(at), noTime), outcome, ms);
     if (at > recentFrom) count(recent, outcome, ms);
 

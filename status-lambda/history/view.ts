@@ -110,7 +110,7 @@ export function viewOf(state: State, plan: StatusPlan, now: number, rules = rule
 
     return {
       ...monitor,
-      status: pausedUntil ? "maintenance" : statusOf(decide(voters, openIncident(incidents) !== undefined)),
+      status: pausedUntil ? "maintenance" : statusOf(decide(votes, now, openIncident(incidents) !== undefined)),
       checkedAt: votes.at(-1)?.at,
       staleAt: Math.max(pausedUntil ?? 0, ...votes.map(({ staleAt }) => staleAt)) || undefined,
       latencyMs: voters.at(-1)?.latencyMs || null,

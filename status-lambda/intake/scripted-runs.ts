@@ -10,7 +10,8 @@ export const METRICS_REGION = "metrics";
 
 // The metric is read every five minutes and can lag, so a run stays current for that much longer.
 const READING_LAG_SECONDS = 600;
-const FIRST_CRON_INTERVAL_SECONDS = 3600;
+// A cron run stands for the time since the last, but not for a whole night or weekend without runs.
+const LONGEST_CRON_INTERVAL_SECONDS = 3600;
 
 function toRecord(canary: MetricCanary, point: MetricPoint, previous: MetricPoint | undefined): RunRecord {
   const { name, intervalSeconds, timeoutSeconds } = canary;
@@ -19,7 +20,8 @@ function toRecord(canary: MetricCanary, point: MetricPoint, previous: MetricPoin
     canary: name,
     region: METRICS_REGION,
     startedAt: iso(point.at),
-    intervalSeconds: intervalSeconds ?? (previous ? (point.at - previous.at) / 1000 : FIRST_CRON_INTERVAL_SECONDS),
+    intervalSeconds:
+      intervalSeconds ?? Math.min(LONGEST_CRON_INTERVAL_SECONDS, (point.at - (previous?.at ?? 0)) / 1000),
     timeoutSeconds: timeoutSeconds + READING_LAG_SECONDS,
     quorum: 1,
     results: [point.percent >= 100 ? { name, status: "up" } : { name, status: "down", kind: "script" }],

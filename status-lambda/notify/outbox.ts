@@ -97,6 +97,19 @@ function newsOf(
   return { told, alerts };
 }
 
+/** A channel that comes back must not replay old reminders, nor page someone for an outage that is over. */
+function isOutdated(
+  { channel, alerts, claimedBy }: Delivery,
+  newer: readonly Delivery[],
+  routes: readonly Route[],
+): boolean {
+  const pages = routes.some(({ name, onePerAlert }) => name === channel && onePerAlert);
+  const later = newer.flatMap((delivery) => (delivery.channel === channel ? delivery.alerts : []));
+  const isReplaced = ({ kind, incident }: Alert): boolean =>
+    later.some((next) => next.incident === incident && (kind === "reminder" || (pages && next.kind === "recovered")));
+  return claimedBy === undefined && alerts.every(isReplaced);
+}
+
 /** Gives the same state back when there is nothing to say. `summaries` has the latest failures' own words. */
 export function queueAlerts(state: State, view: View, plan: StatusPlan, summaries: ReadonlyMap<string, string>): State {
   const routes = routesOf(plan);
@@ -120,7 +133,8 @@ export function queueAlerts(state: State, view: View, plan: StatusPlan, summarie
       notBefore: 0,
     }));
   });
-  return { ...state, told: news.flatMap(({ told }) => told ?? []), outbox: [...state.outbox, ...deliveries] };
+  const waiting = state.outbox.filter((delivery) => !isOutdated(delivery, deliveries, routes));
+  return { ...state, told: news.flatMap(({ told }) => told ?? []), outbox: [...waiting, ...deliveries] };
 }
 
 /**
