@@ -4,14 +4,25 @@ const typescript = require("typescript-eslint");
 
 const LAYERS = ["model", "canary-script", "status-lambda", "frontend", "lib", "cli"];
 
+const OUTSIDE_THE_PRODUCT = ["bench", "scripts", "__tests__", "examples"];
+
 /** Holds a part of the tree to the import table in docs/architecture.md. */
 function layer(files, allowed, { typesOnly = [] } = {}) {
-  const patterns = LAYERS.filter((name) => !allowed.includes(name)).map((name) => ({
-    regex: `^(\\.\\.?/)+${name}(/|$)`,
+  const message = "See the import table in docs/architecture.md.";
+  const banned = [...LAYERS.filter((name) => !allowed.includes(name)), ...OUTSIDE_THE_PRODUCT];
+  // A selector cannot hold a slash, so it is written by its code.
+  const pathInto = (name) => `(\\.\\.\\x2f${name}(\\x2f|$)|^\\.\\x2f${name}\\x2f)`;
+  const patterns = banned.map((name) => ({
+    regex: pathInto(name),
     allowTypeImports: typesOnly.includes(name),
-    message: "See the import table in docs/architecture.md.",
+    message,
   }));
-  return { files: [files], rules: { "@typescript-eslint/no-restricted-imports": ["error", { patterns }] } };
+  const selector = `:matches(ImportExpression, TSImportType) Literal[value=/${banned.map(pathInto).join("|")}/]`;
+  const rules = {
+    "@typescript-eslint/no-restricted-imports": ["error", { patterns, paths: [{ name: "cdktf-perch", message }] }],
+    "no-restricted-syntax": ["error", { selector, message }],
+  };
+  return { files: [files], rules };
 }
 
 module.exports = typescript.config(
@@ -37,5 +48,6 @@ module.exports = typescript.config(
   layer("status-lambda/**", ["status-lambda", "model"]),
   layer("frontend/**", ["frontend"], { typesOnly: ["model"] }),
   layer("lib/**", ["lib", "model"]),
+  layer("cli/**", LAYERS),
   layer("main.ts", ["lib", "model"]),
 );

@@ -84,7 +84,7 @@ export async function* hangingRows(): AsyncGenerator<Row> {
   const services = {
     region: "local",
     steps: localSteps,
-    log: { info() {}, error() {} },
+    log: { error() {} },
     storeRecord: async (record: RunRecord) => void records.push(record),
     readSecret: secretReader(undefined),
   };

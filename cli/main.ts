@@ -24,6 +24,8 @@ async function main([name = "--help", ...words]: string[]): Promise<number | voi
   const given = parseArguments(name, command, words);
   if (given === "help") return console.log(helpFor(name, entry.summary, command));
   await loadEnvironmentFile();
+  // The SDK's notice about Node versions would bury a command's one line of output.
+  process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= "true";
   return command.run(given.flags, given.operands);
 }
 

@@ -1,7 +1,6 @@
 // Drives plain terraform or tofu over a synthesized stack.
 import { spawnSync, type SpawnSyncReturns } from "node:child_process";
 import { existsSync, readFileSync } from "node:fs";
-import { join } from "node:path";
 import { loadConfig, type LoadedConfig } from "../model/config/load";
 import { labelOf } from "../model/config/read-file";
 import { UserError } from "../model/errors";
@@ -33,7 +32,7 @@ function findBinary(): string {
   if (found) return found;
   throw new UserError(
     chosen
-      ? `TERRAFORM_BINARY_NAME is "${chosen}", which cannot be run.`
+      ? `TERRAFORM_BINARY_NAME is "${chosen}", which cannot be run. Install it, or unset the variable.`
       : "Neither terraform nor tofu is on the PATH. Install one, or name it in TERRAFORM_BINARY_NAME.",
   );
 }
@@ -53,8 +52,8 @@ export function approvalFlags(autoApprove: boolean | undefined): string[] {
 }
 
 /** Starting from an empty remote state would deploy a second copy of everything, with no history. */
-function refuseToStrandState({ config, baseDir, environment }: LoadedConfig, remote: StateResource[]): void {
-  const local = join(baseDir, `terraform.${environment}.tfstate`);
+function refuseToStrandState({ config, stateFile }: LoadedConfig, remote: StateResource[]): void {
+  const local = stateFile;
   if (
     !config.state_backend ||
     remote.length > 0 ||

@@ -25,7 +25,7 @@ function write(value: unknown, indent: string): string {
   const oneLine = Array.isArray(value) ? `[${items.join(", ")}]` : `{ ${items.join(", ")} }`;
   const listOfObjects = indent === "" && Array.isArray(value) && value.some(isRecord);
   if (!listOfObjects && !oneLine.includes("\n") && indent.length + oneLine.length <= LINE_WIDTH) return oneLine;
-  const [open, separator, close] = Array.isArray(value) ? "[,]" : ["{", "", "}"];
+  const [open, separator, close] = Array.isArray(value) ? ["[", ",", "]"] : ["{", "", "}"];
   return `${open}\n${items.map((item) => `${inner}${item}${separator}\n`).join("")}${indent}${close}`;
 }
 

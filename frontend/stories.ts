@@ -14,8 +14,7 @@ const IMPACT_STATUS: Record<PublishedAnnouncement["impact"], Status> = {
 
 export type NameOf = (monitor: string) => string;
 
-export const monitorLink = (monitor: string, nameOf: NameOf): HTMLElement =>
-  h("a", { href: `#${monitor}` }, nameOf(monitor));
+const monitorLink = (monitor: string, nameOf: NameOf): HTMLElement => h("a", { href: `#${monitor}` }, nameOf(monitor));
 
 function affected(monitors: string[] | null, nameOf: NameOf): Child {
   if (monitors?.length === 0) return undefined;

@@ -9,7 +9,7 @@ import { heartbeatAlarmName, METRIC_NAMESPACES, stepAlarmName, SUCCESS_METRIC } 
 import type { RunPlan } from "../model/run-plan";
 import { HEARTBEAT_STEP } from "../model/run-record";
 import type { Monitor, Presentation } from "../model/schema/monitors";
-import { targetOf } from "../model/status-plan";
+import { targetOf } from "../model/monitor-kinds";
 import { plural } from "../model/text";
 import { consoleLinks } from "./console-links";
 import type { Context } from "./context";

@@ -40,7 +40,7 @@ export interface DashboardInput {
   regions: { region: string; logGroups: string[] }[];
 }
 
-export const FAILURES_QUERY = [
+const FAILURES_QUERY = [
   `filter @message like "${FAILURE_LOG_MARK} "`,
   `parse @message "${FAILURE_LOG_MARK} monitor=* reason=*;" as monitor, reason`,
   "display @timestamp, monitor, reason",

@@ -7,6 +7,7 @@ import type { Construct } from "constructs";
 import { mapStrings, unique } from "../model/collections";
 import type { CanaryEnvironment } from "../model/function-environment";
 import { runnerMemoryMb } from "../model/function-sizes";
+import { isHttp } from "../model/monitor-kinds";
 import { logGroupOf, METRIC_NAMESPACES, runnerName } from "../model/names";
 import type { RunPlan } from "../model/run-plan";
 import { RUNS_PREFIX } from "../model/run-record";
@@ -36,7 +37,7 @@ export interface RunnerProps {
 
 function checkStatements(context: Context, { plan, history }: RunnerProps): Statement[] {
   const roles = plan.monitors.flatMap((monitor) =>
-    "url" in monitor && monitor.authentication?.type === "SIGV4" ? monitor.authentication.role_arn : [],
+    isHttp(monitor) && monitor.authentication?.type === "SIGV4" ? monitor.authentication.role_arn : [],
   );
   return [
     allow(["s3:PutObject"], [`${history.arn}/${RUNS_PREFIX}*`]),

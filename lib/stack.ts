@@ -1,4 +1,4 @@
-import { join, relative, resolve } from "node:path";
+import { relative, resolve } from "node:path";
 import { AwsProvider } from "@cdktf/provider-aws/lib/provider";
 import { App, LocalBackend, S3Backend, TerraformOutput, TerraformStack } from "cdktf";
 import type { LoadedConfig } from "../model/config/load";
@@ -13,7 +13,7 @@ export class PerchStack extends TerraformStack {
   /** Where synth puts it, and where Terraform runs. */
   readonly folder: string;
 
-  constructor(app: App, { config, baseDir, environment, terraformValues }: LoadedConfig) {
+  constructor(app: App, { config, baseDir, environment, stateFile, terraformValues }: LoadedConfig) {
     // A config from another folder has a state of its own, so it must not share Terraform's working folder with ours.
     const elsewhere = relative(process.cwd(), baseDir);
     const id = elsewhere ? `${environment}-${shortHash(elsewhere)}` : environment;
@@ -37,7 +37,7 @@ export class PerchStack extends TerraformStack {
       if (use_lockfile) backend.addOverride("use_lockfile", true);
     } else {
       // Relative, so that the project's folder can be moved or copied without Terraform looking for the old one.
-      new LocalBackend(this, { path: relative(this.folder, join(baseDir, `terraform.${environment}.tfstate`)) });
+      new LocalBackend(this, { path: relative(this.folder, stateFile) });
     }
 
     const perch = new Monitoring(this, "perch", { ...config, aws_region: region });
@@ -64,5 +64,11 @@ export function synthesize(loaded: LoadedConfig): string {
   const app = new App({ stackTraces: false });
   const { folder } = new PerchStack(app, loaded);
   app.synth();
+  // On stdout, because the CDKTF command line shows anything on stderr as an error.
+  if (loaded.config.alert_email.every((address) => address.endsWith("@example.com"))) {
+    console.log(
+      "Warning: alert_email has no real address, so nobody is mailed about an outage, or if Perch itself stops.",
+    );
+  }
   return folder;
 }

@@ -97,7 +97,7 @@ export class StatusFunction extends Construct {
       alarmName: statusAlarmName(config),
       alarmDescription:
         "The status Lambda has been failing for 15 minutes, so the page is stale and chat messages are not being sent. " +
-        `The checks and their alarms are not affected. Run "perch doctor", or read its log: ${consoleLinks.lambda(region, name)}`,
+        `${plan.monitors.some(({ email }) => email) ? "Nor is the mail about outages that it sends in place of alarms." : "Alarms still send their mail."} Run "perch doctor", or read its log: ${consoleLinks.lambda(region, name)}`,
       namespace: "AWS/Lambda",
       metricName: "Errors",
       dimensions: { FunctionName: functionName },

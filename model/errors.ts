@@ -17,3 +17,8 @@ export function codeOf(error: unknown): string {
 export function nameOf(error: unknown): string {
   return (error as Partial<Error> | undefined)?.name ?? "Error";
 }
+
+/** The HTTP status that an AWS call failed with, if it got an answer. */
+export function awsStatusOf(error: unknown): number | undefined {
+  return (error as { $metadata?: { httpStatusCode?: number } }).$metadata?.httpStatusCode;
+}

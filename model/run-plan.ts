@@ -29,11 +29,11 @@ export interface RunPlan {
   monitors: Monitor[];
 }
 
-export function timeoutSecondsOf(config: Config): number {
+function timeoutSecondsOf(config: Config): number {
   return config.canary.timeout_seconds ?? Math.min(840, config.canary_interval_minutes * 60);
 }
 
-export function quorumOf(config: Config): number {
+function quorumOf(config: Config): number {
   return config.quorum ?? Math.floor((config.regions?.length ?? 1) / 2) + 1;
 }
 

@@ -44,3 +44,11 @@ export function runKeyAt(time: number): string {
 export function runKey({ startedAt, region, canary }: Pick<RunRecord, "startedAt" | "region" | "canary">): string {
   return `${runKeyAt(Date.parse(startedAt))}_${region}_${canary}.json`;
 }
+
+/** How long a run's results hold. After that the next one is overdue. */
+export function freshMsOf({
+  intervalSeconds,
+  timeoutSeconds,
+}: Pick<RunRecord, "intervalSeconds" | "timeoutSeconds">): number {
+  return (2 * intervalSeconds + timeoutSeconds) * 1000;
+}

@@ -1,4 +1,4 @@
-// How the site is served. CloudFront and `perch dev` both take it from here.
+// How the site is served.
 import { extname } from "node:path";
 
 export const CONTENT_SECURITY_POLICY = [
@@ -15,6 +15,7 @@ export const CONTENT_SECURITY_POLICY = [
 export const HSTS_SECONDS = 31_536_000;
 export const REFERRER_POLICY = "no-referrer";
 
+/** What the policy in lib/distribution.ts makes CloudFront send, for `perch dev` to send too. */
 export const RESPONSE_HEADERS: Readonly<Record<string, string>> = {
   "Content-Security-Policy": CONTENT_SECURITY_POLICY,
   "Strict-Transport-Security": `max-age=${HSTS_SECONDS}`,
@@ -43,7 +44,6 @@ const CONTENT_TYPES: Readonly<Record<string, string>> = {
   ".css": "text/css; charset=utf-8",
   ".js": "text/javascript; charset=utf-8",
   ".json": "application/json",
-  // CloudFront compresses this type, and not atom+xml.
   ".xml": "application/rss+xml; charset=utf-8",
 };
 

@@ -1,11 +1,10 @@
 import type { Config } from "./config/config";
 import type { MaintenanceWindow } from "./maintenance";
-import { METRIC_NAMESPACES } from "./names";
+import { targetOf } from "./monitor-kinds";
 import type { PublishedAnnouncement, PublishedPage } from "./published";
-import { referencesIn } from "./references";
 import type { RunPlan } from "./run-plan";
 import type { Channel } from "./schema/channels";
-import type { Monitor, Presentation } from "./schema/monitors";
+import type { Presentation } from "./schema/monitors";
 import { logoPath } from "./site";
 
 export interface StatusMonitor {
@@ -39,23 +38,11 @@ export interface StatusPlan {
   announcements: Config["announcements"];
   channels: Channel[];
   /** Where the step metrics of earlier days may be. */
-  backfill: { namespace: string; canary: string; steps: string[] }[];
+  backfill?: { canary: string; steps: string[] };
   scriptedCanaries: MetricCanary[];
 }
 
 export type ScopedAnnouncement = Omit<PublishedAnnouncement, "monitors" | "ended_at"> & { monitors: string[] | null };
-
-/** The host alone, since a path or a query may hold a token. Undefined when it comes from a reference. */
-export function targetOf(monitor: Monitor): string | undefined {
-  const target =
-    "url" in monitor
-      ? /\/\/(?:[^/?#]*@)?([^/?#\\]*)/.exec(monitor.url)?.[1]
-      : "domain" in monitor
-        ? monitor.domain
-        : `${monitor.hostname}:${monitor.port}`;
-  const hidden = "url" in monitor && monitor.url.startsWith("${");
-  return target && !hidden && referencesIn(target).length === 0 ? target : undefined;
-}
 
 function describe(monitor: Presentation, email: boolean, target?: string): StatusMonitor {
   const { name, display_name, description, group, previous_names = [] } = monitor;
@@ -90,11 +77,7 @@ export function planStatus(config: Config, runs: readonly RunPlan[]): StatusPlan
     announcements: config.announcements,
     channels: config.notifications,
     // Only the first shard can bear the name of a canary that came before.
-    backfill: runs.slice(0, 1).map(({ canary, monitors }) => ({
-      namespace: METRIC_NAMESPACES.synthetics,
-      canary,
-      steps: monitors.map(({ name }) => name),
-    })),
+    backfill: runs[0] && { canary: runs[0].canary, steps: runs[0].monitors.map(({ name }) => name) },
     scriptedCanaries: scheduled.map(({ name, intervalSeconds, timeoutSeconds }) => ({
       name,
       intervalSeconds,

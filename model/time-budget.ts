@@ -1,5 +1,6 @@
 // The arithmetic that fits checks into a run. Synth plans with it and the engine keeps to it.
 import { sum } from "./collections";
+import { isHttp } from "./monitor-kinds";
 import { inRunOrder, predecessorsOf } from "./monitor-order";
 import type { Monitor } from "./schema/monitors";
 
@@ -13,17 +14,17 @@ export const RESERVES = {
 } as const;
 
 export function retriesOf(monitor: Monitor): number {
-  const unsafeToRepeat = "http_method" in monitor && ["POST", "PATCH"].includes(monitor.http_method);
+  const unsafeToRepeat = isHttp(monitor) && ["POST", "PATCH"].includes(monitor.http_method);
   return monitor.retries ?? (unsafeToRepeat ? 0 : 2);
 }
 
 export function waitMsOf(monitor: Monitor): number {
-  return "url" in monitor ? (monitor.wait_time_seconds ?? 0) * 1000 : 0;
+  return isHttp(monitor) ? (monitor.wait_time_seconds ?? 0) * 1000 : 0;
 }
 
 /** The longest that one attempt takes. Fetching a token or a role's credentials has a deadline of its own. */
 export function attemptMsOf(monitor: Monitor): number {
-  const type = "url" in monitor ? monitor.authentication?.type : undefined;
+  const type = isHttp(monitor) ? monitor.authentication?.type : undefined;
   return monitor.timeout_ms * (type === "OAUTH_CLIENT_CREDENTIALS" || type === "SIGV4" ? 2 : 1);
 }
 

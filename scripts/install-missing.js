@@ -9,7 +9,7 @@ function installMissing() {
   const names = Object.keys({ ...dependencies, ...devDependencies });
   if (names.every((name) => existsSync(join(root, "node_modules", name)))) return;
 
-  console.error("Installing dependencies. This happens once and takes about a minute.");
+  console.error("Installing dependencies. This happens once and takes a minute or two.");
   // npm's output goes to stderr, because stdout may be `perch check --json`.
   const options = { cwd: root, stdio: ["ignore", 2, 2], shell: true };
   // An outer npm hands its own flags down in the environment, and these three would send the packages elsewhere.

@@ -9,11 +9,7 @@ export interface MetricPoint {
 
 export interface MetricSource {
   /** A point for each hour, for each of the steps in turn. */
-  stepHistory(
-    source: { namespace: string; canary: string; steps: string[] },
-    from: number,
-    until: number,
-  ): Promise<MetricPoint[][]>;
+  stepHistory(source: { canary: string; steps: string[] }, from: number, until: number): Promise<MetricPoint[][]>;
   /** A point for each minute in which the canary finished a run. The span is a day at most. */
   canaryRuns(canary: string, from: number, until: number): Promise<MetricPoint[]>;
 }
@@ -26,7 +22,7 @@ export interface StatusServices {
   now(): number;
   /** How long this invocation may still take. */
   remainingMs(): number;
-  log: Pick<Console, "info" | "error">;
+  log: Pick<Console, "error">;
   readSecret: SecretReader;
   sendEmail(subject: string, text: string): Promise<void>;
   metrics?: MetricSource;

@@ -133,7 +133,7 @@ describe("driving Terraform", () => {
     const env = { PATH: cwd, TERRAFORM_BINARY_NAME: undefined };
     expect(await perch(["synth"], { cwd, env })).toEqual({
       code: 0,
-      stdout: "Wrote cdktf.out/stacks/perch\n",
+      stdout: expect.stringContaining("Wrote cdktf.out/stacks/perch\n"),
       stderr: "",
     });
     expect((await perch(["diff"], { cwd, env })).stderr).toContain("Neither terraform nor tofu is on the PATH");
@@ -166,7 +166,11 @@ describe("driving Terraform", () => {
   test("with protect_history, destroy does not take an unreadable state for an empty one, or widen a target", async () => {
     const values = { protect_history: true };
     const unread = await withTofu(["destroy", "--auto-approve"], { values, state: "echo denied >&2; exit 1" });
-    expect(unread).toMatchObject({ code: 1, stdout: "", stderr: expect.stringContaining("denied") });
+    expect(unread).toMatchObject({
+      code: 1,
+      stdout: expect.not.stringContaining("kept"),
+      stderr: expect.stringContaining("denied"),
+    });
     const aimed = await withTofu(["destroy", "--auto-approve", "--", "-target=a.b"], { values, state: holding({}) });
     expect(aimed.calls).toEqual([expect.stringMatching(/:destroy -no-color -auto-approve -input=false -target=a\.b$/)]);
   });

@@ -197,7 +197,7 @@ describe("reading step history", () => {
     jest.replaceProperty(process, "env", { ...process.env, AWS_ENDPOINT_URL: server.url, AWS_REGION: "us-east-1" });
     jest.resetModules();
     const { stepHistory } = require("../../status-lambda/intake/cloudwatch-metrics");
-    return stepHistory({ namespace: "CloudWatchSynthetics", canary: "perch", steps }, 0, DAY);
+    return stepHistory({ canary: "perch", steps }, 0, DAY);
   }
 
   test("asks for 500 at a time, and merges pages by id", async () => {

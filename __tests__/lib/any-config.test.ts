@@ -64,6 +64,7 @@ test("any valid config synthesizes, with an alarm for each monitor in each regio
         config: configOf(values),
         baseDir: process.cwd(),
         environment: "perch",
+        stateFile: "unused",
         terraformValues: [values],
       });
       app.synth();

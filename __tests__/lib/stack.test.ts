@@ -222,7 +222,7 @@ test("a second config has a stack and a state of its own", async () => {
   const config = { monitors: [website("home")] };
   const cwd = tempFolder({ "staging.tfvars.json": config, "prod/terraform.tfvars.json": config });
   const stateOf = async (file) => {
-    const folder = join(cwd, (await perch(["synth", "--config", file], { cwd })).stdout.trim().replace("Wrote ", ""));
+    const folder = join(cwd, (await perch(["synth", "--config", file], { cwd })).stdout.split("Wrote ")[1].trim());
     return join(folder, JSON.parse(readFileSync(join(folder, "cdk.tf.json"), "utf8")).terraform.backend.local.path);
   };
   expect(await stateOf("staging.tfvars.json")).toBe(join(cwd, "terraform.perch-staging.tfstate"));

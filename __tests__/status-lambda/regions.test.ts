@@ -74,6 +74,7 @@ test("a failing region that falls silent is not a recovery", async () => {
 
 test.each([
   ["failures that move between regions", "ddd ddd ddu dud ddu dud udd dud", "outage", 1],
+  ["all that saw it falling silent", "ddu ddu --u --u --u --u", "unknown", 1],
   ["every region passing", "ddd ddd uuu", "operational", 2],
   ["one region that still fails after maintenance", "duu ddu ddu mmm duu duu", "operational", 2],
 ])("the end of an outage, with %s", async (_title, rounds, status, mails) => {

@@ -17,3 +17,8 @@ export function assertExpiry(assertion: AssertionOf<"CERTIFICATE_EXPIRY">, expir
     observed: `it expires in ${left.toFixed(1)} ${unit}, at ${iso(expiresAt)}`,
   });
 }
+
+/** Does nothing, but stops a new type of assertion from compiling until the check judges it. */
+export function judgedEarlier<Type>(type: Type): Type {
+  return type;
+}

@@ -4,7 +4,7 @@ import { referencesIn } from "../../model/references";
 import type { HttpMonitor } from "../../model/schema/monitors";
 import { assertThat, holdsPlainly } from "../assertions/compare";
 import { Payload } from "../assertions/payload";
-import { assertExpiry, assertResponseTime } from "../assertions/shared";
+import { assertExpiry, assertResponseTime, judgedEarlier } from "../assertions/shared";
 import type { Attempt } from "../engine/attempt";
 import type { Probe } from "../engine/probe";
 import { CheckFailure } from "../engine/verdict";
@@ -14,7 +14,7 @@ import { contentTypeOf, isJson } from "../http/charset";
 import type { HttpRequest, HttpResponse } from "../http/client";
 import { ACCEPT_ENCODING } from "../http/content-encoding";
 import { decodeHeader, RequestHeaders, USER_AGENT } from "../http/headers";
-import { fetchFollowing } from "../http/redirects";
+import { fetchFollowing, REDIRECTS } from "../http/redirects";
 import { earliestExpiry, trustedRoots } from "../net/certificate-path";
 
 const DEFAULT_HEADERS = RequestHeaders.of({
@@ -33,7 +33,7 @@ function acceptsStatus({ expect_status, assertions }: HttpMonitor, status: numbe
 /** A monitor that expects a redirect and no success is about the redirect itself. */
 function followsRedirects(monitor: HttpMonitor): boolean {
   const accepts = (status: number): boolean => acceptsStatus(monitor, status);
-  return monitor.follow_redirects ?? (SUCCESSES.some(accepts) || ![301, 302, 303, 307, 308].some(accepts));
+  return monitor.follow_redirects ?? (SUCCESSES.some(accepts) || !REDIRECTS.some(accepts));
 }
 
 function firstRequest(monitor: HttpMonitor): HttpRequest {
@@ -116,7 +116,7 @@ async function judgeContent(
         "all",
         attempt,
       );
-    }
+    } else judgedEarlier<"STATUS_CODE" | "CERTIFICATE_EXPIRY">(assertion.type);
   }
 }
 

@@ -5,7 +5,7 @@ import type { AssertionOf } from "../../model/schema/assertions";
 import type { TcpMonitor } from "../../model/schema/monitors";
 import { assertionFailure, holds } from "../assertions/compare";
 import { Payload } from "../assertions/payload";
-import { assertResponseTime } from "../assertions/shared";
+import { assertResponseTime, judgedEarlier } from "../assertions/shared";
 import type { Attempt } from "../engine/attempt";
 import type { Probe } from "../engine/probe";
 import { CheckFailure } from "../engine/verdict";
@@ -84,9 +84,9 @@ async function receive(
 }
 
 async function assertClosed(monitor: TcpMonitor, attempt: Attempt, resolver: NameResolver): Promise<Payload> {
-  // A name that cannot be found, or a fault of this machine, says nothing about the port.
+  // A name that cannot be found, a missing route or a fault of this machine says nothing about the port.
   const socket = await connect(monitor, attempt, resolver).catch((error: unknown) => {
-    if (error instanceof CheckFailure && error.kind !== "dns" && error.kind !== "setup") return undefined;
+    if (error instanceof CheckFailure && (error.kind === "refused" || error.kind === "timeout")) return undefined;
     throw error;
   });
   if (socket) throw new CheckFailure("content", "the port accepted a connection, and it should be closed");
@@ -128,6 +128,9 @@ export const probeTcp: Probe<TcpMonitor> = async (monitor, attempt, { resolver }
   const latencyMs = attempt.latencyMs ?? attempt.answered();
   const unmet = await firstUnmet(received);
   if (unmet) throw assertionFailure(unmet, [toText(received, unmet.encoding)]);
-  for (const assertion of assertions) if (assertion.type === "RESPONSE_TIME") assertResponseTime(assertion, latencyMs);
+  for (const assertion of assertions) {
+    if (assertion.type === "RESPONSE_TIME") assertResponseTime(assertion, latencyMs);
+    else judgedEarlier<"RESPONSE_DATA" | "CONNECTION_SUCCESSFUL">(assertion.type);
+  }
   return new Payload(toText(received, encoding));
 };

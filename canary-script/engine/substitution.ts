@@ -1,5 +1,6 @@
 // Writes secrets and extracted values into a monitor, each encoded for the place where it lands.
 import type { Path } from "../../model/collections";
+import { isHttp } from "../../model/monitor-kinds";
 import { fillReferences, mapTemplates, parseSecretReference } from "../../model/references";
 import type { Monitor } from "../../model/schema/monitors";
 import { escapeRegex } from "../../model/text";
@@ -70,7 +71,7 @@ function fillText(template: string, operator: string | undefined, valueOf: Value
 }
 
 export function substitute<M extends Monitor>(monitor: M, valueOf: ValueOf): M {
-  const headers = Object.entries(("url" in monitor && monitor.headers) || {});
+  const headers = Object.entries((isHttp(monitor) && monitor.headers) || {});
   const contentType = headers.find(([name]) => name.toLowerCase() === "content-type")?.[1] ?? "";
   return mapTemplates(monitor, (template, path) => {
     if (path[0] === "url" || (path[0] === "authentication" && path[1] === "token_url"))

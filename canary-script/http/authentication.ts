@@ -1,8 +1,8 @@
+import { holdsCredential } from "../../model/credentials";
 import type { HttpMonitor } from "../../model/schema/monitors";
 import type { ProbeContext } from "../engine/probe";
 import type { HttpRequest } from "./client";
 import { basicAuthorization } from "./basic";
-import { holdsCredential } from "./headers";
 import { oauthCredentials } from "./oauth";
 import { sigV4Credentials } from "./sigv4";
 

@@ -2,13 +2,9 @@ import { CheckFailure } from "../engine/verdict";
 
 export const USER_AGENT = "Mozilla/5.0 (compatible; Perch uptime monitor)";
 
-// The client works these out for each request.
+// `requestOptions` writes these itself.
 const COMPUTED = ["content-length", "transfer-encoding", "connection"];
 const CANONICAL = new Map([["host", "Host"]]);
-
-export function holdsCredential(name: string): boolean {
-  return /auth|cookie|key|token|secret|session|signature|password|credential/i.test(name);
-}
 
 /** Node reads and writes each byte of a header as one character. Servers that go beyond ASCII mostly mean UTF-8. */
 export function decodeHeader(value: string): string {

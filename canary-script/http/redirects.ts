@@ -1,14 +1,15 @@
 // Follows redirects by the rules of the Fetch standard, with cookies that last for one attempt.
 import type { CookieJar } from "tough-cookie";
+import { holdsCredential } from "../../model/credentials";
 import { LIMITS } from "../../model/limits";
 import type { Attempt } from "../engine/attempt";
 import { CheckFailure } from "../engine/verdict";
 import type { NameResolver } from "../net/resolver";
 import type { Credentials } from "./authentication";
 import { sendDirectly, type HttpRequest, type HttpResponse, type Send } from "./client";
-import { decodeHeader, holdsCredential } from "./headers";
+import { decodeHeader } from "./headers";
 
-const REDIRECTS = [301, 302, 303, 307, 308];
+export const REDIRECTS = [301, 302, 303, 307, 308];
 const BODY_HEADER = /^content-(type|encoding|language|location)$/;
 
 export interface Journey {

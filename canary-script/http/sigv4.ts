@@ -1,5 +1,4 @@
-import type { STSServiceException } from "@aws-sdk/client-sts";
-import { codeOf, nameOf } from "../../model/errors";
+import { codeOf, nameOf, awsStatusOf } from "../../model/errors";
 import type { AuthenticationOf } from "../../model/schema/authentication";
 import type { HttpMonitor } from "../../model/schema/monitors";
 import { MINUTE } from "../../model/time";
@@ -29,7 +28,7 @@ async function assumeRole(
   attempt.onEnd(() => client.destroy());
   const command = new AssumeRoleCommand({ RoleArn: role_arn, RoleSessionName: "perch", DurationSeconds: 3600 });
   const { Credentials: issued } = await client.send(command).catch((error: unknown) => {
-    const status = (error as STSServiceException).$metadata?.httpStatusCode ?? 0;
+    const status = awsStatusOf(error) ?? 0;
     throw new CheckFailure("authentication", `the role could not be assumed (${codeOf(error) || nameOf(error)})`, {
       transient: codeOf(error) !== "" || status >= 500 || nameOf(error).startsWith("Throttling"),
     });

@@ -4,7 +4,7 @@ import { TooLarge } from "./too-large";
 
 const MAGIC = 0xfd2fb528;
 const SKIPPABLE_MAGIC = 0x184d2a5;
-// HTTP allows a window of 8 MiB (RFC 9659).
+// HTTP allows a window of 8 MiB (RFC 9659). A frame of one segment asks for its whole size, which may be the largest body.
 const LARGEST_WINDOW = 16 * 1024 * 1024;
 
 /** Where the frame at `start` ends, and how much memory it asks the decoder for (RFC 8878, section 3.1). */

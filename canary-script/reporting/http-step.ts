@@ -5,6 +5,7 @@ import type { ClientRequest, IncomingMessage, RequestOptions } from "node:http";
 import type { Socket } from "node:net";
 import { PassThrough } from "node:stream";
 import { LIMITS } from "../../model/limits";
+import { isHttp } from "../../model/monitor-kinds";
 import { referencesIn } from "../../model/references";
 import type { Monitor } from "../../model/schema/monitors";
 import type { Attempt } from "../engine/attempt";
@@ -32,7 +33,7 @@ const DRAIN_MS = 1000;
 
 /** The runtime records a request's URL, and may not pass TLS settings on or let a protocol switch through. */
 export function runtimeCanSend(monitor: Monitor): boolean {
-  if (!("url" in monitor) || referencesIn(monitor.url).length > 0) return false;
+  if (!isHttp(monitor) || referencesIn(monitor.url).length > 0) return false;
   const ownTls =
     monitor.allow_self_signed ||
     monitor.verify_hostname === false ||

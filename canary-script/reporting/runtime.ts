@@ -37,7 +37,6 @@ export interface Synthetics extends Steps {
 }
 
 export interface Logger {
-  info(message: string): void;
   error(message: string): void;
 }
 

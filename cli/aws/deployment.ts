@@ -1,6 +1,5 @@
 // Finds what is deployed. The names come from the config, so no Terraform state is needed.
 import { existsSync } from "node:fs";
-import { join } from "node:path";
 import { entryOf, unique } from "../../model/collections";
 import type { Config } from "../../model/config/config";
 import { findConfigFiles, loadConfig, type LoadedConfig } from "../../model/config/load";
@@ -8,6 +7,7 @@ import { UserError } from "../../model/errors";
 import { sdkTimeouts, type StatusEnvironment } from "../../model/function-environment";
 import { statusFunctionName } from "../../model/names";
 import { planRuns } from "../../model/run-plan";
+import { freshMsOf } from "../../model/run-record";
 import { DEFAULT_REGION } from "../../model/schema/config";
 import { region as regionCode } from "../../model/schema/fields";
 import { CommandFailure, CONFIG_OPTION, type Flags } from "../command";
@@ -48,8 +48,6 @@ function applyFlags({ profile, region }: AwsFlags): void {
   if (region !== undefined && !regionCode.safeParse(region).success)
     throw new UserError(`--region is "${region}"; use the code of an AWS region, such as "${DEFAULT_REGION}".`);
   useProfile(profile);
-  // The SDK's notice about Node versions would bury a command's one line of output.
-  process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= "true";
 }
 
 async function usualRegion(): Promise<string> {
@@ -58,8 +56,8 @@ async function usualRegion(): Promise<string> {
 }
 
 /** A deploy with no aws_region goes to the default one, whatever the usual one is. Only a construct follows its provider. */
-function deployedRegion({ config, baseDir, environment }: LoadedConfig): string | undefined {
-  const hasState = config.state_backend || existsSync(join(baseDir, `terraform.${environment}.tfstate`));
+function deployedRegion({ config, stateFile }: LoadedConfig): string | undefined {
+  const hasState = config.state_backend || existsSync(stateFile);
   return config.aws_region ?? (hasState || config.regions ? DEFAULT_REGION : undefined);
 }
 
@@ -74,7 +72,7 @@ export async function findDeployment(flags: AwsFlags): Promise<Deployment> {
 export function targetsOf(deployment: Deployment): Target[] {
   const { config, homeRegion } = deployment;
   const listed = planRuns(config).flatMap(({ canary, runner, intervalSeconds, timeoutSeconds }) => {
-    const freshMs = (2 * intervalSeconds + timeoutSeconds) * 1000;
+    const freshMs = freshMsOf({ intervalSeconds, timeoutSeconds });
     return (config.regions ?? [homeRegion]).map((region) => ({ name: canary, region, runner, freshMs, deployment }));
   });
   const scripted = config.scriptedCanaries.map(({ name }): Target => ({

@@ -1,14 +1,11 @@
 import { groupBy, unique } from "../../model/collections";
-import { codeOf, messageOf, nameOf, UserError } from "../../model/errors";
+import { codeOf, messageOf, nameOf, UserError, awsStatusOf } from "../../model/errors";
 import { CommandFailure } from "../command";
 import { printable } from "../terminal";
 
 const EXPIRED = /ExpiredToken|InvalidClientTokenId|UnrecognizedClient|InvalidAccessKeyId|Signature|TokenProviderError/;
 
-const statusOf = (error: unknown): number | undefined =>
-  (error as { $metadata?: { httpStatusCode?: number } }).$metadata?.httpStatusCode;
-
-export const isNotFound = (error: unknown): boolean => statusOf(error) === 404 || /NotFound/.test(nameOf(error));
+export const isNotFound = (error: unknown): boolean => awsStatusOf(error) === 404 || /NotFound/.test(nameOf(error));
 
 class Denied extends CommandFailure {
   constructor(
@@ -27,9 +24,9 @@ function explain(error: unknown, action: string, subject: string): string | Deni
   if (EXPIRED.test(name))
     return `AWS did not accept your credentials${profile} (${name}). Sign in again, or give --profile.`;
   // EventBridge and CloudWatch Logs say so with a 400.
-  if (statusOf(error) === 403 || /AccessDenied|AuthorizationError/.test(name)) return new Denied(action, subject);
+  if (awsStatusOf(error) === 403 || /AccessDenied|AuthorizationError/.test(name)) return new Denied(action, subject);
   if (isNotFound(error)) return `AWS does not have ${subject}. Deploy it first, or check the account and --region.`;
-  if (statusOf(error) === undefined && (codeOf(error) || /Timeout|Abort/.test(name)))
+  if (awsStatusOf(error) === undefined && (codeOf(error) || /Timeout|Abort/.test(name)))
     return `AWS could not be reached for ${action} (${codeOf(error) || name}). Check the network and the region.`;
   return `${action} failed for ${subject}: ${printable(messageOf(error))}`;
 }

@@ -4,6 +4,7 @@ import { resolve } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Config } from "../../model/config/config";
 import { findConfigFiles, loadConfig } from "../../model/config/load";
+import { ConfigError } from "../../model/config/problems";
 import { codeOf, messageOf, UserError } from "../../model/errors";
 import type { RunResult } from "../../model/run-record";
 import { plural } from "../../model/text";
@@ -30,13 +31,12 @@ function fingerprint(file: string | undefined, { blueprints, status_page }: Conf
 }
 
 function summary(results: readonly RunResult[]): string {
-  const counts = ["up", "degraded", "down", "maintenance"].map(
-    (status) => [results.filter((result) => result.status === status).length, status] as const,
+  const having = (status: string): RunResult[] => results.filter((result) => result.status === status);
+  const counts = ["up", "degraded", "down", "maintenance"].flatMap((status) =>
+    having(status).length > 0 ? `${having(status).length} ${status}` : [],
   );
-  return `${paint("dim", new Date().toLocaleTimeString())} ${counts
-    .filter(([count]) => count > 0)
-    .map((count) => count.join(" "))
-    .join(", ")}`;
+  const failures = having("down").map((result) => paint("dim", `  ${result.name}: ${result.summary}`));
+  return [`${paint("dim", new Date().toLocaleTimeString())} ${counts.join(", ")}`, ...failures].join("\n");
 }
 
 export const command = defineCommand({
@@ -78,7 +78,9 @@ export const command = defineCommand({
 
     for (let nextRun = 0; ; await sleep(WATCH_MS)) {
       try {
-        if (seen !== (seen = fingerprint(flags.config, deployed.config))) {
+        const current = fingerprint(flags.config, deployed.config);
+        if (current !== seen) {
+          seen = current;
           deployed = await load();
           seen = fingerprint(flags.config, deployed.config);
           await stack.deploy(deployed, url);
@@ -89,7 +91,8 @@ export const command = defineCommand({
         nextRun = performance.now() + (deployed.runs[0]?.intervalSeconds ?? 60) * 1000 - WATCH_MS / 2;
         console.log(summary(await stack.run(deployed, url)));
       } catch (error) {
-        console.error(`${messageOf(error)}\nCarrying on with the last good config.`);
+        console.error(messageOf(error));
+        if (error instanceof ConfigError) console.error("Carrying on with the last good config.");
       }
     }
   },

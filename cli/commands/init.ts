@@ -1,5 +1,5 @@
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
-import { join, resolve } from "node:path";
+import { dirname, join, resolve } from "node:path";
 import { createInterface } from "node:readline/promises";
 import { findConfigFiles } from "../../model/config/load";
 import { labelOf } from "../../model/config/read-file";
@@ -48,6 +48,11 @@ async function firstConfig(flags: { url?: string; email?: string; region?: strin
   return HEADING + toTfvars(values);
 }
 
+function hasPerch(folder: string): boolean {
+  const here = ["node_modules/cdktf-perch", "bin/perch.js"].some((path) => existsSync(join(folder, path)));
+  return here || (dirname(folder) !== folder && hasPerch(dirname(folder)));
+}
+
 export const command = defineCommand({
   operands: "[FOLDER]",
   about:
@@ -76,8 +81,11 @@ export const command = defineCommand({
     const ignored = readFileSync(join(folder, ".gitignore"), "utf8").split(/\r?\n/);
     const unignored = GITIGNORE.filter((line) => !ignored.includes(line) && !ignored.includes(line.replace(/\/$/, "")));
     if (unignored.length > 0) console.log(`\nKeep these out of git: ${unignored.join(" ")}`);
+    // Where Perch is not installed, npx would look for an unrelated package called perch.
+    if (!hasPerch(folder))
+      console.log("\nPerch is not installed for that folder. Run npm install there, with its tarball or git URL.");
     console.log(
-      `\nList your monitors in the tfvars file, then${given === "." ? "" : `, in ${given},`} run:\n  npx perch check\n  npx perch dev\n  npx perch deploy`,
+      `\nSet alert_email and list your monitors in the tfvars file, then${given === "." ? "" : `, in ${given},`} run:\n  npx perch check\n  npx perch dev\n  npx perch deploy`,
     );
   },
 });

@@ -6,7 +6,7 @@ import type { Config } from "../../model/config/config";
 import { UserError } from "../../model/errors";
 import { STATE_KEY } from "../../model/names";
 import { planRuns, type RunPlan } from "../../model/run-plan";
-import { runKey, type RunRecord, type RunResult } from "../../model/run-record";
+import { HEARTBEAT_STEP, runKey, type RunRecord, type RunResult } from "../../model/run-record";
 import { planStatus, type StatusPlan } from "../../model/status-plan";
 import { saveState } from "../../status-lambda/storage/state-file";
 import type { Store } from "../../status-lambda/storage/store";
@@ -83,7 +83,8 @@ export class LocalStack {
       records.push(record);
       await this.history.put(runKey(record), JSON.stringify(record));
     };
-    const log = { info: console.log, error: (line: string) => console.log(paint("dim", `  ${line}`)) };
+    // The log's lines are written for a query. The results say the same in plain words.
+    const log = { error: (line: string) => line.includes(HEARTBEAT_STEP) && console.error(line) };
     for (const plan of deployed.runs)
       await runCanary(plan, {
         region: REGION,

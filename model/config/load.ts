@@ -14,6 +14,8 @@ export interface LoadedConfig {
   baseDir: string;
   /** Names the stack and its state: "perch" for a folder's own tfvars files, and "perch-staging" for staging.tfvars. */
   environment: string;
+  /** Where Terraform's state is, unless state_backend is set. */
+  stateFile: string;
   /** Each file's values just as Terraform reads them. */
   terraformValues: Record<string, unknown>[];
 }
@@ -81,6 +83,7 @@ export async function loadConfig(file?: string, folder = process.cwd()): Promise
   }
   const baseDir = dirname(first);
   const environment = environmentOf(file);
+  const stateFile = join(baseDir, `terraform.${environment}.tfstate`);
   const merged = new Map<string, unknown>();
   const files = new Map<string, string>();
   const terraformValues: Record<string, unknown>[] = [];
@@ -90,6 +93,7 @@ export async function loadConfig(file?: string, folder = process.cwd()): Promise
         config: validateConfig({}, { source: labelOf(path), baseDir }, values),
         baseDir,
         environment,
+        stateFile,
         terraformValues,
       };
     }
@@ -101,5 +105,11 @@ export async function loadConfig(file?: string, folder = process.cwd()): Promise
     }
   }
   const origin = { source: files.get("monitors") ?? labelOf(first), baseDir, files };
-  return { config: validateConfig(Object.fromEntries(merged), origin), baseDir, environment, terraformValues };
+  return {
+    config: validateConfig(Object.fromEntries(merged), origin),
+    baseDir,
+    environment,
+    stateFile,
+    terraformValues,
+  };
 }

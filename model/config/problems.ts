@@ -1,25 +1,11 @@
 import { distance } from "fastest-levenshtein";
 import { isRecord, type Path } from "../collections";
+import { holdsCredential } from "../credentials";
 import { UserError } from "../errors";
 import { LIMITS } from "../limits";
 import { truncate } from "../text";
 
 const MOST_SHOWN = 200;
-
-/** Keys whose value is a credential, and so is never repeated in an error. */
-const CREDENTIAL_KEYS = [
-  "webhook_url",
-  "bot_token",
-  "token",
-  "routing_key",
-  "signing_secret",
-  "password",
-  "api_key",
-  "client_secret",
-  "private_key",
-  "authorization",
-  "cookie",
-];
 
 export class ConfigError extends UserError {
   override name = "ConfigError";
@@ -82,7 +68,7 @@ export class Place {
 
   /** Reports "KEY is VALUE; RULE." */
   refuse(path: Path, value: unknown, rule: string): void {
-    const hidden = typeof value === "string" && CREDENTIAL_KEYS.includes(String(path.at(-1)).toLowerCase());
+    const hidden = typeof value === "string" && holdsCredential(String(path.at(-1)));
     const subject = `${this.pathText(path) || "it"} is ${hidden ? "not usable" : describe(value)}`;
     this.report(`${subject}; ${rule}${rule.endsWith("?") ? "" : "."}`);
   }
@@ -99,12 +85,21 @@ function describe(value: unknown): string {
   return typeof value === "string" ? quote(value) : String(value);
 }
 
+/** Words from other tools, for which the nearest spelling would be the wrong advice. */
+const USUALLY_MEANS = new Map([
+  ["region", "aws_region"],
+  ["http", "website"],
+  ["https", "website"],
+  ["ping", "tcp"],
+]);
+
 /** The candidate that was likeliest meant, if any is close. */
 export function closest(typed: string, candidates: Iterable<string>): string | undefined {
   const plain = (word: string): string => word.toLowerCase().replace(/[^a-z0-9]/g, "");
   const word = plain(typed.slice(0, 100));
   let best: { candidate: string; cost: number } | undefined;
   for (const candidate of candidates) {
+    if (candidate === USUALLY_MEANS.get(word)) return candidate;
     const other = plain(candidate);
     const edits = distance(word, other);
     // "timeout" for "timeout_ms" is several edits away, and still the likeliest meaning.

@@ -54,7 +54,10 @@ function tidyObject(shape: z.core.$ZodShape, value: Record<string, unknown>, tid
     const known = new Map(Object.keys(shape).map((name) => [place.spell(name, path.length), name]));
     const typed = place.spell(key, path.length);
     const guess = closest(typed, known.keys());
-    const hint = guess ? `Did you mean "${guess}"?` : `The keys here are ${[...known.keys()].join(", ")}.`;
+    const listing = /interval/i.test(key)
+      ? "All monitors share canary_interval_minutes."
+      : `The keys here are ${[...known.keys()].join(", ")}.`;
+    const hint = guess ? `Did you mean "${guess}"?` : listing;
     place.report(`unknown key ${quote(typed)}. ${hint}`, path);
     // Read as the key that was meant, which is then not also reported as missing.
     const meant = guess && known.get(guess);

@@ -1,5 +1,5 @@
 import { codeOf, messageOf } from "../errors";
-import { fail, nestsTooDeep, readText, TOO_DEEP } from "./read-file";
+import { fail, nestsTooDeep, TOO_DEEP } from "./read-file";
 
 /**
  * Reads YAML with anchors and merge keys, as Go's and Node's usual readers do. With `asTyped` every value but null
@@ -22,8 +22,4 @@ export function parseYaml(path: string, text: string, { asTyped = false } = {}):
     fail(path, `that is not valid YAML: ${messageOf(error).split("\n")[0]?.replace(/:$/, "")}.`);
   }
   return nestsTooDeep(value) ? fail(path, TOO_DEEP) : value;
-}
-
-export function readYaml(path: string): unknown {
-  return parseYaml(path, readText(path).text);
 }

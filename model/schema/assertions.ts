@@ -31,11 +31,11 @@ function valueProblem({ operator, value }: Comparison): string | undefined {
   }
   if (value === undefined) return `${operator} needs one`;
   if (referencesIn(given).length > 0) return undefined;
+  if (/CONTAINS|_WITH|REGEX/.test(operator) && given === "")
+    return "every text contains the empty one. Give the text to look for";
   if (operator === "REGEX_MATCH") return regexProblem(given);
   if (operator.endsWith("_THAN") && !(given.trim() && Number.isFinite(Number(given))))
     return `${operator} needs a number`;
-  if (/CONTAINS|_WITH/.test(operator) && given === "")
-    return "every text contains the empty one. Give the text to look for";
   return undefined;
 }
 
@@ -48,6 +48,7 @@ const comparison = rule<Comparison>((assertion, refuse) => {
   } else if (range_min === undefined) refuse("range_min", "IN_RANGE needs both ends");
   else if (range_max === undefined) refuse("range_max", "IN_RANGE needs both ends");
   else if (range_min > range_max) refuse("range_min", `it cannot be above the other end, ${range_max}`);
+  else if (assertion.value !== undefined) refuse("value", "IN_RANGE takes its two ends and no value");
 });
 
 const status = z

@@ -1,7 +1,7 @@
 import * as z from "zod";
 import { checked, integer, matching, oneOrMany, roleArn } from "./fields";
 
-export const DEFAULT_RUNTIME = "syn-nodejs-puppeteer-17.0";
+const DEFAULT_RUNTIME = "syn-nodejs-puppeteer-17.0";
 
 const RESERVED_VARIABLE =
   /^(AWS_(REGION|DEFAULT_REGION|ACCESS_KEY|SECRET|SESSION|EXECUTION_ENV|LAMBDA_)|LAMBDA_|PERCH_)/;
@@ -9,7 +9,6 @@ const RESERVED_VARIABLE =
 const ENVIRONMENT_BYTES = 3600;
 
 export const canaryName = matching(/^[0-9a-z_-]{1,48}$/, "use at most 48 lower-case letters, digits, - and _");
-export const memoryMb = integer(960, 3008, "Synthetics").multipleOf(64, { error: "Synthetics needs a multiple of 64" });
 export const timeoutSeconds = integer(3, 840, "Synthetics");
 export const retentionDays = integer(1, 455, "Synthetics");
 
@@ -89,4 +88,3 @@ export const canarySettings = z.strictObject({
 });
 
 export type CanarySettings = z.infer<typeof canarySettings>;
-export type PolicyStatement = z.infer<typeof policyStatement>;

@@ -71,7 +71,7 @@ export function urlProblem(url: string): string | undefined {
   return undefined;
 }
 
-export function hostProblem(host: string): string | undefined {
+function hostProblem(host: string): string | undefined {
   if (isIP(host.replace(/^\[(.*)\]$/, "$1"))) return undefined;
   const labels = domainToASCII(host).replace(/\.$/, "").split(".");
   const valid = !/[/:?#@\s]/.test(host) && host.length <= 253 && labels.every((label) => /^[\w*-]{1,63}$/.test(label));

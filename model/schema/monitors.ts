@@ -118,6 +118,10 @@ const dataProblem = (data: string, chosen: Encoding): string | undefined =>
   referencesIn(data).length > 0 ? undefined : encodingProblem(data, chosen);
 
 const tcpRules = rule<z.infer<typeof tcp>>((monitor, refuse) => {
+  const expectsClosed = monitor.assertions.some(({ type, value }) => type === "CONNECTION_SUCCESSFUL" && !value);
+  if (expectsClosed && (monitor.assertions.length > 1 || monitor.expected_response)) {
+    refuse("assertions", "a port that must be closed has no response to check. Keep CONNECTION_SUCCESSFUL alone");
+  }
   for (const key of ["send_data", "expected_response"] as const) {
     const problem = dataProblem(monitor[key] ?? "", monitor.encoding);
     if (problem) refuse(key, problem);

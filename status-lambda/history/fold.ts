@@ -1,6 +1,6 @@
 // Adds run records to the state. It is pure, and neither order nor repetition changes the result.
 import { compareText } from "../../model/collections";
-import { runKey, type RunRecord } from "../../model/run-record";
+import { freshMsOf, runKey, type RunRecord } from "../../model/run-record";
 import { shortHash } from "../../model/short-hash";
 import { iso, MINUTE } from "../../model/time";
 import type { Run, State } from "../state";
@@ -41,7 +41,7 @@ function toRun(
     region,
     canary,
     intervalMs: intervalSeconds * 1000,
-    staleAt: at + (2 * intervalSeconds + timeoutSeconds) * 1000,
+    staleAt: at + freshMsOf({ intervalSeconds, timeoutSeconds }),
     quorum,
     roster,
     outcomes: results.map(outcomeOf).join(""),

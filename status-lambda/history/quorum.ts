@@ -1,9 +1,12 @@
 // What the regions' votes come to. With one region and a quorum of one, that is simply its latest result.
+import { DAY } from "../../model/time";
 import type { Vote } from "../state";
 import { DEGRADED, isFailure, isPass, MAINTENANCE, UP } from "./outcomes";
 import type { Sample } from "./samples";
 
 const PASSES_TO_CLEAR = 2;
+/** How long an outage stays unsettled when all that saw it fall silent. They may have left the config for good. */
+const SILENCE_MS = DAY;
 
 /** The votes with this sample in place of its region's last. */
 export function withVote(votes: readonly Vote[], { run, outcome, latencyMs }: Sample): Vote[] {
@@ -33,6 +36,8 @@ export function decide(all: readonly Vote[], now: number, duringOutage: boolean)
   const failures = votes.filter(({ outcome }) => isFailure(outcome));
   const suspects = duringOutage ? all.filter(({ passesToClear }) => passesToClear > 0) : failures;
   if (failures.length > 0 && suspects.length >= latest.quorum) return failures.at(-1)?.outcome;
+  const lostWitnesses = all.filter(({ outcome, staleAt }) => isFailure(outcome) && staleAt > now - SILENCE_MS);
+  if (duringOutage && latest.quorum > 1 && lostWitnesses.length >= latest.quorum) return undefined;
   if (!votes.some(({ outcome }) => isPass(outcome))) return undefined;
   const slow = votes.filter(({ outcome }) => outcome === DEGRADED).length;
   return slow > 0 && slow + failures.length >= Math.min(latest.quorum, votes.length) ? DEGRADED : UP;

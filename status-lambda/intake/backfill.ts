@@ -39,7 +39,8 @@ export async function backfill(
   );
   const [from, until] = [calendar.startOf(calendar.dayOf(now) - KEPT_DAYS), calendar.startOf(firstDay)];
   const ledgers = new Map(state.ledgers.map((ledger) => [ledger.name, ledger]));
-  for (const source of from < until ? plan.backfill : []) {
+  const source = plan.backfill;
+  if (source && from < until) {
     const series = await metrics.stepHistory(source, from, until);
     source.steps.forEach((name, index) => {
       const found = toDays(series[index] ?? [], calendar, until);

@@ -11,14 +11,14 @@ const HISTORY_MS = 45_000;
 
 const client = new CloudWatchClient(sdkTimeouts(10_000));
 
-export const stepHistory: MetricSource["stepHistory"] = async ({ namespace, canary, steps }, from, until) => {
+export const stepHistory: MetricSource["stepHistory"] = async ({ canary, steps }, from, until) => {
   const series = steps.map((): MetricPoint[] => []);
   const queries = steps.map((step, index) => {
     const Dimensions = [
       { Name: "CanaryName", Value: canary },
       { Name: "StepName", Value: step },
     ];
-    const Metric = { Namespace: namespace, MetricName: SUCCESS_METRIC, Dimensions };
+    const Metric = { Namespace: METRIC_NAMESPACES.synthetics, MetricName: SUCCESS_METRIC, Dimensions };
     return { Id: `m${index}`, MetricStat: { Metric, Period: HISTORY_PERIOD_SECONDS, Stat: "Average" } };
   });
   const options = { abortSignal: AbortSignal.timeout(HISTORY_MS) };

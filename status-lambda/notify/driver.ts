@@ -8,7 +8,6 @@ export interface Post {
 }
 
 export interface Reply {
-  status: number;
   /** The body, when it is a JSON object. */
   json: Record<string, unknown>;
 }

@@ -52,7 +52,7 @@ async function post(channel: Channel, message: Message): Promise<SendFailure | u
     problem,
     retryAfterMs: retryAfterMs(
       driver,
-      { status, json: isRecord(json) ? json : {} },
+      { json: isRecord(json) ? json : {} },
       response.headers.get("retry-after"),
       message.sentAt,
     ),

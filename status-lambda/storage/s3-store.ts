@@ -5,19 +5,15 @@ import {
   paginateListObjectsV2,
   PutObjectCommand,
   type S3Client,
-  type S3ServiceException,
 } from "@aws-sdk/client-s3";
-import { nameOf } from "../../model/errors";
+import { nameOf, awsStatusOf } from "../../model/errors";
 import type { Store } from "./store";
 
 /** For one call with its retries and its body, which the SDK's own timeout does not cover. */
 const CALL_MS = 25_000;
 
-const statusOf = (error: unknown): number | undefined =>
-  (error as Partial<S3ServiceException>).$metadata?.httpStatusCode;
-
 function ifMissing(error: unknown): undefined {
-  if (statusOf(error) === 404 && nameOf(error) !== "NoSuchBucket") return undefined;
+  if (awsStatusOf(error) === 404 && nameOf(error) !== "NoSuchBucket") return undefined;
   throw error;
 }
 
@@ -50,7 +46,7 @@ export function s3Store(client: S3Client, Bucket: string): Store {
       } catch (error) {
         // 409 is a write that raced with another, and 404 an If-Match on an object that has gone.
         if (expect === undefined) throw error;
-        return statusOf(error) === 412 || statusOf(error) === 409 ? undefined : ifMissing(error);
+        return awsStatusOf(error) === 412 || awsStatusOf(error) === 409 ? undefined : ifMissing(error);
       }
     },
     async delete(Key) {
