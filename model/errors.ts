@@ -22,3 +22,9 @@ export function nameOf(error: unknown): string {
 export function awsStatusOf(error: unknown): number | undefined {
   return (error as { $metadata?: { httpStatusCode?: number } }).$metadata?.httpStatusCode;
 }
+
+/** Whether an AWS call went unanswered, was throttled or met a fault of AWS's own, as opposed to being refused. */
+export function isPassingAwsFault(error: unknown): boolean {
+  const unanswered = codeOf(error) !== "" || ["AbortError", "TimeoutError"].includes(nameOf(error));
+  return unanswered || (awsStatusOf(error) ?? 0) >= 500 || nameOf(error).startsWith("Throttling");
+}

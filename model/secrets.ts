@@ -1,5 +1,6 @@
 import { entryOf, isRecord } from "./collections";
-import { codeOf, nameOf } from "./errors";
+import { codeOf, isPassingAwsFault, nameOf } from "./errors";
+import { sdkTimeouts } from "./function-environment";
 import { parseSecretReference, type SecretReference } from "./references";
 
 /** Gives the value of a reference such as `AWS_SSM:/app/token`. Its errors never hold a value. */
@@ -14,12 +15,16 @@ export function standInName({ id, key }: SecretReference): string {
   return ["PERCH_SECRET", ...words].join("_");
 }
 
+export const SECRET_READ_MS = 8000;
+const SECRET_TRY_MS = 3500;
+
 async function fetchSecret(
   { store, id }: SecretReference,
   homeRegion: string | undefined,
   abortSignal: AbortSignal,
 ): Promise<string> {
-  const options = { region: id.startsWith("arn:") ? id.split(":")[3] : homeRegion, maxAttempts: 5 };
+  const region = id.startsWith("arn:") ? id.split(":")[3] : homeRegion;
+  const options = { region, maxAttempts: 5, ...sdkTimeouts(SECRET_TRY_MS) };
   if (store === "AWS_SSM") {
     const { SSMClient, GetParameterCommand } = await import("@aws-sdk/client-ssm");
     const client = new SSMClient(options);
@@ -47,7 +52,27 @@ function valueAt(secret: string, { id, key }: SecretReference): string {
   return typeof parsed[key] === "string" ? parsed[key] : JSON.stringify(parsed[key]);
 }
 
-export const SECRET_READ_MS = 8000;
+/** What this process last read, so that a bad moment at AWS is not reported as an endpoint's outage. */
+const lastRead = new Map<string, string>();
+
+async function fetchOrRecall(
+  secret: SecretReference,
+  region: string | undefined,
+  signal: AbortSignal,
+): Promise<string> {
+  const key = `${region} ${secret.store}:${secret.id}`;
+  try {
+    const value = await fetchSecret(secret, region, signal);
+    lastRead.set(key, value);
+    return value;
+  } catch (error) {
+    // A secret that was deleted or forbidden must not live on here.
+    if (!isPassingAwsFault(error)) lastRead.delete(key);
+    const value = lastRead.get(key);
+    if (value === undefined) throw error;
+    return value;
+  }
+}
 
 /**
  * Reads each secret once, and all of them within SECRET_READ_MS of the first. Make a reader for each run, so that a
@@ -59,7 +84,7 @@ export function secretReader(region: string | undefined, environment: Environmen
 
   const fetchOnce = (secret: SecretReference): Promise<string> =>
     entryOf(fetched, `${secret.store}:${secret.id}`, () =>
-      fetchSecret(secret, region, (signal ??= AbortSignal.timeout(SECRET_READ_MS))).catch((error: unknown) => {
+      fetchOrRecall(secret, region, (signal ??= AbortSignal.timeout(SECRET_READ_MS))).catch((error: unknown) => {
         const hint = environment.AWS_LAMBDA_FUNCTION_NAME ? "" : `; set ${standInName(secret)} to stand in for it`;
         throw new Error(`secret ${secret.id} could not be read (${codeOf(error) || nameOf(error)})${hint}`);
       }),

@@ -37,6 +37,43 @@ describe("a stand-in", () => {
   });
 });
 
+describe("a store in trouble", () => {
+  const answer = (status, body) => (response) =>
+    response.writeHead(status, { "content-type": "application/x-amz-json-1.1" }).end(JSON.stringify(body));
+  const value = answer(200, { Parameter: { Value: "token" } });
+  const throttle = answer(400, { __type: "ThrottlingException" });
+
+  /** The store behaves as each of `moods` for one run. Gives the monitor's status in each. */
+  async function statusesWith(moods) {
+    let run = 0;
+    const store = await httpServer((_request, response) => moods[run](response));
+    const { url } = await httpServer((request, response) => {
+      if (request.url === "/next") run++;
+      response.writeHead(["/token", "/next"].includes(request.url) ? 200 : 401).end();
+    });
+    const monitors = [
+      { name: "a", url: `${url}/\${AWS_SSM:token}` },
+      { name: "neighbour", url: `${url}/next` },
+    ];
+    const { each } = await runBundle(monitors, { env: { AWS_ENDPOINT_URL_SSM: store.url }, runs: moods.length });
+    return each.map(({ a }) => a.status);
+  }
+
+  test.each([
+    ["throttles", throttle],
+    ["fails", answer(500, { __type: "InternalServerError" })],
+    ["hangs up", (response) => response.destroy()],
+    ["never answers", () => undefined],
+  ])("that %s takes no monitor down", async (_title, trouble) => {
+    expect(await statusesWith([value, trouble])).toEqual(["up", "up"]);
+  });
+
+  test("that has refused a secret does not bring it back by failing", async () => {
+    const refuse = answer(400, { __type: "AccessDeniedException" });
+    expect(await statusesWith([value, refuse, throttle])).toEqual(["up", "down", "down"]);
+  });
+});
+
 describeWith(["moto_server"], "secrets in AWS", () => {
   let moto, manager, farArn;
   beforeAll(async () => {

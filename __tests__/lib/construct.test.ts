@@ -43,6 +43,16 @@ test("regions need a home, from the props or the provider", () => {
   expect(() => new Perch(newStack({}), "shop", props)).toThrow("aws_region is missing");
 });
 
+test("a provider whose region only Terraform knows still guards the history against a move", () => {
+  const stack = newStack({});
+  new Perch(stack, "shop", { monitors });
+  const { data, resource } = stack.toTerraform();
+  const conditions = Object.values(resource.terraform_data).flatMap(({ lifecycle }) => lifecycle?.postcondition ?? []);
+  expect(conditions.map(({ condition }) => condition)).toContain(
+    `\${self.input.region == data.aws_region.${Object.keys(data.aws_region)[0]}.region}`,
+  );
+});
+
 test("a token is refused by its path", () => {
   const stack = newStack();
   const { stringValue, listValue } = new TerraformVariable(stack, "later", {});

@@ -1,4 +1,4 @@
-import { codeOf, nameOf, awsStatusOf } from "../../model/errors";
+import { codeOf, isPassingAwsFault, nameOf } from "../../model/errors";
 import type { AuthenticationOf } from "../../model/schema/authentication";
 import type { HttpMonitor } from "../../model/schema/monitors";
 import { MINUTE } from "../../model/time";
@@ -28,9 +28,8 @@ async function assumeRole(
   attempt.onEnd(() => client.destroy());
   const command = new AssumeRoleCommand({ RoleArn: role_arn, RoleSessionName: "perch", DurationSeconds: 3600 });
   const { Credentials: issued } = await client.send(command).catch((error: unknown) => {
-    const status = awsStatusOf(error) ?? 0;
     throw new CheckFailure("authentication", `the role could not be assumed (${codeOf(error) || nameOf(error)})`, {
-      transient: codeOf(error) !== "" || status >= 500 || nameOf(error).startsWith("Throttling"),
+      transient: isPassingAwsFault(error),
     });
   });
   const {
