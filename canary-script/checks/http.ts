@@ -2,6 +2,7 @@ import { STATUS_CODES } from "node:http";
 import type { TLSSocket } from "node:tls";
 import { referencesIn } from "../../model/references";
 import type { HttpMonitor } from "../../model/schema/monitors";
+import { parseUrl } from "../../model/url";
 import { assertThat, holdsPlainly } from "../assertions/compare";
 import { Payload } from "../assertions/payload";
 import { assertExpiry, assertResponseTime, judgedEarlier } from "../assertions/shared";
@@ -37,7 +38,7 @@ function followsRedirects(monitor: HttpMonitor): boolean {
 }
 
 function firstRequest(monitor: HttpMonitor): HttpRequest {
-  const url = URL.canParse(monitor.url) ? new URL(monitor.url) : undefined;
+  const url = parseUrl(monitor.url);
   if (url?.protocol !== "http:" && url?.protocol !== "https:")
     throw new CheckFailure("setup", "with its references filled in, the URL is not an HTTP URL");
   const guessedType = /^\s*[{[]/.test(monitor.body ?? "")

@@ -1,5 +1,6 @@
 import { isRecord } from "../../model/collections";
 import { escapeRegex } from "../../model/text";
+import { parseUrl } from "../../model/url";
 
 const SHORTEST_TOKEN = 8;
 const LONGEST_TOKEN = 16_384;
@@ -29,7 +30,7 @@ function piecesOf(spelling: string): string[][] {
 
 /** A server that echoes a secret URL, or a secret of several keys, does so in parts. */
 function partsOf(secret: string): string[] {
-  const url = URL.canParse(secret) ? new URL(secret) : undefined;
+  const url = parseUrl(secret);
   if (url?.host) return [url.hostname, url.pathname, url.search.slice(1)].filter((part) => part.length > 1);
   try {
     const parsed: unknown = JSON.parse(secret);

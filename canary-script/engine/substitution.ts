@@ -4,6 +4,7 @@ import { isHttp } from "../../model/monitor-kinds";
 import { fillReferences, mapTemplates, parseSecretReference } from "../../model/references";
 import type { Monitor } from "../../model/schema/monitors";
 import { escapeRegex } from "../../model/text";
+import { parseUrl } from "../../model/url";
 import { CheckFailure } from "./verdict";
 
 type ValueOf = (reference: string) => string;
@@ -23,7 +24,7 @@ function fillUrl(template: string, valueOf: ValueOf): string {
         : value;
     });
   const authorityOf = (url: string): string | undefined => {
-    const parsed = URL.canParse(url) ? new URL(url) : undefined;
+    const parsed = parseUrl(url);
     return parsed && `${parsed.username}:${parsed.password}@${parsed.origin}`;
   };
   const url = fill(valueOf);

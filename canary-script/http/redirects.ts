@@ -2,6 +2,7 @@
 import type { CookieJar } from "tough-cookie";
 import { holdsCredential } from "../../model/credentials";
 import { LIMITS } from "../../model/limits";
+import { parseUrl } from "../../model/url";
 import type { Attempt } from "../engine/attempt";
 import { CheckFailure } from "../engine/verdict";
 import type { NameResolver } from "../net/resolver";
@@ -31,7 +32,7 @@ function mayKeepCredentials(from: URL, to: URL): boolean {
 function targetOf(location: string, base: URL): URL {
   // Byte for byte, since the server may mean any charset.
   const text = location.replace(/[\x80-\xff]/g, (byte) => `%${byte.charCodeAt(0).toString(16).toUpperCase()}`);
-  const url = URL.canParse(text, base.href) ? new URL(text, base) : undefined;
+  const url = parseUrl(text, base);
   if (url?.protocol === "http:" || url?.protocol === "https:") return url;
   throw new CheckFailure("redirect", "redirected to something that is not an HTTP URL", { observed: text });
 }

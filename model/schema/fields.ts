@@ -4,6 +4,7 @@ import { domainToASCII } from "node:url";
 import * as z from "zod";
 import { messageOf } from "../errors";
 import { referencesIn, VARIABLE_NAME } from "../references";
+import { parseUrl } from "../url";
 
 export function integer(min: number, max: number, limitedBy?: string): z.ZodNumber {
   const error = limitedBy ? `${limitedBy} allows ${min} to ${max}` : `use a whole number from ${min} to ${max}`;
@@ -67,7 +68,7 @@ export function urlProblem(url: string): string | undefined {
       ? "it must start with http:// or https://"
       : `it needs a scheme, as in ${JSON.stringify(`https://${url.slice(0, 80)}`)}`;
   }
-  if (/[\t\r\n]/.test(url) || !URL.canParse(url)) return "that is not a valid URL. Check its host and port";
+  if (/[\t\r\n]/.test(url) || !parseUrl(url)) return "that is not a valid URL. Check its host and port";
   return undefined;
 }
 

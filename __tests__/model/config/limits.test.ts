@@ -35,6 +35,12 @@ test("the most monitors load, even in one chain", () => {
   expect(configOf({ monitors }).monitors).toHaveLength(LIMITS.monitors);
 });
 
+test("a host name in Unicode is as valid at the end of a long list as at its start", () => {
+  expect(configOf({ monitors: websites(LIMITS.monitors, { url: "http://bücher.test" }) }).monitors).toHaveLength(
+    LIMITS.monitors,
+  );
+});
+
 test("a flood of problems is cut short", () => {
   expect(() => configOf({ monitors: websites(5000, { after: "gone" }) })).toThrow(/\n... and 4800 more problems.$/);
 });
