@@ -56,7 +56,9 @@ describeWithIpv6("a server on ::1 alone", () =>
       ],
       async (host) => {
         const server = http.createServer((_request, response) => response.end("six"));
-        return [{ url: `http://${host}:${await listen(server, "::1")}`, body_contains: "six" }, UP];
+        // 127.0.0.1 is tried first, so the same port must be closed there.
+        const port = await listen(server, "::1", await freePort());
+        return [{ url: `http://${host}:${port}`, body_contains: "six" }, UP];
       },
     ),
   ),

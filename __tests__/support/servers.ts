@@ -3,10 +3,10 @@ import net from "node:net";
 import { atEnd } from "./cleanup";
 
 /** Starts any TCP-based server on loopback until the test file ends, and gives its port. */
-export async function listen(server, host = "127.0.0.1") {
+export async function listen(server, host = "127.0.0.1", port = 0) {
   const sockets = new Set();
   server.on("connection", (socket) => sockets.add(socket.on("error", () => {})));
-  await new Promise((resolve, reject) => server.once("error", reject).listen(0, host, resolve));
+  await new Promise((resolve, reject) => server.once("error", reject).listen(port, host, resolve));
   atEnd(() => {
     for (const socket of sockets) socket.destroy();
     return new Promise((resolve) => server.close(resolve));
@@ -30,11 +30,22 @@ export async function httpServer(respond = (_request, response) => response.end(
   return { port, url: `http://127.0.0.1:${port}`, requests };
 }
 
-/** A port that was ours a moment ago, and that nothing listens on now. */
+// Below the range from which the system hands out ports, and apart for each worker, so that no other test takes one.
+const PORTS_PER_WORKER = 500;
+const firstPort = 10_000 + Number(process.env.JEST_WORKER_ID) * PORTS_PER_WORKER;
+let portsTried = 0;
+
+const canListenOn = (port) =>
+  new Promise((resolve) => {
+    const server = net.createServer().once("error", () => resolve(false));
+    server.listen(port, "127.0.0.1", () => server.close(() => resolve(true)));
+  });
+
+/** A port that nothing listens on at 127.0.0.1, and that stays so until the caller uses it. */
 export async function freePort() {
-  const server = net.createServer();
-  await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve));
-  const { port } = server.address();
-  await new Promise((resolve) => server.close(resolve));
-  return port;
+  while (portsTried < PORTS_PER_WORKER) {
+    const port = firstPort + portsTried++;
+    if (await canListenOn(port)) return port;
+  }
+  throw new Error(`No free port among the ${PORTS_PER_WORKER} from ${firstPort}.`);
 }
