@@ -45,3 +45,38 @@ test("searching one large body does not slow the start of other checks", async (
   const sizes = await batchesOf(100, 1, (batch) => (batch === 2 ? search() : 0));
   expect(sizes[2]).toBeGreaterThan(1);
 });
+
+/** When each of 600 checks of 2 ms starts, on a simulated clock whose timers fire `latenessOf(n)` ms late. */
+async function startTimes(latenessOf) {
+  let [now, active, timers] = [0, 0, 0];
+  const spies = [
+    jest.spyOn(performance, "now").mockImplementation(() => now),
+    jest.spyOn(performance, "eventLoopUtilization").mockImplementation(() => ({ active })),
+    jest.spyOn(globalThis, "setTimeout").mockImplementation((fire, delayMs) =>
+      setImmediate(() => {
+        now += delayMs + latenessOf(++timers);
+        fire();
+      }),
+    ),
+  ];
+  const pacer = new Pacer();
+  const start = async () => {
+    await pacer.turn();
+    active += 2;
+    return now;
+  };
+  const times = await Promise.all(Array.from({ length: 600 }, start));
+  for (const spy of spies) spy.mockRestore();
+  return times;
+}
+
+test("the lateness of timers does not add up over a run", async () => {
+  const [punctual, late] = [await startTimes(() => 0), await startTimes(() => 5)];
+  expect(late.at(-1)).toBe(punctual.at(-1) + 5);
+});
+
+test("a long stall is not made up for with a burst of checks", async () => {
+  const times = await startTimes((timer) => (timer === 10 ? 500 : 0));
+  const endOfStall = times.find((time) => time > 500);
+  expect(times.filter((time) => time === endOfStall)).toHaveLength(12);
+});

@@ -9,6 +9,8 @@ const BATCH_MS = 12;
 const MAX_MS_PER_CHECK = 10;
 /** The time per check is a moving average. Each batch multiplies the weight of earlier ones by this. */
 const DECAY = 0.9;
+/** Timers fire late. A batch that starts up to this late does not put off the next one. */
+const MAX_CATCH_UP_MS = 12;
 /** A turn of the event loop that takes longer than this had other work to do. */
 const BUSY_TURN_MS = 0.15;
 const MAX_BUSY_TURNS = 10;
@@ -57,7 +59,7 @@ export class Pacer {
     const msPerCheck = Math.min(MAX_MS_PER_CHECK, recent.busyMs / recent.checks);
     const batch = this.waiting.splice(0, Math.max(1, Math.floor(BATCH_MS / msPerCheck)));
     recent.checks = recent.checks * DECAY + batch.length;
-    this.nextBatchAt = performance.now() + batch.length * msPerCheck;
+    this.nextBatchAt = Math.max(this.nextBatchAt, performance.now() - MAX_CATCH_UP_MS) + batch.length * msPerCheck;
     this.scheduled = false;
     for (const start of batch) start();
     this.schedule();
