@@ -12,12 +12,17 @@ const FOLD = /\r?\n[ \t]+/g;
 const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+(?=[ \t]*:)/;
 const CONTROL_BYTE = /[^\t\x20-\x7e\x80-\xff]/;
 const FRAMING_HEADER = /^(content-length|transfer-encoding):/i;
+/** A final head with CRLF line ends, no folds and only valid names. */
+const REGULAR_HEAD = /^HTTP\/1\.[01] [2-9]\d\d[^\r\n]*\r\n(?:[\w-]+:[^\r\n]*\r\n)*\r\n/;
+const FRAMING_LINES = /\n(?:content-length|transfer-encoding):[^\r]*/gi;
 const HTTP2_FRAME = { settings: 4, goAway: 7 };
+
+const isPlainFraming = (framing: readonly string[]): boolean => framing.length <= 1 && !/[,\t]/.test(framing[0] ?? "");
 
 /** Merges repeats of one length, and drops the length of a chunked body (RFC 9112, section 6.3). */
 function withPlainFraming(lines: string[]): string[] {
   const framing = lines.filter((line) => FRAMING_HEADER.test(line));
-  if (framing.length <= 1 && !/[,\t]/.test(framing[0] ?? "")) return lines;
+  if (isPlainFraming(framing)) return lines;
   const valuesOf = (prefix: string): string[] =>
     unique(
       framing
@@ -48,6 +53,12 @@ function repairedHead(head: string, lenient: boolean): string {
   return [statusLine.replace(STATUS_LINE_START, "$1 "), ...headers, "\r\n"].join("\r\n");
 }
 
+/** Whether the text starts with a whole head that a repair would leave as it is, as nearly every response does. */
+function needsNoRepair(text: string): boolean {
+  const head = REGULAR_HEAD.exec(text)?.[0];
+  return head !== undefined && isPlainFraming(head.match(FRAMING_LINES) ?? []);
+}
+
 /** An HTTP/2 server opens with a short SETTINGS or GOAWAY frame on stream 0. */
 function isHttp2Frame(bytes: Buffer): boolean {
   return (
@@ -71,11 +82,16 @@ export function normalizeResponseHead(socket: Socket, lenient = false): void {
       release();
       return push(null);
     }
+    const text = chunk.toString("latin1");
+    if (held === "" && needsNoRepair(text)) {
+      release();
+      return push(chunk);
+    }
     if (held === "" && isHttp2Frame(chunk)) {
       socket.destroy(new Http1Refused());
       return false;
     }
-    held += chunk.toString("latin1");
+    held += text;
     for (;;) {
       if (!"HTTP/".startsWith(held.slice(0, 5).toUpperCase())) return release();
       if (held.startsWith("http/")) held = `HTTP${held.slice(4)}`;
