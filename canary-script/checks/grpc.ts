@@ -123,7 +123,7 @@ export const probeGrpc: Probe<GrpcMonitor> = async (monitor, attempt, { resolver
   maskInlineCredentials(monitor, mask);
   const given = RequestHeaders.of({ "User-Agent": USER_AGENT, ...monitor.headers });
   const plain = await connectTcp(host, monitor.port, attempt, resolver);
-  const handshake = { ...monitor, protocols: ["h2"], hostHeader: given.get("host") };
+  const handshake = { tls: monitor, protocols: ["h2"], hostHeader: given.get("host") };
   const socket = monitor.tls ? await startTls(plain, host, handshake, attempt) : plain;
   await assertCertificate(monitor, socket, attempt);
 

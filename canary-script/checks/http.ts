@@ -3,6 +3,7 @@ import { referencesIn } from "../../model/monitors/references";
 import type { HttpMonitor } from "../../model/schema/monitors";
 import { parseUrl } from "../../model/util/url";
 import { judgeCertificate, requireCertificate } from "../assertions/certificate";
+import type { Attempt } from "../engine/attempt";
 import type { Mask } from "../engine/mask";
 import type { Probe } from "../engine/probe";
 import { CheckFailure } from "../engine/verdict";
@@ -31,7 +32,7 @@ function followsRedirects(monitor: HttpMonitor): boolean {
   return monitor.follow_redirects ?? (SUCCESS_STATUSES.some(accepts) || !REDIRECT_STATUSES.some(accepts));
 }
 
-function firstRequest(monitor: HttpMonitor, mask: Mask): HttpRequest {
+function firstRequest(monitor: HttpMonitor, attempt: Attempt, mask: Mask): HttpRequest {
   const url = parseUrl(monitor.url);
   if (url?.protocol !== "http:" && url?.protocol !== "https:")
     throw new CheckFailure("setup", "with its references filled in, the URL is not an HTTP URL");
@@ -53,11 +54,12 @@ function firstRequest(monitor: HttpMonitor, mask: Mask): HttpRequest {
     httpVersion: monitor.http_version,
     proxy: parseProxy(monitor.proxy, mask),
     accepts: (status) => acceptsStatus(monitor, status),
+    onHandshake: (socket) => judgeCertificate(monitor, socket, attempt),
   };
 }
 
 export const probeHttp: Probe<HttpMonitor> = async (monitor, attempt, context) => {
-  const request = firstRequest(monitor, context.mask);
+  const request = firstRequest(monitor, attempt, context.mask);
   const privateHeaders = Object.entries(context.template.headers ?? {}).flatMap(([name, value]) =>
     referencesIn(value).length > 0 ? name.toLowerCase() : [],
   );
@@ -71,12 +73,7 @@ export const probeHttp: Probe<HttpMonitor> = async (monitor, attempt, context) =
     firstSend: context.firstSend,
     waitOutRateLimit: context.waitOutRateLimit,
   };
-  const final = await fetchWithRedirects(
-    { ...request, onHandshake: (socket) => judgeCertificate(monitor, socket, attempt) },
-    chain,
-    attempt,
-    context.resolver,
-  );
+  const final = await fetchWithRedirects(request, chain, attempt, context.resolver);
 
   const { response } = final;
   const failure = statusFailure(monitor, response, attempt.trace);

@@ -36,7 +36,7 @@ export const probeSsl: Probe<SslMonitor> = async (monitor, attempt, { resolver }
   const host = wireName(monitor.hostname);
   const plain = await connectTcp(host, monitor.port, attempt, resolver);
   if (starttls) await requestTls(plain, starttls, attempt);
-  const socket = await startTls(plain, host, { ...monitor, certificateOnly: true }, attempt);
+  const socket = await startTls(plain, host, { tls: monitor, sni: monitor.sni, certificateOnly: true }, attempt);
   try {
     return await checkCertificate(monitor, socket, attempt);
   } finally {

@@ -134,7 +134,7 @@ export const probeWebSocket: Probe<WebSocketMonitor> = async (monitor, attempt, 
   const secure = url.protocol === "wss:";
   attempt.trace.startHop("GET", url);
   const plain = await connectTcp(host, Number(url.port) || (secure ? 443 : 80), attempt, resolver);
-  const handshake = { ...monitor, protocols: ["http/1.1"], hostHeader: headers.get("host") };
+  const handshake = { tls: monitor, protocols: ["http/1.1"], hostHeader: headers.get("host") };
   const socket = secure ? await startTls(plain, host, handshake, attempt) : plain;
   await assertCertificate(monitor, socket, attempt);
   await upgrade(socket, url, headers, attempt);

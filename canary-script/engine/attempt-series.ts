@@ -76,7 +76,7 @@ export class AttemptSeries {
     budget.markTried(monitor);
     const hasTime = isRetry ? budget.allowsRetry(monitor, 0) : budget.remainingMs > 0;
     const options = {
-      ...context,
+      context,
       valueOf,
       cutoff: budget.cutoff(),
       attempts: this.outcomes.length + 1,

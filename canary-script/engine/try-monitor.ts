@@ -4,7 +4,6 @@ import type { Monitor } from "../../model/schema/monitors";
 import { codeOf, messageOf, nameOf } from "../../model/util/errors";
 import { extractAll } from "../assertions/extract";
 import { probeFor } from "../checks";
-import type { Send } from "../http/client";
 import { Route } from "../net/route";
 import { Attempt, OutOfTime } from "./attempt";
 import { describeAttempt } from "./describe-attempt";
@@ -29,14 +28,14 @@ export interface AttemptResult {
   describe?: () => AttemptTrace;
 }
 
-interface TryOptions extends RunContext, Pick<ProbeContext, "waitOutRateLimit"> {
+interface TryOptions extends Pick<ProbeContext, "firstSend" | "waitOutRateLimit"> {
+  context: RunContext;
   valueOf: (reference: string) => string;
   cutoff: number;
   attempts: number;
   needsExactTiming: boolean;
   /** Where the monitor's earlier attempts failed. A failure of this attempt is added. */
   failedAddresses: string[];
-  firstSend?: Send;
 }
 
 type Measured = Pick<Verdict, "attempts" | "durationMs" | "latencyMs" | "note">;
@@ -86,8 +85,9 @@ const untimedFailure = ({ timeout_ms }: Monitor): CheckFailure =>
 
 /** Makes one attempt and never throws. Undefined when the run ended before the attempt did. */
 export async function tryMonitor(template: Monitor, options: TryOptions): Promise<AttemptResult | undefined> {
-  const { valueOf, cutoff, attempts, needsExactTiming, failedAddresses, ...shared } = options;
-  const { mask } = shared;
+  const { context, valueOf, cutoff, attempts, needsExactTiming, failedAddresses, firstSend, waitOutRateLimit } =
+    options;
+  const { resolver, mask, largeBodies, jobs } = context;
   const trace = new Trace();
   let monitor = template;
   let current: Attempt | undefined;
@@ -105,7 +105,8 @@ export async function tryMonitor(template: Monitor, options: TryOptions): Promis
       attempt.pause();
       return Attempt.run(monitor.timeout_ms, cutoff, work, trace).finally(() => attempt.resume());
     };
-    const payload = await probeFor(monitor)(monitor, attempt, { ...shared, template, withOwnDeadline });
+    const probeContext = { resolver, mask, largeBodies, jobs, template, withOwnDeadline, firstSend, waitOutRateLimit };
+    const payload = await probeFor(monitor)(monitor, attempt, probeContext);
     return extractAll(monitor.extractors ?? [], payload, attempt);
   };
 

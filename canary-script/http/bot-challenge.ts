@@ -3,18 +3,16 @@ import { CheckFailure } from "../engine/verdict";
 import type { HttpResponse } from "./client";
 import { isTransientStatus } from "./status-codes";
 
-const CHALLENGE_HEADERS = {
+const CHALLENGE_HEADERS = Object.entries({
   "x-amzn-waf-action": "AWS WAF",
   "cf-mitigated": "Cloudflare",
   "x-vercel-mitigated": "Vercel",
   "sg-captcha": "SiteGround",
-};
+});
 
 export function botChallenge({ status, headers }: Pick<HttpResponse, "status" | "headers">): CheckFailure | undefined {
   const [, vendor] =
-    Object.entries(CHALLENGE_HEADERS).find(([name]) =>
-      headers[name]?.some((value) => /^(challenge|captcha)$/i.test(value)),
-    ) ?? [];
+    CHALLENGE_HEADERS.find(([name]) => headers[name]?.some((value) => /^(challenge|captcha)$/i.test(value))) ?? [];
   if (!vendor) return undefined;
   return new CheckFailure("status", `a bot challenge from ${vendor} kept Perch out (HTTP ${status})`, {
     transient: isTransientStatus(status),

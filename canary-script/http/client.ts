@@ -68,8 +68,10 @@ export function requestOptions({
   };
   if (body !== undefined || ["POST", "PUT", "PATCH"].includes(method))
     sent["Content-Length"] = String(Buffer.byteLength(body ?? ""));
+  const { hostname, port } = endpointOf(url);
   return {
-    ...endpointOf(url),
+    hostname,
+    port,
     path: url.pathname + url.search,
     method,
     headers: sent,
@@ -94,7 +96,7 @@ export async function openConnection(
     const secure = await startTls(
       socket,
       hostname,
-      { ...request.tls, protocols: [protocol], hostHeader: request.headers.get("host") },
+      { tls: request.tls, protocols: [protocol], hostHeader: request.headers.get("host") },
       attempt,
     );
     request.onHandshake?.(secure);
@@ -125,15 +127,18 @@ export const sendHttp1: Send = async (request, attempt, resolver) => {
     Object.assign(options.headers, relay.headers);
   }
   const socket = await openConnection(request, "http/1.1", attempt, resolver);
+  options.createConnection = () => socket;
   attempt.enter("waiting for a response");
   return new Promise((resolve, reject) => {
     const respond = (message: IncomingMessage): void => {
       message.on("error", () => undefined);
+      // Otherwise Node would first say goodbye to a server that has already hung up.
+      message.prependListener("end", () => socket.destroy());
       if (relay && message.statusCode === 407) return reject(proxyRefusal(407));
       resolve(responseOf(message, message, () => socket.destroy()));
     };
     // Not http.request: Synthetics wraps that function to record every URL, and a URL can hold a secret.
-    const outgoing = new ClientRequest({ ...options, createConnection: () => socket }, respond);
+    const outgoing = new ClientRequest(options, respond);
     // By default Node silently drops headers after the first 2,000. The limit on their total size still applies.
     outgoing.maxHeadersCount = 0;
     outgoing.on("upgrade", respond).on("error", (error) => reject(responseFailure(error)));

@@ -33,7 +33,8 @@ const CLIENT_OPTIONS = {
   ecdhCurve: "X25519:P-256:P-384:P-521:X448:ffdhe2048:ffdhe3072:ffdhe4096",
 };
 
-export interface HandshakeSettings extends TlsSettings {
+export interface HandshakeSettings {
+  tls: TlsSettings;
   sni?: boolean;
   /** Offered by ALPN. */
   protocols?: string[];
@@ -130,13 +131,14 @@ export async function startTls(
   attempt: Attempt,
 ): Promise<TLSSocket> {
   attempt.enter("in the TLS handshake");
+  const { tls } = settings;
   const servername = serverNameOf(host, settings);
   let leaf: PeerCertificate | undefined;
   const secure = connect({
     socket,
     servername,
     ALPNProtocols: settings.protocols,
-    secureContext: contextFor(settings),
+    secureContext: contextFor(tls),
     // The checks below decide, because a monitor can allow one kind of error and still reject the others.
     rejectUnauthorized: false,
     checkServerIdentity: (_name, certificate) => void (leaf = certificate),
@@ -157,11 +159,11 @@ export async function startTls(
       resolve(secure.authorized ? undefined : (chainErrorOf(secure) ?? String(secure.authorizationError))),
     );
     secure.on("error", (error) => reject(networkFailure(error)));
-    if (settings.certificateOnly && !settings.client_certificate) onClientCertificateDemand(secure, resolve);
+    if (settings.certificateOnly && !tls.client_certificate) onClientCertificateDemand(secure, resolve);
   });
   leaf ??= secure.getPeerCertificate();
   attempt.trace.hop.readCertificate = parseLater(leaf.raw);
-  checkChain(chainError, secure, leaf, settings);
-  if (settings.verify_hostname !== false) checkName(leaf, servername ? [servername, host] : [host]);
+  checkChain(chainError, secure, leaf, tls);
+  if (tls.verify_hostname !== false) checkName(leaf, servername ? [servername, host] : [host]);
   return secure;
 }

@@ -3,7 +3,9 @@ import { writes } from "./monitor-kinds";
 
 /** The monitors that must pass for this one to run. */
 export function requirementsOf(monitor: Monitor): string[] {
-  return [...(monitor.after ?? []), ...(monitor.uses ?? []).map(({ provider }) => provider)];
+  const names = monitor.after?.slice() ?? [];
+  for (const { provider } of monitor.uses ?? []) names.push(provider);
+  return names;
 }
 
 /** The monitors that finish before this one starts. */

@@ -113,9 +113,10 @@ function coerceByType(options: z.ZodObject[], value: Record<string, unknown>, co
   const defaultOption = options.find(({ shape }) => shape.type instanceof z.ZodDefault);
   if (meant[0] || !defaultOption) return meant[0] ? coerce(meant[0], value, coercion, path) : value;
 
+  if (isGiven(value.url)) return coerce(defaultOption, value, coercion, path);
   const matchingKeys = ({ shape }: z.ZodObject): number => keys.filter((key) => Object.hasOwn(shape, key)).length;
   const best = Math.max(...options.map(matchingKeys));
-  if (matchingKeys(defaultOption) === best || isGiven(value.url)) return coerce(defaultOption, value, coercion, path);
+  if (matchingKeys(defaultOption) === best) return coerce(defaultOption, value, coercion, path);
   const types = typesOf(options.filter((option) => matchingKeys(option) === best)).map(quote);
   coercion.place.refuse([...path, "type"], undefined, `these keys go with ${types.join(" or ")}, so set it`);
   markReported(coercion, path);

@@ -17,6 +17,7 @@ function withSettings(monitor: Monitor, settings: Settings): Monitor {
     ...(certificate_warning_days !== undefined && { certificate_warning_days }),
     ...monitor,
     confirm_after_seconds: pause,
+    enabled: monitor.enabled,
     alarm_after_failures:
       monitor.alarm_after_failures ?? settings.alarm_after_failures ?? (oneRunIsEnough ? 1 : undefined),
   };
