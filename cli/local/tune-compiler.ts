@@ -1,0 +1,15 @@
+// Before Node 24, V8 optimizes late and slowly, so a run of thousands of checks is mostly over by the time it has.
+import { setFlagsFromString } from "node:v8";
+
+const INLINE_LESS = "--max-inlined-bytecode-size-cumulative=200";
+
+/** V8 renames its flags, and prints an error for one that it does not know, so each is tied to a release of Node. */
+const FLAGS_BY_NODE: Record<number, string[]> = {
+  20: ["--interrupt-budget=15000", INLINE_LESS],
+  22: ["--invocation-count-for-turbofan=400", INLINE_LESS],
+};
+
+/** Call it after the imports: a changed flag makes V8 compile Node's own modules anew when they are loaded. */
+export function tuneCompiler(): void {
+  for (const flag of FLAGS_BY_NODE[parseInt(process.versions.node)] ?? []) setFlagsFromString(flag);
+}
