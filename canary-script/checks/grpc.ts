@@ -18,7 +18,7 @@ import { decodeHealthResponse, encodeHealthRequest, STATUS_NAMES } from "../net/
 import { wireName, withPort } from "../net/host-names";
 import { networkFailure } from "../net/network-failure";
 import { connectTcp } from "../net/tcp-connect";
-import { startTls } from "../net/tls-connect";
+import { connectTls } from "../net/tls-connect";
 
 type GrpcMonitor = MonitorOf<"grpc">;
 
@@ -122,9 +122,10 @@ export const probeGrpc: Probe<GrpcMonitor> = async (monitor, attempt, { resolver
   const host = wireName(monitor.hostname);
   maskInlineCredentials(monitor, mask);
   const given = RequestHeaders.of({ "User-Agent": USER_AGENT, ...monitor.headers });
-  const plain = await connectTcp(host, monitor.port, attempt, resolver);
   const handshake = { tls: monitor, protocols: ["h2"], hostHeader: given.get("host") };
-  const socket = monitor.tls ? await startTls(plain, host, handshake, attempt) : plain;
+  const socket = await (monitor.tls
+    ? connectTls(host, monitor.port, handshake, attempt, resolver)
+    : connectTcp(host, monitor.port, attempt, resolver));
   await assertCertificate(monitor, socket, attempt);
 
   const reply = await call(socket, requestHeaders(monitor, host, given), encodeHealthRequest(monitor.service), attempt);

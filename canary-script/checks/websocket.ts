@@ -22,7 +22,7 @@ import { describeStatus, failureKindOf, isTransientStatus } from "../http/status
 import { wireName } from "../net/host-names";
 import { DEADLINE_MARGIN_MS } from "../net/socket-io";
 import { connectTcp } from "../net/tcp-connect";
-import { startTls } from "../net/tls-connect";
+import { connectTls } from "../net/tls-connect";
 import { loadFraming, WebSocketConnection } from "../net/websocket-frames";
 
 type WebSocketMonitor = MonitorOf<"websocket">;
@@ -133,9 +133,11 @@ export const probeWebSocket: Probe<WebSocketMonitor> = async (monitor, attempt, 
   const host = wireName(url.hostname);
   const secure = url.protocol === "wss:";
   attempt.trace.startHop("GET", url);
-  const plain = await connectTcp(host, Number(url.port) || (secure ? 443 : 80), attempt, resolver);
+  const port = Number(url.port) || (secure ? 443 : 80);
   const handshake = { tls: monitor, protocols: ["http/1.1"], hostHeader: headers.get("host") };
-  const socket = secure ? await startTls(plain, host, handshake, attempt) : plain;
+  const socket = await (secure
+    ? connectTls(host, port, handshake, attempt, resolver)
+    : connectTcp(host, port, attempt, resolver));
   await assertCertificate(monitor, socket, attempt);
   await upgrade(socket, url, headers, attempt);
 

@@ -10,7 +10,7 @@ import type { Attempt } from "../engine/attempt";
 import { wireName } from "../net/host-names";
 import type { NameResolver } from "../net/resolver";
 import { connectTcp } from "../net/tcp-connect";
-import { startTls } from "../net/tls-connect";
+import { connectTls, startTls } from "../net/tls-connect";
 import type { RequestHeaders } from "./headers";
 import { connectToProxy, openTunnel, proxyRefusal, type HttpProxy } from "./proxy";
 import { responseFailure } from "./response-failure";
@@ -80,6 +80,19 @@ export function requestOptions({
   };
 }
 
+async function connectPlain(
+  { url, proxy }: HttpRequest,
+  tunnel: boolean,
+  attempt: Attempt,
+  resolver: NameResolver,
+): Promise<Socket> {
+  const { hostname, port } = endpointOf(url);
+  if (!proxy) return connectTcp(hostname, port, attempt, resolver);
+  const socket = await connectToProxy(proxy, attempt, resolver);
+  if (tunnel) await openTunnel(socket, proxy, `${url.hostname}:${port}`, attempt);
+  return socket;
+}
+
 /** A connection that is ready for a request. `protocol` is as ALPN names it. */
 export async function openConnection(
   request: HttpRequest,
@@ -87,21 +100,16 @@ export async function openConnection(
   attempt: Attempt,
   resolver: NameResolver,
 ): Promise<Socket> {
-  const { url, proxy } = request;
-  const { hostname, port } = endpointOf(url);
-  const usesTls = url.protocol === "https:";
-  let socket = await (proxy ? connectToProxy(proxy, attempt, resolver) : connectTcp(hostname, port, attempt, resolver));
-  if (proxy && (usesTls || protocol === "h2")) await openTunnel(socket, proxy, `${url.hostname}:${port}`, attempt);
-  if (usesTls) {
-    const secure = await startTls(
-      socket,
-      hostname,
-      { tls: request.tls, protocols: [protocol], hostHeader: request.headers.get("host") },
-      attempt,
-    );
+  let socket: Socket;
+  if (request.url.protocol === "https:") {
+    const { hostname, port } = endpointOf(request.url);
+    const settings = { tls: request.tls, protocols: [protocol], hostHeader: request.headers.get("host") };
+    const secure = request.proxy
+      ? await startTls(await connectPlain(request, true, attempt, resolver), hostname, settings, attempt)
+      : await connectTls(hostname, port, settings, attempt, resolver);
     request.onHandshake?.(secure);
     socket = secure;
-  }
+  } else socket = await connectPlain(request, protocol === "h2", attempt, resolver);
   if (protocol === "http/1.1") normalizeResponseHead(socket, request.lenient);
   return socket;
 }

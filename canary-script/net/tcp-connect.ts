@@ -13,11 +13,16 @@ const MAX_PENDING = 3;
  * Connects to whichever address answers first. Node's own autoSelectFamily abandons an address after 250 ms, which
  * fails a distant host whose other address is unreachable.
  */
-export function connectToAny(addresses: readonly string[], port: number, attempt: Attempt): Promise<Socket> {
+export function raceAddresses<S extends Socket>(
+  addresses: readonly string[],
+  port: number,
+  attempt: Attempt,
+  open: (address: string) => S,
+): Promise<S> {
   attempt.enter("connecting");
   return new Promise((resolve, reject) => {
     const waiting = [...addresses];
-    const pending = new Set<Socket>();
+    const pending = new Set<S>();
     const errors: Error[] = [];
     let stagger: NodeJS.Timeout | undefined;
 
@@ -34,7 +39,7 @@ export function connectToAny(addresses: readonly string[], port: number, attempt
       if (oldest && pending.size === MAX_PENDING) pending.delete(oldest.destroy());
       attempt.route.current = addresses.slice(0, addresses.length - waiting.length);
       attempt.trace.hop.address = withPort(host, port);
-      const socket = connect({ host, port, noDelay: true });
+      const socket = open(host).setNoDelay();
       pending.add(socket);
       socket.once("connect", () => {
         pending.delete(socket);
@@ -57,6 +62,9 @@ export function connectToAny(addresses: readonly string[], port: number, attempt
     tryNext();
   });
 }
+
+export const connectToAny = (addresses: readonly string[], port: number, attempt: Attempt): Promise<Socket> =>
+  raceAddresses(addresses, port, attempt, (host) => connect({ host, port }));
 
 export async function connectTcp(
   host: string,

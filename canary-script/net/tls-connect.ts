@@ -4,6 +4,7 @@ import {
   checkServerIdentity,
   connect,
   createSecureContext,
+  type ConnectionOptions,
   type PeerCertificate,
   type SecureContext,
   type TLSSocket,
@@ -16,6 +17,8 @@ import { CheckFailure } from "../engine/verdict";
 import { earliestExpiry } from "./certificate-path";
 import { canonicalName, wireName } from "./host-names";
 import { networkFailure } from "./network-failure";
+import type { NameResolver } from "./resolver";
+import { raceAddresses } from "./tcp-connect";
 import { certificateFailure, wordsOf } from "./tls-failure";
 
 /** The errors that say only that the chain does not lead to a trusted certificate. */
@@ -123,47 +126,80 @@ function onClientCertificateDemand(secure: TLSSocket, report: (chainError: strin
 // A function of its own, so that the closure does not keep the socket in memory.
 const parseLater = (der: Buffer | undefined) => () => der && new X509Certificate(der);
 
-/** Makes a full handshake on a connected socket. Nothing is written to it until the certificate has passed. */
-export async function startTls(
-  socket: Socket,
-  host: string,
-  settings: HandshakeSettings,
-  attempt: Attempt,
-): Promise<TLSSocket> {
-  attempt.enter("in the TLS handshake");
-  const { tls } = settings;
-  const servername = serverNameOf(host, settings);
-  let leaf: PeerCertificate | undefined;
-  const secure = connect({
-    socket,
-    servername,
+function clientOptions(host: string, settings: HandshakeSettings): ConnectionOptions {
+  return {
+    servername: serverNameOf(host, settings),
     ALPNProtocols: settings.protocols,
-    secureContext: contextFor(tls),
-    // The checks below decide, because a monitor can allow one kind of error and still reject the others.
+    secureContext: contextFor(settings.tls),
+    // finishHandshake decides, because a monitor can allow one kind of error and still reject the others.
     rejectUnauthorized: false,
-    checkServerIdentity: (_name, certificate) => void (leaf = certificate),
-  });
-  // Node reads the whole chain for checkServerIdentity, which takes longer than the handshake. Only the leaf is needed.
+    checkServerIdentity: () => undefined,
+  };
+}
+
+/** Node reads the whole chain for checkServerIdentity, which takes longer than the handshake. Only the leaf is needed. */
+function skipNeedlessReads(secure: TLSSocket): void {
+  let leaf: PeerCertificate | undefined;
   const readCertificate = secure.getPeerCertificate.bind(secure);
   const readKeyInfo = secure.getEphemeralKeyInfo.bind(secure);
   Object.assign(secure, {
     // Node reads this only to refuse a weak Diffie-Hellman group, and TLS 1.3 has none.
     getEphemeralKeyInfo: () => (secure.getProtocol() === "TLSv1.3" ? {} : readKeyInfo()),
     // The leaf is kept for later calls too, since reading the chain removes it from the socket.
-    getPeerCertificate: (detailed: boolean) => (detailed && leaf ? readCertificate(true) : (leaf ?? readCertificate())),
+    getPeerCertificate: (detailed: boolean) =>
+      detailed && leaf ? readCertificate(true) : (leaf ??= readCertificate()),
   });
-  attempt.own(secure);
-  attempt.disown(socket);
+}
+
+/** Waits for a full handshake. Nothing is written to the socket until the certificate has passed. */
+async function finishHandshake(
+  secure: TLSSocket,
+  host: string,
+  settings: HandshakeSettings,
+  attempt: Attempt,
+): Promise<TLSSocket> {
+  attempt.enter("in the TLS handshake");
+  const { tls } = settings;
+  skipNeedlessReads(secure);
   const chainError = await new Promise<string | undefined>((resolve, reject) => {
     secure.once("secureConnect", () =>
       resolve(secure.authorized ? undefined : (chainErrorOf(secure) ?? String(secure.authorizationError))),
     );
     secure.on("error", (error) => reject(networkFailure(error)));
+    // The handshake begins as the socket connects, so it may have failed already.
+    if (secure.errored) reject(networkFailure(secure.errored));
     if (settings.certificateOnly && !tls.client_certificate) onClientCertificateDemand(secure, resolve);
   });
-  leaf ??= secure.getPeerCertificate();
+  const leaf = secure.getPeerCertificate();
   attempt.trace.hop.readCertificate = parseLater(leaf.raw);
   checkChain(chainError, secure, leaf, tls);
+  const servername = serverNameOf(host, settings);
   if (tls.verify_hostname !== false) checkName(leaf, servername ? [servername, host] : [host]);
   return secure;
+}
+
+/** Connects with TLS from the start, which takes less CPU than connectTcp and then startTls. */
+export async function connectTls(
+  host: string,
+  port: number,
+  settings: HandshakeSettings,
+  attempt: Attempt,
+  resolver: NameResolver,
+): Promise<TLSSocket> {
+  const options = clientOptions(host, settings);
+  const addresses = await resolver.addressesOf(host, attempt);
+  const secure = await raceAddresses(addresses, port, attempt, (address) => connect(port, address, options));
+  return finishHandshake(secure, host, settings, attempt);
+}
+
+/** Turns to TLS on a socket that is already in use, as after STARTTLS or through a proxy's tunnel. */
+export async function startTls(
+  socket: Socket,
+  host: string,
+  settings: HandshakeSettings,
+  attempt: Attempt,
+): Promise<TLSSocket> {
+  const secure = attempt.own(connect({ socket, ...clientOptions(host, settings) }));
+  attempt.disown(socket);
+  return finishHandshake(secure, host, settings, attempt);
 }
