@@ -71,12 +71,12 @@ async function startTimes(latenessOf) {
 }
 
 test("the lateness of timers does not add up over a run", async () => {
-  const [punctual, late] = [await startTimes(() => 0), await startTimes(() => 5)];
-  expect(late.at(-1)).toBe(punctual.at(-1) + 5);
+  const [punctual, late] = [await startTimes(() => 0), await startTimes(() => 3)];
+  expect(late.at(-1)).toBeCloseTo(punctual.at(-1) + 3);
 });
 
 test("a long stall is not made up for with a burst of checks", async () => {
   const times = await startTimes((timer) => (timer === 10 ? 500 : 0));
   const endOfStall = times.find((time) => time > 500);
-  expect(times.filter((time) => time === endOfStall)).toHaveLength(12);
+  expect(times.filter((time) => time === endOfStall)).toHaveLength(4);
 });

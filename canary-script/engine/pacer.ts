@@ -4,13 +4,13 @@ import { performance } from "node:perf_hooks";
 import { ownWorkMs } from "./own-work";
 
 /** The work that is started at once. A batch runs on warm CPU caches, but each of its checks waits for the others. */
-const BATCH_MS = 12;
+const BATCH_MS = 8;
 /** However slow the process is, it starts a check this often, so that a run still ends in time. */
 const MAX_MS_PER_CHECK = 10;
 /** The time per check is a moving average. Each batch multiplies the weight of earlier ones by this. */
 const DECAY = 0.9;
-/** Timers fire late. A batch that starts up to this late does not put off the next one. */
-const MAX_CATCH_UP_MS = 12;
+/** Timers fire late. A batch up to this late does not put off the next one, whose checks may then wait that much longer. */
+const MAX_CATCH_UP_MS = 4;
 /** A turn of the event loop that takes longer than this had other work to do. */
 const BUSY_TURN_MS = 0.15;
 const MAX_BUSY_TURNS = 10;
