@@ -91,14 +91,39 @@ test("Retry-After never costs another monitor its verdict", async () => {
 
 test("monitors that a server admits one at a time, and answers slowly, are all up", async () => {
   let busy = false;
+  // The first answer takes longer than the pauses of all the others' retries.
+  const delaysMs = [6000];
   const { url } = await httpServer((_request, response) => {
     if (busy) return void response.writeHead(429).end();
     busy = true;
-    setTimeout(() => ((busy = false), response.end()), 2100);
+    setTimeout(() => ((busy = false), response.end()), delaysMs.shift() ?? 2100);
   });
-  const { results } = await runMonitors(many(4, url));
+  const { results } = await runMonitors(many(4, url).map((monitor) => ({ ...monitor, retries: 1 })));
   expect(Object.values(results)).toMatchObject(Array(4).fill(UP));
 }, 120_000);
+
+test("a page that answers 429 for good is down, though a slow one on its host passes", async () => {
+  const { url } = await httpServer((request, response) =>
+    request.url === "/slow" ? setTimeout(() => response.end(), 4000) : response.writeHead(429).end(),
+  );
+  const { results } = await runMonitors([...many(1, url), { name: "slow", url: new URL("/slow", url).href }]);
+  expect(results).toMatchObject({ m0: down("HTTP 429"), slow: UP });
+  expect(results.m0.attempts).toBeLessThanOrEqual(4);
+});
+
+test("a monitor that gets 429 does not wait for another host's answer", async () => {
+  let held;
+  const other = await httpServer((_request, response) => (held = response));
+  const limited = await httpServer((_request, response) => {
+    response.writeHead(429).end();
+    if (limited.requests.length === 3) held.end();
+  });
+  const { results } = await runMonitors([
+    ...many(1, limited.url),
+    { name: "other", url: other.url.replace("127.0.0.1", "localhost"), timeout_ms: 15_000 },
+  ]);
+  expect(results).toMatchObject({ m0: down("HTTP 429", { attempts: 3 }), other: UP });
+});
 
 describeWith(["nginx"], "nginx with limit_req at 5 a second", () => {
   async function limitedUrl(path = "/index.html") {

@@ -1,5 +1,7 @@
 // A run's monitors can set off a server's rate limit between them. They must not be reported as down for that.
-// One limit can cover many host names, so monitors are grouped only by having had a 429.
+// One limit can cover many host names, so all monitors that have had a 429 count as sharing it.
+import { ownHostOf } from "../../model/monitors/host";
+import { isPush } from "../../model/monitors/push";
 import type { Monitor } from "../../model/schema/monitors";
 import type { RateLimit } from "./verdict";
 import { within } from "./within";
@@ -17,46 +19,46 @@ interface Refusal {
   redirects: number;
 }
 
+const hostOf = (monitor: Monitor): string => (isPush(monitor) ? "" : ownHostOf(monitor));
+
 export class RateLimits {
   /** The monitors that are getting 429s. */
   private readonly refused = new Map<Monitor, Refusal>();
-  private readonly retriesInFlight = new Map<Monitor, { answered: Promise<void>; resolve(): void }>();
-  /** How many times a monitor has got through, or further along its redirects, after a 429. */
+  /** The monitors that await an answer, each with the refused ones that wait to learn whether it gets through. */
+  private readonly inFlight = new Map<Monitor, (() => void)[]>();
+  /** How many times a monitor that competes with the refused ones has got through, or further along its redirects. */
   private admitted = 0;
   /** The run's first 429, or the latest admission after it. */
   private stalledSince: number | undefined;
 
   /** Call it before each attempt, and before a request is repeated within one. */
   noteSending(monitor: Monitor): void {
-    if (!this.refused.has(monitor)) return;
-    let resolve!: () => void;
-    const answered = new Promise<void>((settle) => (resolve = settle));
-    this.retriesInFlight.set(monitor, { answered, resolve });
+    this.inFlight.set(monitor, []);
   }
 
   /** Call it at each 429, and when an attempt ends. `result` is undefined when the run ended first. */
   noteAnswer(monitor: Monitor, result: { rateLimit?: RateLimit } | undefined): void {
     const refusal = this.refused.get(monitor);
+    const waiting = this.inFlight.get(monitor) ?? [];
+    this.inFlight.delete(monitor);
     if (refusal && result) {
       const redirects = result.rateLimit ? (result.rateLimit.redirects ?? 0) : Infinity;
       if (redirects > refusal.redirects) this.admit();
       refusal.redirects = Math.max(refusal.redirects, redirects);
       if (!result.rateLimit) this.refused.delete(monitor);
-    }
-    this.retriesInFlight.get(monitor)?.resolve();
-    this.retriesInFlight.delete(monitor);
+    } else if (waiting.length > 0 && result && !result.rateLimit) this.admit();
+    for (const wake of waiting) wake();
   }
 
   /**
-   * Notes a 429. Returns true if a refused monitor has got through since this one's previous 429, which shows that the
+   * Notes a 429. Returns true if a competing monitor has got through since this one's previous 429, which shows that the
    * server is working and that this one lost its turn to Perch's other requests.
    */
   async wasCrowdedOut(monitor: Monitor, { redirects = 0 }: RateLimit): Promise<boolean> {
     this.stalledSince ??= performance.now();
     const before = this.refused.get(monitor);
     // The request that took the turn may still be waiting for a slow answer.
-    if (before?.admitted === this.admitted)
-      await within(monitor.timeout_ms, Promise.all([...this.retriesInFlight.values()].map(({ answered }) => answered)));
+    if (before?.admitted === this.admitted) await within(monitor.timeout_ms, this.competitorsAnswered(monitor));
     this.refused.set(monitor, { admitted: this.admitted, redirects: before?.redirects ?? redirects });
     return before !== undefined && before.admitted < this.admitted;
   }
@@ -69,6 +71,13 @@ export class RateLimits {
     const honoured = retryAfterMs !== undefined && stalledMs + retryAfterMs <= MAX_STALL_MS;
     const pauseMs = Math.max(MIN_PAUSE_MS, honoured ? retryAfterMs : 0);
     return [pauseMs + Math.random() * spreadMs, pauseMs];
+  }
+
+  /** A monitor competes with a refused one if it is refused too, or checks the same host. */
+  private competitorsAnswered(monitor: Monitor): Promise<unknown> {
+    const host = hostOf(monitor);
+    const competitors = [...this.inFlight].filter(([other]) => this.refused.has(other) || hostOf(other) === host);
+    return Promise.all(competitors.map(([, waiting]) => new Promise<void>((wake) => waiting.push(wake))));
   }
 
   private admit(): void {
