@@ -22,7 +22,7 @@ import {
 } from "./measure";
 
 const CONCURRENCY = 200;
-const CHECK_ROUNDS = 3;
+const CHECK_ROUNDS = 5;
 /** About the share of a core that a 512 MB Lambda has. */
 const SMALL_LAMBDA: Throttle = { stoppedMs: 14, periodMs: 20 };
 
