@@ -80,7 +80,7 @@ export async function* checkRows(): AsyncGenerator<Row> {
     // This warms up the endpoints and the exporter.
     await checker(thousand, { certificate })();
     await blackbox?.(thousand, CONCURRENCY);
-    const target = scheme === "https" ? "both ratios at most 1.25" : "CPU ratio at most 1.0";
+    const target = `both ratios at most ${scheme === "https" ? "1.25" : "1.0"}`;
     yield [`4,000 checks, ${name}`, await compare(urlsAt(base, 4000), certificate, blackbox), target];
     yield [`1,000 checks, ${name}`, await compare(thousand, certificate, blackbox), "none"];
     yield [
