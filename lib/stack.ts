@@ -1,6 +1,6 @@
 import { relative, resolve } from "node:path";
 import { AwsProvider } from "@cdktf/provider-aws/lib/provider";
-import { App, LocalBackend, S3Backend, TerraformOutput, TerraformStack } from "cdktf";
+import { App, LocalBackend, S3Backend, TerraformOutput, TerraformStack, Token } from "cdktf";
 import type { LoadedConfig } from "../model/config/load";
 import { DEFAULT_REGION } from "../model/schema/config";
 import { shortHash } from "../model/util/short-hash";
@@ -47,7 +47,9 @@ export class PerchStack extends TerraformStack {
 
     const perch = new Monitoring(this, "perch", { ...config, aws_region: region });
     const output = (name: string, value: unknown, description: string): void => {
-      if (value !== undefined) new TerraformOutput(this, name, { value, description, staticId: true });
+      if (value === undefined) return;
+      // A token, because CDKTF passes a plain list to util.isArray, which prints a deprecation warning on Node 22.
+      new TerraformOutput(this, name, { value: Token.asAny(value), description, staticId: true });
     };
     output("status_page_url", perch.url, "The public status page.");
     output("ping_url", perch.pingUrl, 'Where jobs report. "perch push-url NAME" adds the token.');
