@@ -6,6 +6,8 @@ interface ActivityFacts {
   phase: Phase;
   /** What to do when the deadline passes during it. */
   nextStep: string;
+  /** The endpoint can do nothing until Perch has sent its part. */
+  startsBySending?: boolean;
 }
 
 export const CHECK_FIREWALL = "Check that the host is running and that its firewall allows the port.";
@@ -30,9 +32,13 @@ const ACTIVITIES = {
   connecting: { phase: "connect", nextStep: CHECK_FIREWALL },
   "waiting for the proxy to connect": { phase: "connect", nextStep: "Check that the proxy can reach the endpoint." },
   "asking the server to start TLS": AWAITING_PROTOCOL,
-  "in the TLS handshake": { phase: "tls", nextStep: "Check that the port serves TLS, and the server's load." },
+  "in the TLS handshake": {
+    phase: "tls",
+    nextStep: "Check that the port serves TLS, and the server's load.",
+    startsBySending: true,
+  },
   sending: AWAITING_SERVER,
-  "waiting for a response": AWAITING_SERVER,
+  "waiting for a response": { ...AWAITING_SERVER, startsBySending: true },
   "waiting for a message": AWAITING_SERVER,
   "waiting for the response to end": AWAITING_SERVER,
   "reading the body": {

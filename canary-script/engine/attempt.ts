@@ -4,6 +4,7 @@ import type { FailureKind } from "../../model/formats/failure-kinds";
 import { Route } from "../net/route";
 import { factsOf, type Activity } from "./activities";
 import { endpointClock, ownWorkMs } from "./own-work";
+import { eventTime } from "./socket-events";
 import { Trace, type Hop } from "./trace";
 import { CheckFailure } from "./verdict";
 
@@ -17,16 +18,20 @@ export class OutOfTime extends Error {}
 export class Attempt {
   /** Set once the endpoint has answered. */
   latencyMs: number | undefined;
-  /** How long other checks blocked the process before the answer was read. The true latency may be that much higher. */
+  /** The time left out of the latency because other checks had the process. The true latency may be that much higher. */
   blockedMs = 0;
   expired = false;
   route = new Route();
   private readonly sockets = new Set<Socket>();
   private startedAt = endpointClock();
+  /** When the latency timer last started to run. An earlier event does not move it back. */
+  private runningSince = this.startedAt;
   private pausedAt: number | undefined;
   /** `ownWorkMs()` at the start, moved on by any such work during a pause. */
   private ownWorkAtStart = ownWorkMs();
   private ownWorkAtPause = 0;
+  /** The waits in line that were taken off the latency timer before the answer. */
+  private skippedMs = 0;
   /** The phase whose time has yet to be added to the trace. */
   private timing: { hop: Hop; phase: Phase; sinceMs: number } | undefined;
   private activity: { doing: Activity; kind: FailureKind } = { doing: "starting", kind: "timeout" };
@@ -64,6 +69,11 @@ export class Attempt {
     return (this.pausedAt ?? endpointClock()) - this.startedAt;
   }
 
+  /** `elapsedMs` as it stood when the event at hand happened, before it waited in line behind other sockets. */
+  private get elapsedAtEventMs(): number {
+    return (this.pausedAt ?? Math.max(this.runningSince, eventTime())) - this.startedAt;
+  }
+
   get remainingMs(): number {
     return this.timeoutMs - this.elapsedMs;
   }
@@ -78,15 +88,21 @@ export class Attempt {
     this.activity = { doing, kind };
     // Whatever follows the answer is Perch's own work.
     if (this.latencyMs !== undefined) return;
-    this.recordTiming();
-    this.timing = { hop: this.trace.hop, phase: factsOf(doing).phase, sinceMs: this.elapsedMs };
+    const { phase, startsBySending } = factsOf(doing);
+    const sinceMs = this.recordTiming();
+    this.timing = { hop: this.trace.hop, phase, sinceMs };
+    if (!startsBySending) return;
+    // Since the event, the endpoint has been waiting for Perch.
+    this.skippedMs += this.elapsedMs - sinceMs;
+    this.continueFrom(sinceMs);
   }
 
   /** Records the latency. Call it as soon as the response has arrived, so that assertions do not count towards it. */
   answered(): number {
-    this.recordTiming();
-    this.blockedMs = ownWorkMs() - this.ownWorkAtStart;
-    return (this.latencyMs = Math.max(1, Math.round(this.elapsedMs)));
+    const latencyMs = this.recordTiming();
+    const inLineMs = this.skippedMs + this.elapsedMs - latencyMs;
+    this.blockedMs = ownWorkMs() - this.ownWorkAtStart + inLineMs;
+    return (this.latencyMs = Math.max(1, Math.round(latencyMs)));
   }
 
   onEnd(cleanup: () => void): void {
@@ -122,9 +138,10 @@ export class Attempt {
 
   resume(): void {
     if (this.pausedAt === undefined) return;
-    this.startedAt += endpointClock() - this.pausedAt;
+    const { elapsedMs } = this;
     this.ownWorkAtStart += ownWorkMs() - this.ownWorkAtPause;
     this.pausedAt = undefined;
+    this.continueFrom(elapsedMs);
     this.setTimer();
   }
 
@@ -132,16 +149,22 @@ export class Attempt {
   rewindTo(elapsedMs: number): void {
     this.recordTiming();
     this.timing = undefined;
-    this.startedAt += this.elapsedMs - elapsedMs;
+    this.continueFrom(elapsedMs);
     this.setTimer();
   }
 
-  private recordTiming(): void {
-    if (!this.timing) return;
-    const { hop, phase, sinceMs } = this.timing;
-    const { elapsedMs } = this;
-    hop.timingsMs[phase] = (hop.timingsMs[phase] ?? 0) + elapsedMs - sinceMs;
-    this.timing.sinceMs = elapsedMs;
+  private continueFrom(elapsedMs: number): void {
+    this.runningSince = this.pausedAt ?? endpointClock();
+    this.startedAt = this.runningSince - elapsedMs;
+  }
+
+  /** Adds the time up to the event at hand to the current phase. Returns the elapsed time that the trace now covers. */
+  private recordTiming(): number {
+    const { timing, elapsedAtEventMs } = this;
+    if (!timing) return elapsedAtEventMs;
+    const { hop, phase, sinceMs } = timing;
+    hop.timingsMs[phase] = (hop.timingsMs[phase] ?? 0) + elapsedAtEventMs - sinceMs;
+    return (timing.sinceMs = elapsedAtEventMs);
   }
 
   private setTimer(extraMs = 0): void {

@@ -7,6 +7,7 @@ import { LIMITS } from "../../model/limits";
 import type { TlsSettings } from "../../model/schema/monitors";
 import { codeOf } from "../../model/util/errors";
 import type { Attempt } from "../engine/attempt";
+import { noteSocketEvent } from "../engine/socket-events";
 import { wireName } from "../net/host-names";
 import type { NameResolver } from "../net/resolver";
 import { connectTcp } from "../net/tcp-connect";
@@ -139,6 +140,7 @@ export const sendHttp1: Send = async (request, attempt, resolver) => {
   attempt.enter("waiting for a response");
   return new Promise((resolve, reject) => {
     const respond = (message: IncomingMessage): void => {
+      noteSocketEvent();
       message.on("error", () => undefined);
       // Otherwise Node would first say goodbye to a server that has already hung up.
       message.prependListener("end", () => socket.destroy());

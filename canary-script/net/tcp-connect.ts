@@ -1,6 +1,7 @@
 import { connect, type Socket } from "node:net";
 import { codeOf } from "../../model/util/errors";
 import type { Attempt } from "../engine/attempt";
+import { noteSocketEvent } from "../engine/socket-events";
 import { withPort } from "./host-names";
 import { networkFailure } from "./network-failure";
 import type { NameResolver } from "./resolver";
@@ -42,6 +43,7 @@ export function raceAddresses<S extends Socket>(
       const socket = open(host).setNoDelay();
       pending.add(socket);
       socket.once("connect", () => {
+        noteSocketEvent();
         pending.delete(socket);
         stop();
         attempt.route.current = [host];

@@ -13,6 +13,7 @@ import type { TlsSettings } from "../../model/schema/monitors";
 import { codeOf } from "../../model/util/errors";
 import { parseUrl } from "../../model/util/url";
 import type { Attempt } from "../engine/attempt";
+import { noteSocketEvent } from "../engine/socket-events";
 import { CheckFailure } from "../engine/verdict";
 import { earliestExpiry } from "./certificate-path";
 import { canonicalName, wireName } from "./host-names";
@@ -162,9 +163,10 @@ async function finishHandshake(
   const { tls } = settings;
   skipNeedlessReads(secure);
   const chainError = await new Promise<string | undefined>((resolve, reject) => {
-    secure.once("secureConnect", () =>
-      resolve(secure.authorized ? undefined : (chainErrorOf(secure) ?? String(secure.authorizationError))),
-    );
+    secure.once("secureConnect", () => {
+      noteSocketEvent();
+      resolve(secure.authorized ? undefined : (chainErrorOf(secure) ?? String(secure.authorizationError)));
+    });
     secure.on("error", (error) => reject(networkFailure(error)));
     // The handshake begins as the socket connects, so it may have failed already.
     if (secure.errored) reject(networkFailure(secure.errored));
