@@ -78,5 +78,11 @@ test("the lateness of timers does not add up over a run", async () => {
 test("a long stall is not made up for with a burst of checks", async () => {
   const times = await startTimes((timer) => (timer === 10 ? 500 : 0));
   const endOfStall = times.find((time) => time > 500);
-  expect(times.filter((time) => time === endOfStall)).toHaveLength(4);
+  expect(times.filter((time) => time === endOfStall)).toHaveLength(6);
+});
+
+test("batches are due a little sooner than their work takes, so that the process does not sit idle", async () => {
+  const share = (await startTimes(() => 0)).at(-1) / (600 * 2);
+  expect(share).toBeGreaterThan(0.75);
+  expect(share).toBeLessThan(0.9);
 });

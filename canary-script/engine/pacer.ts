@@ -4,11 +4,13 @@ import { performance } from "node:perf_hooks";
 import { ownWorkMs } from "./own-work";
 
 /** The work that is started at once. A batch runs on warm CPU caches, but each of its checks waits for the others. */
-const BATCH_MS = 8;
+const BATCH_MS = 12;
 /** However slow the process is, it starts a check this often, so that a run still ends in time. */
 const MAX_MS_PER_CHECK = 10;
 /** The time per check is a moving average. Each batch multiplies the weight of earlier ones by this. */
 const DECAY = 0.9;
+/** The next batch is due after this share of a batch's work. It still waits for a busy process, but none sits idle. */
+const DUE_AFTER_SHARE = 0.85;
 /** Timers fire late. A batch up to this late does not put off the next one, whose checks may then wait that much longer. */
 const MAX_CATCH_UP_MS = 4;
 /** A turn of the event loop that takes longer than this had other work to do. */
@@ -59,7 +61,8 @@ export class Pacer {
     const msPerCheck = Math.min(MAX_MS_PER_CHECK, recent.busyMs / recent.checks);
     const batch = this.waiting.splice(0, Math.max(1, Math.floor(BATCH_MS / msPerCheck)));
     recent.checks = recent.checks * DECAY + batch.length;
-    this.nextBatchAt = Math.max(this.nextBatchAt, performance.now() - MAX_CATCH_UP_MS) + batch.length * msPerCheck;
+    const startedAt = Math.max(this.nextBatchAt, performance.now() - MAX_CATCH_UP_MS);
+    this.nextBatchAt = startedAt + batch.length * msPerCheck * DUE_AFTER_SHARE;
     this.scheduled = false;
     for (const start of batch) start();
     this.schedule();
