@@ -18,10 +18,12 @@ export const route = {
 
 type Routed = z.infer<z.ZodObject<typeof route>> & HostKeys;
 
-export const routeRules = rule<Routed>(({ connect_to, ip_version, ...keys }, refuse) => {
-  const host = connect_to ?? ownHostOf(keys);
+export const routeRules = rule<Routed>((monitor, refuse) => {
+  const { connect_to, ip_version } = monitor;
+  if (!ip_version) return;
+  const host = connect_to ?? ownHostOf(monitor);
   const version = isIP(withoutBrackets(host));
-  if (ip_version && version && version !== ip_version)
+  if (version && version !== ip_version)
     refuse("ip_version", `${host} is an IPv${version} address. Use a host name, or remove ip_version`);
 });
 
