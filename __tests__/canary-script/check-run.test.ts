@@ -137,3 +137,34 @@ test("a process that was frozen past a deadline does not blame the endpoint", as
   const check = await runOf([{ name: "a", url, timeout_ms: 2000, retries: 0 }]);
   expect(await check("a")).toMatchObject({ status: "up", attempts: 2 });
 });
+
+describe("a list that is longer than the queue", () => {
+  async function checkList(valuesAt, respond) {
+    const { url, requests } = await httpServer(respond);
+    const values = Array.from({ length: 400 }, (_, index) => ({
+      name: `m${index}`,
+      url: `${url}/${index}`,
+      ...valuesAt(index),
+    }));
+    const { monitors } = configOf({ runner: "lambda", monitors: values });
+    const run = await CheckRun.start(monitors, { concurrency: 2 });
+    const check = jest.spyOn(run, "check");
+    const queuedAtEachVerdict = [];
+    const verdicts = await run.checkAll(monitors, () => queuedAtEachVerdict.push(check.mock.calls.length));
+    return { verdicts, queuedAtEachVerdict, paths: requests.map((request) => request.url) };
+  }
+
+  test("joins it bit by bit, and gets every verdict in order", async () => {
+    const { verdicts, queuedAtEachVerdict } = await checkList(() => ({}));
+    expect(verdicts.map(({ name, status }) => `${name} ${status}`)).toEqual(verdicts.map((_, at) => `m${at} up`));
+    expect(queuedAtEachVerdict).toHaveLength(400);
+    expect(queuedAtEachVerdict[0]).toBeLessThan(400);
+  });
+
+  test("may start with monitors that all wait for its last one", async () => {
+    const { verdicts, paths } = await checkList((index) => (index < 300 ? { after: "m399" } : {}));
+    expect(verdicts.filter(({ status }) => status === "up")).toHaveLength(400);
+    expect(paths[0]).toBe("/399");
+    expect(paths).toHaveLength(400);
+  });
+});

@@ -6,7 +6,7 @@ import { requirementsOf, verdictsAwaitedBy } from "../../model/monitors/dependen
 import { waitMsOf } from "../../model/monitors/monitor-kinds";
 import { confirmationDelayMsOf } from "../../model/planning/time-budget";
 import type { Monitor } from "../../model/schema/monitors";
-import { entryOf } from "../../model/util/collections";
+import { chunks, entryOf } from "../../model/util/collections";
 import type { Send } from "../http/client";
 import type { MaintenanceWatch } from "../maintenance-watch";
 import { NameResolver } from "../net/resolver";
@@ -22,6 +22,7 @@ import { failedOutcome, type AttemptResult } from "./try-monitor";
 import { CheckFailure, type Verdict } from "./verdict";
 
 const MAX_CONCURRENT_LARGE_BODIES = 4;
+const QUEUED_AT_ONCE = 50;
 
 export interface CheckRunOptions {
   concurrency: number;
@@ -83,6 +84,19 @@ export class CheckRun {
   /** The final verdict. Undefined when the run had no time to try the monitor, or to confirm its failure. */
   async check(monitor: Monitor): Promise<Verdict | undefined> {
     return (await this.outcomeOf(monitor))?.verdict;
+  }
+
+  /** The final verdicts, in order. Monitors join the queue as it runs short, since thousands of waiting ones slow a run. */
+  async checkAll(monitors: readonly Monitor[], onChecked?: () => void): Promise<(Verdict | undefined)[]> {
+    const verdicts: Promise<Verdict | undefined>[] = [];
+    for (const batch of chunks(monitors, QUEUED_AT_ONCE)) {
+      // This waits just ahead of the batch, so the next batch joins before this one has left the queue.
+      const headOfBatch = this.resources.slots.acquire();
+      for (const monitor of batch) verdicts.push(this.check(monitor).finally(onChecked));
+      const release = await headOfBatch;
+      release();
+    }
+    return Promise.all(verdicts);
   }
 
   /**

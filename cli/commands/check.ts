@@ -106,11 +106,7 @@ export const command = defineCommand({
       concurrency: config.concurrency,
       readSecret: localSecretReader(config),
     });
-    const checked = await Promise.all(
-      wanted.map((monitor) =>
-        run.check(monitor).finally(() => progress.show(`Checked ${++done} of ${wanted.length}…`)),
-      ),
-    );
+    const checked = await run.checkAll(wanted, () => progress.show(`Checked ${++done} of ${wanted.length}…`));
     const verdicts = checked.filter((verdict) => verdict !== undefined);
     progress.clear();
 
