@@ -78,7 +78,7 @@ test("the lateness of timers does not add up over a run", async () => {
 test("a long stall is not made up for with a burst of checks", async () => {
   const times = await startTimes((timer) => (timer === 10 ? 500 : 0));
   const endOfStall = times.find((time) => time > 500);
-  expect(times.filter((time) => time === endOfStall)).toHaveLength(6);
+  expect(times.filter((time) => time === endOfStall)).toHaveLength(5);
 });
 
 test("batches are due a little sooner than their work takes, so that the process does not sit idle", async () => {

@@ -4,7 +4,7 @@ import { performance } from "node:perf_hooks";
 import { ownWorkMs } from "./own-work";
 
 /** The work that is started at once. A batch runs on warm CPU caches, but each of its checks waits for the others. */
-const BATCH_MS = 12;
+const BATCH_MS = 10;
 /** However slow the process is, it starts a check this often, so that a run still ends in time. */
 const MAX_MS_PER_CHECK = 10;
 /** The time per check is a moving average. Each batch multiplies the weight of earlier ones by this. */
