@@ -23,6 +23,8 @@ import {
 
 const CONCURRENCY = 200;
 const CHECK_ROUNDS = 5;
+/** A ratio has the noise of two figures in it. */
+const COMPARISON_ROUNDS = 9;
 /** About the share of a core that a 512 MB Lambda has. */
 const SMALL_LAMBDA: Throttle = { stoppedMs: 14, periodMs: 20 };
 
@@ -47,7 +49,7 @@ function checker(urls: string[], { certificate, concurrency, throttle }: CheckOp
 async function compare(urls: string[], certificate: string, blackbox: Blackbox | undefined): Promise<string> {
   const check = checker(urls, { certificate, concurrency: CONCURRENCY });
   // In turns, so that both meet the same machine.
-  const rounds = await repeat(CHECK_ROUNDS, async () => ({
+  const rounds = await repeat(COMPARISON_ROUNDS, async () => ({
     ours: await check(),
     theirs: await blackbox?.(urls, CONCURRENCY),
   }));

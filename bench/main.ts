@@ -1,16 +1,13 @@
 // npm run bench [-- checks scale hanging status synth]
 import { cpus } from "node:os";
 import { checkRows, hangingRows, scaleRows } from "./checks";
-import { ROUNDS } from "./measure";
 import { statusRows } from "./status";
 import { synthRows } from "./synth";
 
 const PARTS = { checks: checkRows, scale: scaleRows, hanging: hangingRows, status: statusRows, synth: synthRows };
 
 async function main(wanted: string[]): Promise<void> {
-  console.log(
-    `Medians of up to ${ROUNDS} rounds. ${cpus().length} cores, ${cpus()[0]?.model}, Node ${process.version}.\n`,
-  );
+  console.log(`Medians of several rounds. ${cpus().length} cores, ${cpus()[0]?.model}, Node ${process.version}.\n`);
   console.log("| Work | Measured | Target |\n| --- | --- | --- |");
   for (const [name, rows] of Object.entries(PARTS)) {
     if (wanted.length === 0 || wanted.includes(name))
