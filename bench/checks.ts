@@ -11,6 +11,7 @@ import {
   PERCH,
   percentile,
   repeat,
+  ROUNDS,
   scratch,
   scratchFile,
   seconds,
@@ -22,7 +23,6 @@ import {
 } from "./measure";
 
 const CONCURRENCY = 200;
-const CHECK_ROUNDS = 5;
 /** A ratio has the noise of two figures in it. */
 const COMPARISON_ROUNDS = 9;
 /** About the share of a core that a 512 MB Lambda has. */
@@ -64,7 +64,7 @@ async function compare(urls: string[], certificate: string, blackbox: Blackbox |
 
 /** How far the reported latencies are above the endpoints' true delay. */
 async function latencyError(urls: string[], options: CheckOptions): Promise<string> {
-  const rounds = await repeat(CHECK_ROUNDS, checker(urls, options));
+  const rounds = await repeat(ROUNDS, checker(urls, options));
   const excess = rounds.map(({ stdout }) => {
     const latencies = [...stdout.matchAll(/ (\d+) ms /g)].map(([, ms]) => Number(ms));
     if (latencies.length !== urls.length) throw new Error("perch check did not print a time for each monitor");
@@ -102,7 +102,7 @@ export async function* scaleRows(): AsyncGenerator<Row> {
   const { certificate, ...bases } = await startEndpoints();
   for (const [scheme, base] of Object.entries(bases)) {
     const run = (count: number): Promise<Timed[]> =>
-      repeat(CHECK_ROUNDS, checker(urlsAt(base, count), { certificate, concurrency: CONCURRENCY }));
+      repeat(ROUNDS, checker(urlsAt(base, count), { certificate, concurrency: CONCURRENCY }));
     const smallMs = median((await run(1000)).map(({ ms }) => ms));
     const large = await run(10_000);
     const [largeMs, peakMb] = [median(large.map(({ ms }) => ms)), median(large.map((round) => round.peakMb))];
