@@ -86,7 +86,10 @@ export class CheckRun {
     return (await this.outcomeOf(monitor))?.verdict;
   }
 
-  /** The final verdicts, in order. Monitors join the queue as it runs short, since thousands of waiting ones slow a run. */
+  /**
+   * The final verdicts, in order. Monitors join the queue as it runs short, since thousands of waiting ones slow a run.
+   * Not for a run with a cutoff: a monitor that joins late also starts its wait late, and might not finish.
+   */
   async checkAll(monitors: readonly Monitor[], onChecked?: () => void): Promise<(Verdict | undefined)[]> {
     const verdicts: Promise<Verdict | undefined>[] = [];
     for (const batch of chunks(monitors, QUEUED_AT_ONCE)) {
