@@ -1,26 +1,19 @@
-import { constants, X509Certificate } from "node:crypto";
+import { X509Certificate } from "node:crypto";
 import { isIP, isIPv6, type Socket } from "node:net";
-import {
-  checkServerIdentity,
-  connect,
-  createSecureContext,
-  type ConnectionOptions,
-  type PeerCertificate,
-  type SecureContext,
-  type TLSSocket,
-} from "node:tls";
+import { checkServerIdentity, connect, type ConnectionOptions, type PeerCertificate, type TLSSocket } from "node:tls";
 import type { TlsSettings } from "../../model/schema/monitors";
 import { codeOf } from "../../model/util/errors";
 import { parseUrl } from "../../model/util/url";
 import type { Attempt } from "../engine/attempt";
 import { noteSocketEvent } from "../engine/socket-events";
-import { CheckFailure } from "../engine/verdict";
 import { earliestExpiry } from "./certificate-path";
 import { canonicalName, wireName } from "./host-names";
+import { readLeaf } from "./leaf-certificate";
 import { networkFailure } from "./network-failure";
 import type { NameResolver } from "./resolver";
 import { raceAddresses } from "./tcp-connect";
-import { certificateFailure, wordsOf } from "./tls-failure";
+import { contextFor } from "./tls-context";
+import { certificateFailure } from "./tls-failure";
 
 /** The errors that say only that the chain does not lead to a trusted certificate. */
 const UNTRUSTED = [
@@ -30,12 +23,6 @@ const UNTRUSTED = [
   "UNABLE_TO_GET_ISSUER_CERT",
   "UNABLE_TO_GET_ISSUER_CERT_LOCALLY",
 ];
-const CLIENT_OPTIONS = {
-  // Browsers still connect to servers from before secure renegotiation (RFC 5746), and OpenSSL 3 by default does not.
-  secureOptions: constants.SSL_OP_LEGACY_SERVER_CONNECT,
-  // OpenSSL generates a key only for the first curve in this list, so the fastest goes first.
-  ecdhCurve: "X25519:P-256:P-384:P-521:X448:ffdhe2048:ffdhe3072:ffdhe4096",
-};
 
 export interface HandshakeSettings {
   tls: TlsSettings;
@@ -46,28 +33,6 @@ export interface HandshakeSettings {
   hostHeader?: string;
   /** Only the server's certificate is wanted, so a server that goes on to demand ours is no failure. */
   certificateOnly?: boolean;
-}
-
-// Holds the trust store, which is slow to set up. A client's context keeps no sessions.
-let sharedContext: SecureContext | undefined;
-
-function contextFor({ ca_certificate: ca, client_certificate: client }: TlsSettings): SecureContext {
-  if (!ca && !client) return (sharedContext ??= createSecureContext(CLIENT_OPTIONS));
-  try {
-    return createSecureContext({
-      ...CLIENT_OPTIONS,
-      ca,
-      // Lets `ca` hold an intermediate without its root, as curl does.
-      allowPartialTrustChain: Boolean(ca),
-      cert: client?.certificate,
-      key: client?.private_key,
-      passphrase: client?.passphrase,
-    });
-  } catch (error) {
-    throw new CheckFailure("setup", `the client certificate or its key cannot be used: ${wordsOf(codeOf(error))}`, {
-      nextStep: "Check that both are PEM, that they belong together, and the passphrase.",
-    });
-  }
 }
 
 function isValidForHost(certificate: PeerCertificate, host: string): boolean {
@@ -141,14 +106,13 @@ function clientOptions(host: string, settings: HandshakeSettings): ConnectionOpt
 /** Node reads the whole chain for checkServerIdentity, which takes longer than the handshake. Only the leaf is needed. */
 function skipNeedlessReads(secure: TLSSocket): void {
   let leaf: PeerCertificate | undefined;
-  const readCertificate = secure.getPeerCertificate.bind(secure);
+  const readChain = secure.getPeerCertificate.bind(secure, true);
   const readKeyInfo = secure.getEphemeralKeyInfo.bind(secure);
   Object.assign(secure, {
     // Node reads this only to refuse a weak Diffie-Hellman group, and TLS 1.3 has none.
     getEphemeralKeyInfo: () => (secure.getProtocol() === "TLSv1.3" ? {} : readKeyInfo()),
     // The leaf is kept for later calls too, since reading the chain removes it from the socket.
-    getPeerCertificate: (detailed: boolean) =>
-      detailed && leaf ? readCertificate(true) : (leaf ??= readCertificate()),
+    getPeerCertificate: (detailed: boolean) => (detailed && leaf ? readChain() : (leaf ??= readLeaf(secure))),
   });
 }
 
