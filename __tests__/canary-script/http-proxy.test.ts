@@ -44,6 +44,18 @@ async function proxyServer({ refusesWith = undefined, opensWith = "HTTP/1.1 200 
 }
 
 testCases(EVERY_WAY, {
+  "the credentials in proxy replace a Proxy-Authorization header in any case": async () => {
+    const proxy = await proxyServer();
+    return [
+      {
+        url: await urlServing(""),
+        proxy: `http://me:pw@${proxy.address}`,
+        headers: { "proxy-authorization": "other" },
+      },
+      UP,
+      () => expect(proxy.seen).toMatchObject([{ authorization: basic("me:pw") }]),
+    ];
+  },
   "HTTPS goes through CONNECT, and the proxy alone gets its credentials": async () => {
     const [proxy, site] = [await proxyServer(), await httpsServer(chainOf(certificate))];
     return [

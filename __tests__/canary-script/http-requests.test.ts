@@ -1,6 +1,6 @@
 import { USER_AGENT } from "../../canary-script/http/headers";
 import { httpServer } from "../support/servers";
-import { casesOf, EVERY_WAY, testCases, UP } from "../support/verdicts";
+import { casesOf, down, EVERY_WAY, testCases, UP, verdictOf } from "../support/verdicts";
 
 /** Node's server reads a header as one character to a byte. */
 const asBytes = (text) => Buffer.from(text).toString("latin1");
@@ -37,6 +37,11 @@ testCases(EVERY_WAY, {
         { headersDistinct: { "user-agent": ["Header/2"], host: ["shop.test"] } },
       ],
       [
+        "names the URL's host when Host is empty",
+        { headers: { Host: "" } },
+        { headers: { host: expect.stringMatching(/^127\.0\.0\.1:\d+$/) } },
+      ],
+      [
         "sends a header beyond ASCII as UTF-8",
         { http_method: "POST", body: "é", headers: { "X-Name": "Zoë 正" } },
         { body: "é", headers: { "x-name": asBytes("Zoë 正") } },
@@ -69,4 +74,10 @@ testCases(EVERY_WAY, {
     const { url } = await httpServer((_request, response) => response.end(String((askedAt = performance.now()))));
     return [{ url, wait_time_seconds: 1 }, UP, () => expect(askedAt - madeAt).toBeGreaterThan(990)];
   },
+});
+
+test("a character whose low byte is a line feed cannot start a header of its own", async () => {
+  const { url, requests } = await httpServer();
+  const verdict = await verdictOf({ url, headers: { Connection: "close\u010d\u010aX-Forged: yes" } });
+  expect([verdict, requests]).toMatchObject([down("could not be run"), []]);
 });

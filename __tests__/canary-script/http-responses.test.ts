@@ -5,6 +5,11 @@ import { casesOf, down, EVERY_WAY, testCases, UP } from "../support/verdicts";
 const OK = "HTTP/1.1 200 OK\r\n";
 const FINE = "Content-Length: 4\r\n\r\nfine";
 const wantsFine = { body_contains: "fine" };
+const isFine = { assertions: [{ type: "BODY", operator: "EQUALS", value: "fine" }] };
+const wantsNoLink = {
+  ...wantsFine,
+  assertions: [{ type: "HEADER", header_name: "Link", operator: "EXISTS", value: false }],
+};
 const tolerant = { ...wantsFine, allow_malformed_headers: true };
 
 const failingOnce = (fail) =>
@@ -59,6 +64,11 @@ testCases(EVERY_WAY, {
       ["HEAD with a length is up at once", `${OK}Content-Length: 100\r\n\r\n`, { http_method: "HEAD" }],
       ["HEAD answered with a body is up", OK + FINE, { http_method: "HEAD" }],
       ["204 is up at once", "HTTP/1.1 204 No Content\r\nContent-Type: application/json\r\n\r\n", { type: "api" }],
+      [
+        "304 with a length is up at once",
+        "HTTP/1.1 304 Not Modified\r\nContent-Length: 9\r\n\r\n",
+        { expect_status: 304 },
+      ],
       ["a whole body is up at once", OK + FINE, wantsFine],
     ],
     async (text, settings) => [{ url: await rawUrl(text, { staysOpen: true }), ...settings }, UP],
@@ -88,6 +98,25 @@ testCases(EVERY_WAY, {
       ["fewer bytes than declared", `${OK}Content-Length: 100\r\n\r\nis fine`, wantsFine, down("closed mid-body")],
       ["fewer bytes than declared, when only the status matters", `${OK}Content-Length: 100\r\n\r\nis fine`, {}, UP],
       ["more bytes than declared", `${OK}${FINE} and more`, wantsFine, UP],
+      ["a second response", `${OK}${FINE}HTTP/1.1 500 Oops\r\nContent-Length: 3\r\n\r\nbad`, isFine, UP],
+      [
+        "a second response that has the keyword",
+        `${OK}Content-Length: 2\r\n\r\nno${OK}${FINE}`,
+        wantsFine,
+        down("does not contain"),
+      ],
+      [
+        "a trailer, which is no header",
+        `${OK}Transfer-Encoding: chunked\r\n\r\n4\r\nfine\r\n0\r\nLink: a\r\n\r\n`,
+        wantsNoLink,
+        UP,
+      ],
+      [
+        "103 with many headers",
+        `HTTP/1.1 103 Early Hints\r\n${"Link: a\r\n".repeat(100)}\r\n${OK}${FINE}`,
+        wantsNoLink,
+        UP,
+      ],
       [
         "chunks that split the keyword, with an extension and a trailer",
         `${OK}Transfer-Encoding: chunked\r\n\r\n2;a=b\r\nfi\r\n2\r\nne\r\n0\r\nX-Sum: 1\r\n\r\n`,
@@ -100,7 +129,7 @@ testCases(EVERY_WAY, {
       [
         "102 and 103 before 200",
         `HTTP/1.1 102 Processing\r\n\r\nHTTP/1.1 103 Early Hints\r\nLink: </a.css>\r\n\r\n${OK}${FINE}`,
-        { ...wantsFine, assertions: [{ type: "HEADER", header_name: "Link", operator: "EXISTS", value: false }] },
+        wantsNoLink,
         UP,
       ],
       ["103 before 500", `HTTP/1.1 103 Early Hints\r\n\r\nHTTP/1.1 500 Oops\r\n${FINE}`, {}, down("HTTP 500")],

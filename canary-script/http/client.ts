@@ -1,20 +1,17 @@
-// Opens a connection for one request, and sends the request over HTTP/1.1.
-import { ClientRequest, type IncomingMessage, type RequestOptions } from "node:http";
+// What every way of sending a request shares: the request and the response, and a connection of their own.
+import type { RequestOptions } from "node:http";
 import type { Socket } from "node:net";
 import type { Readable } from "node:stream";
 import type { TLSSocket } from "node:tls";
 import { LIMITS } from "../../model/limits";
 import type { TlsSettings } from "../../model/schema/monitors";
-import { codeOf } from "../../model/util/errors";
 import type { Attempt } from "../engine/attempt";
-import { noteSocketEvent } from "../engine/socket-events";
 import { wireName } from "../net/host-names";
 import type { NameResolver } from "../net/resolver";
 import { connectTcp } from "../net/tcp-connect";
 import { connectTls, startTls } from "../net/tls-connect";
 import type { RequestHeaders } from "./headers";
-import { connectToProxy, openTunnel, proxyRefusal, type HttpProxy } from "./proxy";
-import { responseFailure } from "./response-failure";
+import { connectToProxy, openTunnel, type HttpProxy } from "./proxy";
 import { normalizeResponseHead } from "./response-head";
 
 export interface HttpRequest {
@@ -67,6 +64,7 @@ export function requestOptions({
     ...headers.toObject(),
     Connection: headers.get("connection") ?? "close",
   };
+  sent.Host ||= url.host;
   if (body !== undefined || ["POST", "PUT", "PATCH"].includes(method))
     sent["Content-Length"] = String(Buffer.byteLength(body ?? ""));
   const { hostname, port } = endpointOf(url);
@@ -114,45 +112,3 @@ export async function openConnection(
   if (protocol === "http/1.1") normalizeResponseHead(socket, request.lenient);
   return socket;
 }
-
-export function responseOf(message: IncomingMessage, body: Readable, discard: () => void): HttpResponse {
-  const { statusCode = 0, httpVersion, headersDistinct } = message;
-  const response: HttpResponse = { status: statusCode, httpVersion, headers: headersDistinct, body, discard };
-  // Node reports a parse error to the request alone. To the response it looks like a closed connection.
-  (message as { req?: ClientRequest }).req?.on(
-    "error",
-    (error) => (response.unparsable ||= codeOf(error).startsWith("HPE_")),
-  );
-  return response;
-}
-
-export const sendHttp1: Send = async (request, attempt, resolver) => {
-  const options = requestOptions(request);
-  const { url } = request;
-  // Proxies often allow tunnels to port 443 alone, so a plain request is handed over with its whole URL.
-  const relay = url.protocol === "http:" ? request.proxy : undefined;
-  if (relay) {
-    options.path = url.origin + url.pathname + url.search;
-    Object.assign(options.headers, relay.headers);
-  }
-  const socket = await openConnection(request, "http/1.1", attempt, resolver);
-  options.createConnection = () => socket;
-  attempt.enter("waiting for a response");
-  return new Promise((resolve, reject) => {
-    const respond = (message: IncomingMessage): void => {
-      noteSocketEvent();
-      message.on("error", () => undefined);
-      // Otherwise Node would first say goodbye to a server that has already hung up.
-      message.prependListener("end", () => socket.destroy());
-      if (relay && message.statusCode === 407) return reject(proxyRefusal(407));
-      resolve(responseOf(message, message, () => socket.destroy()));
-    };
-    // Not http.request: Synthetics wraps that function to record every URL, and a URL can hold a secret.
-    const outgoing = new ClientRequest(options, respond);
-    // By default Node silently drops headers after the first 2,000. The limit on their total size still applies.
-    outgoing.maxHeadersCount = 0;
-    outgoing.on("upgrade", respond).on("error", (error) => reject(responseFailure(error)));
-    // Given a string body, Node would write the headers in that string's encoding too, so the body goes as bytes.
-    outgoing.end(request.body === undefined ? undefined : Buffer.from(request.body));
-  });
-};

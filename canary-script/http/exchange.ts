@@ -4,7 +4,8 @@ import { isIdempotent } from "../../model/monitors/monitor-kinds";
 import type { Attempt } from "../engine/attempt";
 import { CheckFailure } from "../engine/verdict";
 import type { NameResolver } from "../net/resolver";
-import { sendHttp1, type HttpRequest, type HttpResponse, type Send } from "./client";
+import type { HttpRequest, HttpResponse, Send } from "./client";
+import { sendHttp1 } from "./http1-client";
 import { Http2Refused, isAlpnRefusal, sendHttp2 } from "./http2-client";
 import { Http1Refused } from "./response-failure";
 

@@ -16,6 +16,16 @@ export function decodeHeader(value: string): string {
   return decoded.includes("\uFFFD") ? value : decoded;
 }
 
+/** From names and values in turn, as Node's parsers give them. */
+export function headersByName(rawHeaders: string[]): NodeJS.Dict<string[]> {
+  const headers = Object.create(null) as NodeJS.Dict<string[]>;
+  for (let index = 0; index < rawHeaders.length; index += 2) {
+    const [name = "", value = ""] = rawHeaders.slice(index, index + 2);
+    (headers[name.toLowerCase()] ??= []).push(value);
+  }
+  return headers;
+}
+
 /** Request headers. Lookup ignores case, and names are sent as they were written. */
 export class RequestHeaders {
   private constructor(private readonly entries: ReadonlyMap<string, [name: string, value: string]>) {}

@@ -5,8 +5,8 @@ import { TLSSocket } from "node:tls";
 import { LIMITS } from "../../model/limits";
 import { codeOf } from "../../model/util/errors";
 import { CheckFailure } from "../engine/verdict";
-import { openConnection, requestOptions, type HttpResponse, type Send } from "./client";
-import { isHttp1Only } from "./headers";
+import { openConnection, requestOptions, type Send } from "./client";
+import { headersByName, isHttp1Only } from "./headers";
 import { responseFailure } from "./response-failure";
 
 const MAX_HEADER_PAIRS = 65_535;
@@ -19,15 +19,6 @@ export class Http2Refused extends CheckFailure {
   constructor() {
     super("tls", "the server does not offer HTTP/2", { nextStep: "Turn it on at the server, or remove http_version." });
   }
-}
-
-function headersByName(rawHeaders: string[]): HttpResponse["headers"] {
-  const headers = Object.create(null) as HttpResponse["headers"];
-  for (let index = 0; index < rawHeaders.length; index += 2) {
-    const [name = "", value = ""] = rawHeaders.slice(index, index + 2);
-    (headers[name] ??= []).push(value);
-  }
-  return headers;
 }
 
 /**

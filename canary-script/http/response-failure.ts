@@ -42,6 +42,9 @@ function parseFailure(code: string, error: ParseError): CheckFailure {
   return notHttp(error);
 }
 
+/** The error for a connection that closes with no response, with the code that Node gives it. */
+export const hangUp = (): Error => Object.assign(new Error("closed without a response"), { code: "ECONNRESET" });
+
 export function responseFailure(error: unknown): Error {
   const code = codeOf(error);
   if (code.startsWith("HPE_")) return parseFailure(code, error as ParseError);

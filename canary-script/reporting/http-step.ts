@@ -8,19 +8,13 @@ import { LIMITS } from "../../model/limits";
 import { isHttp } from "../../model/monitors/monitor-kinds";
 import { referencesIn } from "../../model/monitors/references";
 import type { Monitor } from "../../model/schema/monitors";
+import { codeOf } from "../../model/util/errors";
 import type { Attempt } from "../engine/attempt";
 import type { Verdict } from "../engine/verdict";
 import { within } from "../engine/within";
-import {
-  openConnection,
-  requestOptions,
-  responseOf,
-  sendHttp1,
-  type HttpRequest,
-  type HttpResponse,
-  type Send,
-} from "../http/client";
-import { responseFailure } from "../http/response-failure";
+import { openConnection, requestOptions, type HttpRequest, type HttpResponse, type Send } from "../http/client";
+import { sendHttp1 } from "../http/http1-client";
+import { hangUp, responseFailure } from "../http/response-failure";
 import type { NameResolver } from "../net/resolver";
 import { stepConfig, type Synthetics } from "./runtime";
 import type { StepAgents } from "./step-agents";
@@ -57,10 +51,15 @@ function copyResponse(message: IncomingMessage): HttpResponse {
     let size = 0;
     body.on("data", (chunk: Buffer) => (size += chunk.length) > LIMITS.bodyBytes && message.pause());
   };
-  return responseOf(message, body, discard);
+  const { statusCode = 0, httpVersion, headersDistinct } = message;
+  const response: HttpResponse = { status: statusCode, httpVersion, headers: headersDistinct, body, discard };
+  // Node reports a parse error to the request alone. To the response it looks like a closed connection.
+  (message as { req?: ClientRequest }).req?.on(
+    "error",
+    (error) => (response.unparsable ||= codeOf(error).startsWith("HPE_")),
+  );
+  return response;
 }
-
-const hangUp = (): Error => Object.assign(new Error("closed without a response"), { code: "ECONNRESET" });
 
 /** One use of executeHttpStep. Give `send` to the engine, and its verdict to `finish`. */
 export class HttpStep {
