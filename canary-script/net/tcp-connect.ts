@@ -1,4 +1,4 @@
-import { connect, type Socket } from "node:net";
+import { Socket } from "node:net";
 import { codeOf } from "../../model/util/errors";
 import type { Attempt } from "../engine/attempt";
 import { noteSocketEvent } from "../engine/socket-events";
@@ -65,8 +65,9 @@ export function raceAddresses<S extends Socket>(
   });
 }
 
+// Not net.connect: on Node 20, the options that it passes on cost each socket several hidden classes.
 export const connectToAny = (addresses: readonly string[], port: number, attempt: Attempt): Promise<Socket> =>
-  raceAddresses(addresses, port, attempt, (host) => connect({ host, port }));
+  raceAddresses(addresses, port, attempt, (host) => new Socket().connect(port, host));
 
 export async function connectTcp(
   host: string,

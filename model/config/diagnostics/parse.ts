@@ -31,6 +31,10 @@ const defaultMessage: z.core.$ZodErrorMap = (issue) => {
   return oneOf(typesOf(options), (issue.input as { type?: unknown }).type);
 };
 
+// zod adds `async` to a copy of this. Unless it is already there, Node 20 gives each copy a hidden class of its own,
+// which makes a long list a third slower to validate.
+const PARSE_CONTEXT = { error: defaultMessage, async: false };
+
 interface LocatedIssue {
   path: Path;
   issue: z.core.$ZodIssue;
@@ -66,7 +70,7 @@ export function parseWithDraft<T>(
 ): { parsed: T | undefined; draft: unknown } {
   const coercion: Coercion = { place, reportedPaths: new Set(), originalIndexes: new Map() };
   const draft = coerce(schema, value, coercion, path);
-  const result = schema.safeParse(draft, { error: defaultMessage });
+  const result = schema.safeParse(draft, PARSE_CONTEXT);
   const issues = result.error?.issues.flatMap((issue) => flattenIssue(issue)) ?? [];
   for (const issue of issues) reportIssue(issue, draft, coercion, path);
   return { parsed: result.data, draft };
