@@ -176,7 +176,7 @@ export class Attempt {
     // setImmediate lets the event loop read data that has already arrived before the deadline fails the attempt.
     const timer = setTimeout(
       () => setImmediate(() => this.timer === timer && !this.ended && this.onTimer(deadline)),
-      due - performance.now(),
+      Math.max(0, due - performance.now()),
     );
     this.timer = timer;
   }
