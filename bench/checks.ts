@@ -5,7 +5,7 @@ import { planRuns } from "../model/planning/run-plan";
 import type { RunRecord } from "../model/formats/run-record";
 import { secretReader } from "../model/aws/secrets";
 import { startBlackbox, type Blackbox } from "./blackbox";
-import { DELAY_MS, startEndpoints } from "./endpoints";
+import { DELAY_MS, startEndpoints, startManySites } from "./endpoints";
 import {
   median,
   PERCH,
@@ -96,6 +96,9 @@ export async function* checkRows(): AsyncGenerator<Row> {
     await latencyError(urlsAt(bases.https, 500), { certificate, throttle: SMALL_LAMBDA }),
     "within 60 ms; under 30 s",
   ];
+  // Perch describes each certificate once, so this is its worst case.
+  const sites = urlsAt(await startManySites({ certificate }, 4000), 4000);
+  yield ["4,000 checks, HTTPS, no two with one certificate", await compare(sites, certificate, blackbox), "none"];
 }
 
 export async function* scaleRows(): AsyncGenerator<Row> {
