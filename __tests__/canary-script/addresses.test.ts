@@ -92,14 +92,18 @@ const secondTry = { ...UP, attempts: 2 };
 
   test("the fifth is reached when four never answer", async () => {
     const port = await listen(page(), "127.0.0.5");
-    const { connect } = net;
-    const spy = jest
-      .spyOn(net, "connect")
-      .mockImplementation((to) => (to.host === "127.0.0.5" ? connect(to) : new net.Socket()));
+    const { connect } = net.Socket.prototype;
+    const silent = [];
+    const spy = jest.spyOn(net.Socket.prototype, "connect").mockImplementation(function (toPort, host) {
+      if (host === "127.0.0.5") return connect.call(this, toPort, host);
+      silent.push(host);
+      return this;
+    });
     const resolver = resolverOf([await zoneOf({ "five.test": loopbacks(5) })]);
     const verdict = await verdictOf({ url: `http://five.test:${port}`, timeout_ms: 10_000 }, { resolver });
     spy.mockRestore();
     expect(verdict).toMatchObject(UP);
+    expect(silent).toEqual(loopbacks(4));
   });
 });
 

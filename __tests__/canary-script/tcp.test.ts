@@ -154,7 +154,9 @@ describe("a port that ignores connections", () => {
 test("running out of sockets does not show that a port is closed", async () => {
   const monitor = await serving(() => {}, SHOULD_BE_CLOSED);
   const spent = Object.assign(new Error("too many open files"), { code: "EMFILE" });
-  const connect = jest.spyOn(net, "connect").mockImplementation(() => new net.Socket().destroy(spent));
+  const connect = jest.spyOn(net.Socket.prototype, "connect").mockImplementation(function () {
+    return this.destroy(spent);
+  });
   expect(await verdictOf(monitor).finally(() => connect.mockRestore())).toMatchObject(
     down("EMFILE", { kind: "setup" }),
   );
