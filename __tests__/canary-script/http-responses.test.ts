@@ -1,4 +1,4 @@
-import { rawUrl, urlServing } from "../support/raw-servers";
+import { rawUrl, tcpServer, urlServing } from "../support/raw-servers";
 import { httpServer } from "../support/servers";
 import { casesOf, down, EVERY_WAY, testCases, UP } from "../support/verdicts";
 
@@ -38,6 +38,12 @@ testCases(EVERY_WAY, {
     { ...UP, attempts: 2 },
     (_result, samples = [true]) => expect(samples.filter(Boolean)).toHaveLength(1),
   ],
+  "a reset ends a body that has neither a length nor chunks": async () => {
+    const { port } = await tcpServer((socket) =>
+      socket.once("data", () => socket.write(`${OK}\r\nfine`, () => setTimeout(() => socket.resetAndDestroy(), 200))),
+    );
+    return [{ url: `http://127.0.0.1:${port}`, ...wantsFine }, UP];
+  },
   "404 is not tried again": async () => [
     { url: await urlServing("", {}, 404), retries: 2 },
     down("HTTP 404 Not Found", { attempts: 1 }),
