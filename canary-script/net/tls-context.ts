@@ -29,6 +29,7 @@ function createContext({ ca_certificate: ca, client_certificate: client }: TlsSe
       passphrase: client?.passphrase,
     });
   } catch (error) {
+    if (!ca && !client) throw error;
     throw new CheckFailure("setup", `the client certificate or its key cannot be used: ${wordsOf(codeOf(error))}`, {
       nextStep: "Check that both are PEM, that they belong together, and the passphrase.",
     });
