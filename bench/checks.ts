@@ -96,7 +96,7 @@ export async function* checkRows(): AsyncGenerator<Row> {
     await latencyError(urlsAt(bases.https, 500), { certificate, throttle: SMALL_LAMBDA }),
     "within 60 ms; under 30 s",
   ];
-  // Perch describes each certificate once, so this is its worst case.
+  // Perch parses each certificate once, so this is its worst case.
   const sites = urlsAt(await startManySites({ certificate }, 4000), 4000);
   yield ["4,000 checks, HTTPS, no two with one certificate", await compare(sites, certificate, blackbox), "none"];
 }

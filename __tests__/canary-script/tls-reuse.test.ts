@@ -27,7 +27,7 @@ async function leafAt(server, session = undefined) {
 describe.each(["TLSv1.2", "TLSv1.3"])("a certificate over %s", (maxVersion) => {
   const serving = (certificate) => httpsServer({ ...chainOf(certificate, root), maxVersion });
 
-  test.each([1, 500])("with %i names is described once, whichever server sends it", async (count) => {
+  test.each([1, 500])("with %i names is parsed once, whichever server sends it", async (count) => {
     const certificate = leaf({ hosts: Array.from({ length: count }, (_, index) => `site${index}.test`) });
     expect(await leafAt(await serving(certificate))).toBe(await leafAt(await serving(certificate)));
   });

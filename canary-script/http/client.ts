@@ -1,4 +1,4 @@
-// What every way of sending a request shares: the request and the response, and a connection of their own.
+// The types and the connection setup that are shared by the HTTP/1.1, HTTP/2 and Synthetics senders.
 import type { RequestOptions } from "node:http";
 import type { Socket } from "node:net";
 import type { Readable } from "node:stream";

@@ -16,7 +16,7 @@ export function decodeHeader(value: string): string {
   return decoded.includes("\uFFFD") ? value : decoded;
 }
 
-/** From names and values in turn, as Node's parsers give them. */
+/** Groups Node's flat list of names and values by lower-case name. */
 export function headersByName(rawHeaders: string[]): NodeJS.Dict<string[]> {
   const headers = Object.create(null) as NodeJS.Dict<string[]>;
   for (let index = 0; index < rawHeaders.length; index += 2) {

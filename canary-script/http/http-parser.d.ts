@@ -1,4 +1,5 @@
-// The parser behind Node's own HTTP client, llhttp. Node exports it without documentation or types.
+// The parser behind Node's own HTTP client, llhttp. Node exports it without documentation or types, and
+// means to withdraw it. Before a move to a newer Node, check that it is still there.
 
 declare module "node:_http_common" {
   export class HTTPParser {

@@ -1,5 +1,5 @@
-// Reads one HTTP/1 response from a socket. It uses Node's parser directly, because http.request around it adds a tenth
-// to a check's CPU. Synthetics does use http.request, so tests hold the two to the same verdicts.
+// Reads one HTTP/1 response from a socket. It uses Node's parser directly, because http.request adds about a tenth
+// to a check's CPU. A request that Synthetics sends does go through http.request, so tests check that both agree.
 import { HTTPParser } from "node:_http_common";
 import type { Socket } from "node:net";
 import { Readable } from "node:stream";
@@ -8,6 +8,8 @@ import { noteSocketEvent } from "../engine/socket-events";
 import type { HttpRequest, HttpResponse } from "./client";
 import { headersByName } from "./headers";
 import { hangUp, responseFailure } from "./response-failure";
+
+const [READ_BODY, SKIP_BODY] = [0, 1] as const;
 
 const isInterim = (status: number): boolean => status >= 100 && status < 200 && status !== 101;
 
@@ -32,7 +34,7 @@ class ResponseReader {
     parser[HTTPParser.kOnHeaders] = (rawHeaders) => this.rawHeaders.push(...rawHeaders);
     parser[HTTPParser.kOnHeadersComplete] = (major, minor, rawHeaders, _method, _url, status) => {
       this.readHead(status, `${major}.${minor}`, rawHeaders ?? this.rawHeaders.splice(0));
-      return this.request.method === "HEAD" || isInterim(status) || status === 304 ? 1 : 0;
+      return this.request.method === "HEAD" || isInterim(status) || status === 304 ? SKIP_BODY : READ_BODY;
     };
     parser[HTTPParser.kOnBody] = (chunk) => this.readBodyChunk(chunk);
     parser[HTTPParser.kOnMessageComplete] = () => this.endBody();
@@ -73,6 +75,7 @@ class ResponseReader {
     this.socket.destroy();
   }
 
+  /** As in http.request, a close or a reset completes a body that has neither a length nor chunks. */
   private endInput(cause: Error): void {
     this.parser.finish();
     if (!this.complete) this.fail(cause);

@@ -1,5 +1,5 @@
-// Having Node describe a certificate takes a tenth of a check's CPU. Monitors share certificates, and a reused Lambda
-// process meets the same ones in every run, so a description is kept under the certificate's exact bytes.
+// Parsing the server's certificate takes a tenth of a check's CPU. Monitors share certificates, and a reused Lambda
+// process meets the same ones in every run, so the result is kept under the certificate's exact bytes.
 // No verdict is kept: each handshake is verified, and the name and the dates are checked each time.
 import { TLSSocket, type PeerCertificate } from "node:tls";
 import { TextCache } from "../../model/util/text-cache";
@@ -8,7 +8,7 @@ import { TextCache } from "../../model/util/text-cache";
 const PEER_FIELD = 0xa3;
 
 // Room for more than a thousand certificates of the usual size.
-const described = new TextCache<PeerCertificate>(2 * 1024 * 1024);
+const parsed = new TextCache<PeerCertificate>(2 * 1024 * 1024);
 
 /** Where the content of the DER element at `offset` lies. */
 function contentAt(der: Buffer, offset: number): { start: number; end: number } {
@@ -32,10 +32,10 @@ function certificateIn(session: Buffer | undefined): string | undefined {
 /** The server's own certificate. Other checks may get the same object, so do not change it. */
 export function readLeaf(socket: TLSSocket): PeerCertificate {
   const bytes = certificateIn(socket.getSession());
-  const known = bytes && described.get(bytes);
+  const known = bytes && parsed.get(bytes);
   if (known) return known;
   const leaf = TLSSocket.prototype.getPeerCertificate.call(socket, false);
   // Should OpenSSL change its session's form, nothing is kept, and so no certificate can be taken for another.
-  if (bytes && bytes === leaf.raw?.toString("latin1")) described.add(bytes, leaf);
+  if (bytes && bytes === leaf.raw?.toString("latin1")) parsed.add(bytes, leaf);
   return leaf;
 }

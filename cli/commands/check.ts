@@ -9,7 +9,7 @@ import { UserError } from "../../model/util/errors";
 import { plural } from "../../model/util/text";
 import { CONFIG_OPTION, defineCommand, JSON_OPTION, pickByName } from "../command";
 import { localSecretReader } from "../local/secrets";
-import { tuneCompiler } from "../local/tune-compiler";
+import { tuneV8 } from "../local/tune-v8";
 import { headingRow, paint, printable, printJson, progressLine, table } from "../terminal";
 import { traceLines } from "../trace-lines";
 
@@ -82,7 +82,7 @@ export const command = defineCommand({
     verbose: { help: "Show each attempt: addresses, timings, certificates and assertions." },
   },
   async run(flags, names) {
-    tuneCompiler();
+    tuneV8();
     const { config } = await loadConfig(flags.config);
     const paused = names.length === 0 ? config.monitors.filter(isPaused) : [];
     const named = pickByName(config.monitors, names, "monitor", config.source);

@@ -1,4 +1,4 @@
-// Before Node 24, V8 optimizes late and slowly, so a run of thousands of checks is mostly over by the time it has.
+// Suits V8 to a short run of thousands of checks. Before Node 24, such a run is mostly over before V8 has optimized it.
 import { setFlagsFromString } from "node:v8";
 
 const INLINE_LESS = "--max-inlined-bytecode-size-cumulative=200";
@@ -12,6 +12,6 @@ const FLAGS_BY_NODE: Record<number, string[]> = {
 };
 
 /** Call it after the imports: a changed flag makes V8 compile Node's own modules anew when they are loaded. */
-export function tuneCompiler(): void {
+export function tuneV8(): void {
   for (const flag of FLAGS_BY_NODE[parseInt(process.versions.node)] ?? []) setFlagsFromString(flag);
 }
