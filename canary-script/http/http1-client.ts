@@ -1,12 +1,14 @@
 // Sends one request over HTTP/1.1, on a connection of its own.
+// Never use http.request here: Synthetics wraps that function to record every URL, and a URL can hold a secret.
 import { validateHeaderName, validateHeaderValue } from "node:http";
 import { openConnection, requestOptions, type HttpRequest, type Send } from "./client";
 import { readResponse } from "./http1-response";
 import { proxyRefusal } from "./proxy";
 
-function serialize(request: HttpRequest, target: string): Buffer {
-  let head = `${request.method} ${target} HTTP/1.1\r\n`;
-  for (const [name, value] of Object.entries(requestOptions(request).headers)) {
+function serialize(request: HttpRequest, origin = ""): Buffer {
+  const { method, path, headers } = requestOptions(request);
+  let head = `${method} ${origin}${path} HTTP/1.1\r\n`;
+  for (const [name, value] of Object.entries(headers)) {
     validateHeaderName(name);
     validateHeaderValue(name, value);
     head += `${name}: ${value}\r\n`;
@@ -17,12 +19,11 @@ function serialize(request: HttpRequest, target: string): Buffer {
 
 export const sendHttp1: Send = async (request, attempt, resolver) => {
   const { url } = request;
-  const path = url.pathname + url.search;
   // Proxies often allow tunnels to port 443 alone, so a plain request is handed over with its whole URL.
   const relay = url.protocol === "http:" ? request.proxy : undefined;
   const bytes = relay
-    ? serialize({ ...request, headers: request.headers.with(relay.headers) }, url.origin + path)
-    : serialize(request, path);
+    ? serialize({ ...request, headers: request.headers.with(relay.headers) }, url.origin)
+    : serialize(request);
   const socket = await openConnection(request, "http/1.1", attempt, resolver);
   attempt.enter("waiting for a response");
   socket.write(bytes);
