@@ -97,7 +97,7 @@ export async function* checkRows(): AsyncGenerator<Row> {
     "within 60 ms; under 30 s",
   ];
   // Perch parses each certificate once, so this is its worst case.
-  const sites = urlsAt(await startManySites({ certificate }, 4000), 4000);
+  const sites = urlsAt(await startManySites(4000), 4000);
   yield ["4,000 checks, HTTPS, no two with one certificate", await compare(sites, certificate, blackbox), "none"];
 }
 

@@ -45,7 +45,7 @@ export async function startEndpoints(): Promise<Endpoints> {
 }
 
 /** One run of openssl signs them all. They differ in their serial numbers. */
-function issueCertificates(issuer: string, count: number): string {
+function issueCertificates(count: number): string {
   const request = scratchFile("request.pem", openssl(`req -new -subj /CN=site ${ADDRESS} -key`, KEY));
   const settings = [
     "[issuer]",
@@ -59,13 +59,16 @@ function issueCertificates(issuer: string, count: number): string {
   ];
   return openssl(
     "ca -batch -notext -name issuer -policy names -md sha256 -days 2",
-    ...["-config", scratchFile("issuer.cnf", settings.join("\n")), "-cert", issuer, "-keyfile", KEY],
+    ...["-config", scratchFile("issuer.cnf", settings.join("\n")), "-cert", CERTIFICATE, "-keyfile", KEY],
     ...["-infiles", ...Array<string>(count).fill(request)],
   );
 }
 
-/** An HTTPS endpoint that presents the next of `count` certificates on each connection, as that many sites would. */
-export async function startManySites({ certificate }: Pick<Endpoints, "certificate">, count: number): Promise<string> {
+/**
+ * An HTTPS endpoint that presents the next of `count` certificates on each connection, as that many sites would.
+ * Call `startEndpoints` first, whose certificate signs them.
+ */
+export async function startManySites(count: number): Promise<string> {
   const servers = `
     const contexts = cert.match(/-----BEGIN[^]+?END CERTIFICATE-----/g).map((cert) => tls.createSecureContext({ cert, key }));
     const site = http.createServer(respond);
@@ -74,6 +77,6 @@ export async function startManySites({ certificate }: Pick<Endpoints, "certifica
       const secureContext = contexts[connections++ % contexts.length];
       site.emit("connection", new tls.TLSSocket(socket, { isServer: true, secureContext }));
     })];`;
-  const [port] = await startServers(servers, scratchFile("sites.pem", issueCertificates(certificate, count)));
+  const [port] = await startServers(servers, scratchFile("sites.pem", issueCertificates(count)));
   return `https://127.0.0.1:${port}`;
 }
