@@ -1,7 +1,4 @@
 // Checks share what is slow to make for a handshake. None of it may carry one check's verdict over to another.
-import { once } from "node:events";
-import { connect } from "node:tls";
-import { readLeaf } from "../../canary-script/net/leaf-certificate";
 import { contextFor } from "../../canary-script/net/tls-context";
 import { chainOf, httpsServer, mint } from "../support/certificates";
 import { down, UP, verdictOf } from "../support/verdicts";
@@ -9,46 +6,16 @@ import { down, UP, verdictOf } from "../support/verdicts";
 const root = mint();
 const leaf = (more = {}) => mint({ hosts: ["www.test"], issuer: root, ...more });
 
-async function handshake({ port }) {
-  const socket = connect({ host: "127.0.0.1", port, rejectUnauthorized: false });
-  await once(socket, "secureConnect");
-  return socket;
-}
-
-async function leafAt(server, session = undefined) {
-  const socket = await handshake(server);
-  if (session) socket.getSession = () => session;
-  const found = readLeaf(socket);
-  expect(found).toEqual(socket.getPeerCertificate());
-  socket.destroy();
-  return found;
-}
-
-describe.each(["TLSv1.2", "TLSv1.3"])("a certificate over %s", (maxVersion) => {
-  const serving = (certificate) => httpsServer({ ...chainOf(certificate, root), maxVersion });
-
-  test.each([1, 500])("with %i names is parsed once, whichever server sends it", async (count) => {
-    const certificate = leaf({ hosts: Array.from({ length: count }, (_, index) => `site${index}.test`) });
-    expect(await leafAt(await serving(certificate))).toBe(await leafAt(await serving(certificate)));
-  });
-
-  test("is not taken for the one that it renews, with the same key and names", async () => {
-    const old = leaf({ days: 3 });
-    const before = await leafAt(await serving(old));
-    const after = await leafAt(await serving(leaf({ keys: old.keys })));
-    expect(Date.parse(after.valid_to)).toBeGreaterThan(Date.parse(before.valid_to));
-  });
-});
-
-test.each([
-  ["something else in the certificate's place", "3005a303040100"],
-  ["no certificate", "3003020101"],
-])("a session with %s does not mix two certificates up", async (_title, hex) => {
-  for (const name of ["a.test", "b.test"]) {
-    const found = await leafAt(await httpsServer(chainOf(leaf({ hosts: [name] }))), Buffer.from(hex, "hex"));
-    expect(found.subject.CN).toBe(name);
-  }
-});
+test.each(["TLSv1.2", "TLSv1.3"])(
+  "twenty sites with a certificate each get twenty verdicts over %s",
+  async (maxVersion) => {
+    for (let index = 0; index < 20; index++) {
+      const host = `${"s".repeat(index + 1)}.test`;
+      const { port } = await httpsServer({ ...chainOf(leaf({ hosts: [host] }), root), maxVersion });
+      expect(await verdictOf({ url: `https://${host}:${port}`, ca_certificate: root.cert })).toMatchObject(UP);
+    }
+  },
+);
 
 test("a certificate that has passed is judged afresh for each monitor", async () => {
   const { port } = await httpsServer(chainOf(leaf(), root));

@@ -8,7 +8,6 @@ import type { Attempt } from "../engine/attempt";
 import { noteSocketEvent } from "../engine/socket-events";
 import { earliestExpiry } from "./certificate-path";
 import { canonicalName, wireName } from "./host-names";
-import { readLeaf } from "./leaf-certificate";
 import { networkFailure } from "./network-failure";
 import type { NameResolver } from "./resolver";
 import { raceAddresses } from "./tcp-connect";
@@ -103,19 +102,6 @@ function clientOptions(host: string, settings: HandshakeSettings): ConnectionOpt
   };
 }
 
-/** Node reads the whole chain for checkServerIdentity, which takes longer than the handshake. Only the leaf is needed. */
-function skipNeedlessReads(secure: TLSSocket): void {
-  let leaf: PeerCertificate | undefined;
-  const readChain = secure.getPeerCertificate.bind(secure, true);
-  const readKeyInfo = secure.getEphemeralKeyInfo.bind(secure);
-  Object.assign(secure, {
-    // Node reads this only to refuse a weak Diffie-Hellman group, and TLS 1.3 has none.
-    getEphemeralKeyInfo: () => (secure.getProtocol() === "TLSv1.3" ? {} : readKeyInfo()),
-    // The leaf is kept for later calls too, since reading the chain removes it from the socket.
-    getPeerCertificate: (detailed: boolean) => (detailed && leaf ? readChain() : (leaf ??= readLeaf(secure))),
-  });
-}
-
 /** Waits for a full handshake. Nothing is written to the socket until the certificate has passed. */
 async function finishHandshake(
   secure: TLSSocket,
@@ -125,7 +111,6 @@ async function finishHandshake(
 ): Promise<TLSSocket> {
   attempt.enter("in the TLS handshake");
   const { tls } = settings;
-  skipNeedlessReads(secure);
   const chainError = await new Promise<string | undefined>((resolve, reject) => {
     secure.once("secureConnect", () => {
       noteSocketEvent();
