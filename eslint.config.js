@@ -3,7 +3,7 @@ const globals = require("globals");
 const typescript = require("typescript-eslint");
 const noImportCycles = require("./scripts/eslint/no-import-cycles.js");
 
-const LAYERS = ["model", "canary-script", "status-lambda", "frontend", "lib", "cli"];
+const LAYERS = ["model", "canary-script", "status-lambda", "api-lambda", "importers", "frontend", "lib", "cli"];
 
 const OUTSIDE_THE_PRODUCT = ["bench", "scripts", "__tests__", "examples"];
 
@@ -53,6 +53,8 @@ module.exports = typescript.config(
   layer("model/**", ["model"]),
   layer("canary-script/**", ["canary-script", "model"]),
   layer("status-lambda/**", ["status-lambda", "model"]),
+  layer("api-lambda/**", ["api-lambda", "model"]),
+  layer("importers/**", ["importers", "model"]),
   layer("frontend/**", ["frontend"], { modelFiles: BROWSER_SAFE }),
   layer("lib/**", ["lib", "model"]),
   layer("cli/**", LAYERS),

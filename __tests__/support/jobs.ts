@@ -1,4 +1,4 @@
-import { receivePing } from "../../canary-script/push/receive-ping";
+import { receivePing } from "../../api-lambda/pings/receive-ping";
 import { secretReader } from "../../model/aws/secrets";
 import { plannedJobsOf, planStatus } from "../../model/planning/status-plan";
 import { JOBS, registerJobs } from "../../model/push/jobs";

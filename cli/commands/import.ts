@@ -1,9 +1,10 @@
 import { existsSync, writeFileSync } from "node:fs";
 import { dirname, resolve } from "node:path";
+import { importPaths } from "../../importers";
+import { monthlyPriceOf } from "../../lib/cost/price";
 import { UserError } from "../../model/util/errors";
 import { CommandFailure, defineCommand } from "../command";
-import { importPaths } from "../import";
-import { configText, reportOf, secretsScript } from "../import/report";
+import { configText, reportOf, secretsScript } from "../import-report";
 
 function checkNewFile(path: string): void {
   if (existsSync(path))
@@ -35,7 +36,10 @@ export const command = defineCommand({
     if (output !== undefined && secrets !== undefined && resolve(output) === resolve(secrets))
       throw new UserError("--output and --secrets name the same file. Give each its own.");
     for (const path of [output, secrets]) if (path !== undefined) checkNewFile(path);
-    const result = await importPaths(paths.map((path) => resolve(path)));
+    const result = await importPaths(
+      paths.map((path) => resolve(path)),
+      monthlyPriceOf,
+    );
     const report = reportOf(result);
     if (result.values.monitors.length === 0) throw new CommandFailure(report.join("\n"));
 

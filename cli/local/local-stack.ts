@@ -1,7 +1,7 @@
 // The deployed parts, wired together in one process over a folder.
 import { join } from "node:path";
 import { Semaphore } from "../../canary-script/engine/semaphore";
-import type { PingServices } from "../../canary-script/push/receive-ping";
+import type { PingServices } from "../../api-lambda/pings/receive-ping";
 import { runCanary } from "../../canary-script/run-canary";
 import { siteAssets } from "../../lib/code/site-assets";
 import { DOCUMENTS_PREFIX, STATE_KEY } from "../../model/aws/names";

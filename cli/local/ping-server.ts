@@ -1,6 +1,6 @@
 // Takes pings as API Gateway would pass them to the ping Lambda.
 import type { IncomingMessage, ServerResponse } from "node:http";
-import { receivePing, type PingServices } from "../../canary-script/push/receive-ping";
+import { receivePing, type PingServices } from "../../api-lambda/pings/receive-ping";
 
 /** Lambda's limit on a request. */
 const MAX_BODY_BYTES = 6 * 1024 * 1024;

@@ -3,7 +3,7 @@ import { readFile, realpath } from "node:fs/promises";
 import { createServer, type IncomingMessage, type Server } from "node:http";
 import type { AddressInfo } from "node:net";
 import { join, sep } from "node:path";
-import type { PingServices } from "../../canary-script/push/receive-ping";
+import type { PingServices } from "../../api-lambda/pings/receive-ping";
 import { PRIVATE_CACHE_CONTROL } from "../../model/formats/password";
 import { cacheControlOf, contentTypeOf, NOT_FOUND_PAGE, RESPONSE_HEADERS } from "../../model/formats/site";
 import { isPingPath, servePing } from "./ping-server";

@@ -69,5 +69,5 @@ export function statusFiles(plan: StatusPlan): Files {
 }
 
 export function pingFiles(): Files {
-  return new Map([["index.js", handlerBundle("canary-script/ping-handler.ts")]]);
+  return new Map([["index.js", handlerBundle("api-lambda/ping-handler.ts")]]);
 }

@@ -1,0 +1,109 @@
+// Kuma's notifications, as channels and email addresses.
+import { parseUrl } from "../../model/util/url";
+import { emailAddressesIn, noteLostChannel, noteOtherFormat } from "../common/channels";
+import type { AlertRoutes, Keys } from "../common/draft";
+import { Notes } from "../common/notes";
+import { Section } from "../common/section";
+import type { SourceVariables } from "../common/source-variables";
+import { jsonIn } from "./tables";
+
+/** `newSecret` stands for a credential that Perch needs and Kuma did not. */
+type Converter = (config: Section, newSecret: (key: string, origin: string) => string) => Keys;
+
+const ntfy: Converter = (config, newSecret) => {
+  const method = config.text("ntfyAuthenticationMethod") ?? (config.has("ntfyusername") ? "usernamePassword" : "none");
+  const tokens: Keys = {
+    accessToken: config.text("ntfyaccesstoken"),
+    usernamePassword: newSecret("token", "an access token for the ntfy user, as Perch sends no password"),
+  };
+  return {
+    type: "ntfy",
+    topic: config.text("ntfytopic"),
+    token: tokens[method],
+    api_url: config.text("ntfyserverurl"),
+  };
+};
+
+const webhook: Converter = (config, newSecret) => {
+  config.notes.add(
+    "action",
+    "A webhook now gets Perch's JSON, and none of Kuma's extra headers. Change its receiver to match.",
+  );
+  const signing_secret = newSecret(
+    "signing_secret",
+    "any long random text, with which the receiver can verify messages",
+  );
+  return { type: "webhook", webhook_url: config.text("webhookURL"), signing_secret };
+};
+
+/** By Kuma's name for the service, in lower case. */
+const CHANNELS = new Map<string, Converter>(
+  Object.entries({
+    slack: (config) => ({ type: "slack", webhook_url: config.text("slackwebhookURL") }),
+    mattermost: (config) => {
+      const keys = { type: "slack", webhook_url: config.text("mattermostWebhookUrl") };
+      noteOtherFormat("mattermost", keys, config.notes);
+      return keys;
+    },
+    discord: (config) => ({ type: "discord", webhook_url: config.text("discordWebhookUrl") }),
+    teams: (config) => ({ type: "teams", webhook_url: config.text("webhookUrl") }),
+    googlechat: (config) => ({ type: "google_chat", webhook_url: config.text("googleChatWebhookURL") }),
+    telegram: (config) => ({
+      type: "telegram",
+      bot_token: config.text("telegramBotToken"),
+      chat_id: config.text("telegramChatID"),
+      message_thread_id: config.number("telegramMessageThreadID"),
+      api_url: config.text("telegramServerUrl"),
+    }),
+    pagerduty: (config) => ({
+      type: "pagerduty",
+      routing_key: config.text("pagerdutyIntegrationKey"),
+      severity: config.text("pagerdutyPriority") ?? "warning",
+      api_url: parseUrl(config.text("pagerdutyIntegrationUrl") ?? "")?.origin,
+    }),
+    pushover: (config) => ({
+      type: "pushover",
+      token: config.text("pushoverapptoken"),
+      user: config.text("pushoveruserkey"),
+      priority: config.number("pushoverpriority") ?? 0,
+      device: config.text("pushoverdevice"),
+      sound: config.text("pushoversounds"),
+    }),
+    gotify: (config) => ({
+      type: "gotify",
+      api_url: config.text("gotifyserverurl"),
+      token: config.text("gotifyapplicationToken"),
+      priority: config.number("gotifyPriority"),
+    }),
+    ntfy,
+    webhook,
+  } satisfies Record<string, Converter>),
+);
+
+/** For the notifications of one monitor, whose `notes` these are. */
+export function convertNotifications(
+  rows: readonly Section[],
+  remindMinutes: number | undefined,
+  notes: Notes,
+  variables: SourceVariables,
+): AlertRoutes {
+  const routes: Required<AlertRoutes> = { channels: [], emails: [] };
+  for (const row of rows) {
+    const config = new Section(jsonIn(row, "config"), notes);
+    const type = config.text("type") ?? "an unknown service";
+    const title = row.text("name") ?? type;
+    const newSecret = (key: string, origin: string): string =>
+      variables.newSecret(`${type}-${row.text("id")}-${key}`, origin);
+    const keys = CHANNELS.get(type.toLowerCase())?.(config, newSecret);
+    if (keys) routes.channels.push({ title, keys: { ...keys, remind_every_minutes: remindMinutes } });
+    else if (type === "smtp")
+      routes.emails.push(...["smtpTo", "smtpCC", "smtpBCC"].flatMap((key) => emailAddressesIn(config.text(key))));
+    else if (type === "apprise")
+      notes.add(
+        "action",
+        `Alerts through ${title} are lost. Store its URL on an Apprise API server, and add an apprise channel.`,
+      );
+    else noteLostChannel(type, notes);
+  }
+  return routes;
+}
