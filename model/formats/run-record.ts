@@ -43,6 +43,13 @@ export interface RunResult {
   trace?: AttemptTrace[];
 }
 
+/** Monitors that got no verdict through a fault of Perch's own, such as a bug or a secret store that does not answer. */
+export interface Unchecked {
+  /** The same from run to run for one fault. It holds nothing observed, so it can be logged and sent. */
+  summary: string;
+  names: string[];
+}
+
 export interface RunRecord {
   version: 1 | typeof RUN_RECORD_VERSION;
   canary: string;
@@ -57,6 +64,8 @@ export interface RunRecord {
   regions?: string[];
   /** A monitor that was never tried is absent. */
   results: RunResult[];
+  /** Absent when Perch could check everything. */
+  unchecked?: Unchecked[];
 }
 
 /** Keys sort by time, so that a listing can start at any moment. */
