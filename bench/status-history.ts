@@ -19,7 +19,7 @@ function recordAt(run: RunPlan, region: string, at: number, failureRate: number)
       ? { name, status: "down", kind: "timeout", attempts: 3 }
       : { name, status: "up", latencyMs: 50 + Math.floor(random() * 300), attempts: 1 },
   );
-  const { canary, intervalSeconds, timeoutSeconds, quorum, regions = [region] } = run;
+  const { canary, intervalSeconds, timeoutSeconds, quorum, locations: regions = [region] } = run;
   const startedAt = iso(at + Math.floor(random() * 2000));
   return {
     version: RUN_RECORD_VERSION,
@@ -36,7 +36,9 @@ function recordAt(run: RunPlan, region: string, at: number, failureRate: number)
 
 /** Every shard's and region's record of one round. */
 export function roundAt(runs: readonly RunPlan[], at: number, failureRate = 0): RunRecord[] {
-  return runs.flatMap((run) => (run.regions ?? ["us-east-1"]).map((region) => recordAt(run, region, at, failureRate)));
+  return runs.flatMap((run) =>
+    (run.locations ?? ["us-east-1"]).map((region) => recordAt(run, region, at, failureRate)),
+  );
 }
 
 /** One short run that may fail, and one long one that stands in for six hours of passes. */

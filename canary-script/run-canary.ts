@@ -1,10 +1,10 @@
 // One run: check every monitor, report a step for each, store the record, and end with the heartbeat.
 import type { SecretReader } from "../model/aws/secrets";
 import { FAILURE_LOG_MARK, HEARTBEAT_STEP, RUN_RECORD_VERSION, type RunRecord } from "../model/formats/run-record";
-import { needsSingleSample } from "../model/monitors/alerting";
-import { requirementsOf, verdictsAwaitedBy } from "../model/monitors/dependencies";
-import { isPush } from "../model/monitors/push";
-import { judgesPush, type RunPlan } from "../model/planning/run-plan";
+import { alarmPolicyOf } from "../model/monitors/alerting";
+import { verdictsAwaitedBy } from "../model/monitors/dependencies";
+import { monitorsCheckedAt, votesOn, type PlacedMonitor } from "../model/planning/placement";
+import type { RunPlan } from "../model/planning/run-plan";
 import { RESERVES } from "../model/planning/time-budget";
 import type { Monitor } from "../model/schema/monitors";
 import type { DocumentStore } from "../model/storage/document";
@@ -101,7 +101,7 @@ class CanaryRun {
   private async takeFirstTurn(checks: CheckRun, monitor: Monitor, agents: StepAgents): Promise<boolean> {
     const { steps } = this.services;
     // The request's step can fail though the verdict is a pass, so it may have to go without a metric.
-    const carriesVerdict = !needsSingleSample(monitor);
+    const carriesVerdict = !alarmPolicyOf(monitor).verdictOnly;
     const asStep = carriesVerdict ? monitor : { ...monitor, name: `${monitor.name} request`, alarm: false };
     const step =
       steps.executeHttpStep && runtimeCanSend(monitor)
@@ -132,14 +132,14 @@ class CanaryRun {
     await stored;
   }
 
-  /** One region judges a push monitor. Another reads its pings only for the sake of its dependants. */
-  private asJudgedHere(verdict: Verdict): Verdict {
-    if (!judgesPush(this.plan, this.services.region)) return { ...verdict, status: "unknown" };
-    return this.plan.regions ? { ...verdict, soleVoter: true } : verdict;
+  /** A location that has no vote on a monitor checks it only for the sake of its dependants. */
+  private asJudgedHere(monitor: PlacedMonitor, verdict: Verdict): Verdict {
+    if (!votesOn(this.services.region, monitor)) return { ...verdict, status: "unknown" };
+    return monitor.soleVoter ? { ...verdict, soleVoter: true } : verdict;
   }
 
   private recordVerdict(monitor: Monitor, checked: Verdict | undefined): Verdict | undefined {
-    const verdict = checked && isPush(monitor) ? this.asJudgedHere(checked) : checked;
+    const verdict = checked && this.asJudgedHere(monitor, checked);
     if (verdict) this.verdicts.push(verdict);
     if (verdict?.status === "down")
       this.services.log.error(`${FAILURE_LOG_MARK} monitor=${verdict.name} reason=${verdict.summary};`);
@@ -166,7 +166,7 @@ class CanaryRun {
       intervalSeconds,
       timeoutSeconds,
       quorum,
-      regions: this.plan.regions ?? [this.services.region],
+      regions: this.plan.locations ?? [this.services.region],
     };
     try {
       await this.services.storeRecord({ version: RUN_RECORD_VERSION, ...run, results });
@@ -187,12 +187,6 @@ function failIf(message: string | undefined): Promise<void> {
   return message === undefined ? Promise.resolve() : Promise.reject(new Error(message));
 }
 
-function monitorsIn(region: string, plan: RunPlan): Monitor[] {
-  if (judgesPush(plan, region)) return plan.monitors;
-  const required = new Set(plan.monitors.flatMap(requirementsOf));
-  return plan.monitors.filter((monitor) => !isPush(monitor) || required.has(monitor.name));
-}
-
 export function runCanary(plan: RunPlan, services: CanaryServices): Promise<void> {
-  return new CanaryRun({ ...plan, monitors: monitorsIn(services.region, plan) }, services).run();
+  return new CanaryRun({ ...plan, monitors: monitorsCheckedAt(services.region, plan.monitors) }, services).run();
 }

@@ -9,6 +9,7 @@ import { Construct } from "constructs";
 import type { Config } from "../model/config/config";
 import { isPush } from "../model/monitors/push";
 import { planAlarms } from "../model/planning/alarm-plan";
+import { checkingRegionsOf } from "../model/planning/placement";
 import { planRuns } from "../model/planning/run-plan";
 import { planStatus } from "../model/planning/status-plan";
 import { dashboardWidgets } from "./alerting/dashboard-body";
@@ -75,7 +76,7 @@ export class Monitoring extends Construct {
     };
 
     // The home region keeps its id whether or not checks run there, so that adding regions replaces nothing.
-    const regionNames = config.regions ?? [homeRegion];
+    const regionNames = checkingRegionsOf(config, homeRegion);
     const home = new Region(this, "home", context, {
       ...shared,
       plans: regionNames.includes(homeRegion) ? plans : [],

@@ -3,6 +3,7 @@ import type { Construct } from "constructs";
 import type { Config } from "../model/config/config";
 import { ConfigError, Place } from "../model/config/diagnostics/problems";
 import { validateConfig } from "../model/config/validate";
+import { checkingRegionsOf } from "../model/planning/placement";
 import { planRuns } from "../model/planning/run-plan";
 import type { PerchConfig } from "../model/schema/config";
 import { mapStrings } from "../model/util/collections";
@@ -34,7 +35,8 @@ function regionOfProvider(stack: TerraformStack): string | undefined {
 
 /** The names that a config uses in AWS, once for each region. */
 function awsNamesOf(config: Config): { name: string; region: string | undefined }[] {
-  const { project_name, aws_region: home, regions = [home], scriptedCanaries } = config;
+  const { project_name, aws_region: home, scriptedCanaries } = config;
+  const regions = checkingRegionsOf(config, home);
   const canary = (name: string): string => `a canary is named "${name}"`;
   return [
     ...[home, ...regions].map((region) => ({ name: `project_name is "${project_name}"`, region })),

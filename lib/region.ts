@@ -7,6 +7,7 @@ import { Construct } from "constructs";
 import { topicName } from "../model/aws/names";
 import type { ScriptedCanary } from "../model/config/resolve/scripts";
 import { alarmsOfKind, type PlannedAlarm } from "../model/planning/alarm-plan";
+import { checkingRegionsOf } from "../model/planning/placement";
 import type { RunPlan } from "../model/planning/run-plan";
 import { unique } from "../model/util/collections";
 import { shortHash } from "../model/util/short-hash";
@@ -27,10 +28,6 @@ export interface RegionProps extends Omit<AlarmLinks, "topicArn"> {
   history: S3Bucket;
   /** The CloudFront distribution. */
   page: ITerraformDependable;
-}
-
-function shardId({ ownInterval, intervalSeconds, shard }: RunPlan): string {
-  return `${ownInterval ? `every-${intervalSeconds / 60}m-` : ""}shard-${shard}`;
 }
 
 /** What runs in one region: its canaries, their alarms, and the topic that those notify. */
@@ -58,15 +55,15 @@ export class Region extends Construct {
     const planned = alarms.filter((alarm) => alarm.region === region);
     // Terraform cannot wait for a canary's first run. It can wait for CloudFront, which takes longer on a first deploy.
     const afterFirstRun = (canary: ITerraformDependable): ITerraformDependable[] => [canary, page];
-    const ownIntervals = plans.filter((plan) => plan.ownInterval);
-    const checksHere = config.monitors.length > 0 && (config.regions?.includes(region) ?? true);
-    if (checksHere && ownIntervals.length === plans.length)
-      this.role = createRoleAlone(new Construct(this, "shard-0"), context, ownIntervals, history);
+    const borrowers = plans.filter((plan) => plan.borrowsRole);
+    const checksHere = config.monitors.length > 0 && checkingRegionsOf(config, context.homeRegion).includes(region);
+    if (checksHere && borrowers.length === plans.length)
+      this.role = createRoleAlone(new Construct(this, "shard-0"), context, borrowers, history);
     for (const plan of plans) {
-      const shard = new Construct(this, shardId(plan));
-      const sharing = plan.ownInterval
+      const shard = new Construct(this, plan.id);
+      const sharing = plan.borrowsRole
         ? { sharedRole: this.role, sharedWith: [] }
-        : { sharedWith: this.role ? [] : ownIntervals };
+        : { sharedWith: this.role ? [] : borrowers };
       const runner = createRunner(shard, context, { plan, history, bucket, ...sharing });
       this.role ??= runner.role;
       this.runners.push(runner);

@@ -57,11 +57,17 @@ class Story {
     if (wasChecked && !(monitor.listed && monitor.enabled)) monitor.events.push({ at: this.world.now, stop: true });
   }
 
+  /** To the stack's regions, to one place, or to two that each judge it alone, as a move that is half done leaves it. */
+  moveMonitor(monitor) {
+    monitor.judgedAloneBy = this.pick([undefined, REGIONS.slice(0, 1), REGIONS.slice(1, 2), REGIONS.slice(0, 2)]);
+  }
+
   async deploy() {
     // A deploy takes minutes, in which the runs under way finish.
     await this.deliver(this.late.splice(0));
     await this.settle();
-    if (this.chance(0.6)) this.editMonitor(this.pick(this.monitors));
+    if (this.chance(0.25)) this.moveMonitor(this.pick(this.monitors));
+    else if (this.chance(0.6)) this.editMonitor(this.pick(this.monitors));
     else {
       this.regions = REGIONS.filter(() => this.chance(0.7));
       if (this.regions.length === 0) this.regions = [this.pick(REGIONS)];
@@ -96,10 +102,12 @@ class Story {
     const staleAt = at + 2 * INTERVAL + timeoutSeconds * 1000;
     const results = { steady: "up" };
     for (const monitor of this.monitors.filter(({ listed, enabled }) => listed && enabled)) {
+      if (monitor.judgedAloneBy?.includes(region) === false) continue;
       const isBlocked = monitor.health !== "maintenance" && (this.blocked.has(region) || this.chance(0.02));
       const status = isBlocked ? "down" : (monitor.health ?? "up");
-      results[monitor.name] = status;
-      monitor.events.push({ ...run, at, status, staleAt, intervalMs: INTERVAL });
+      results[monitor.name] = monitor.judgedAloneBy ? { status, soleVoter: true } : status;
+      const voting = monitor.judgedAloneBy && { regions: [region], quorum: 1 };
+      monitor.events.push({ ...run, ...voting, at, status, staleAt, intervalMs: INTERVAL });
     }
     this.latest = { at, staleAt };
     return recordAt(at, results, { ...run, version: 2, timeoutSeconds });

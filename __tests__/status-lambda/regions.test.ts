@@ -112,3 +112,18 @@ test("monitors that have always been up keep their own latency in each region, t
     "outage",
   ]);
 });
+
+test("a monitor that is down from two places, each naming only itself, is told once, and no sooner than from one", async () => {
+  const world = statusWorld({ canary_interval_minutes: 5, monitors: [website("a", { alarm: false })] });
+  const round = async (index, status) => {
+    for (const [offset, region] of REGIONS.slice(0, 2).entries()) {
+      const run = { version: 2, region, regions: [region], intervalSeconds: 300, timeoutSeconds: 200 };
+      await world.run(START + index * 5 * MINUTE + offset * 20_000, { a: status }, run);
+    }
+    return [world.endpoint("a").status, world.mail.length];
+  };
+  expect(await round(0, "down")).toEqual(["outage", 0]);
+  expect(await round(1, "down")).toEqual(["outage", 1]);
+  expect(await round(2, "down")).toEqual(["outage", 1]);
+  expect(await round(3, "up")).toEqual(["operational", 2]);
+});

@@ -55,8 +55,10 @@ function statusAt(regions, time, outageStart) {
 export function naiveHistory(events, failuresToAlert, now) {
   const [incidents, counted] = [[], []];
   const open = () => incidents.find(({ end }) => end === undefined);
-  // Every run of each region that still votes. One that leaves starts afresh when it comes back.
+  // Every run of each region that still votes.
   const byRegion = new Map();
+  // The runs of those that another's run has left out. One starts afresh if it comes back after a gap.
+  const leftOut = new Map();
   const decided = new Map();
   let latest;
   for (const event of events) {
@@ -64,11 +66,19 @@ export function naiveHistory(events, failuresToAlert, now) {
       if (!open()) continue;
       open().end = Math.min(event.at, latest.staleAt);
       byRegion.clear();
+      leftOut.clear();
       continue;
     }
     latest = event;
-    for (const region of byRegion.keys()) if (!event.regions.includes(region)) byRegion.delete(region);
-    if (!byRegion.has(event.region)) byRegion.set(event.region, []);
+    for (const [region, runs] of byRegion) {
+      if (event.regions.includes(region)) continue;
+      leftOut.set(region, runs);
+      byRegion.delete(region);
+    }
+    if (!byRegion.has(event.region)) {
+      const earlier = leftOut.get(event.region);
+      byRegion.set(event.region, earlier?.at(-1).staleAt >= event.at ? earlier : []);
+    }
     byRegion.get(event.region).push(event);
     const regions = [...byRegion.values()];
     const status = statusAt(regions, event.at, open()?.start);

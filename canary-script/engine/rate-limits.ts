@@ -1,7 +1,6 @@
 // A run's monitors can set off a server's rate limit between them. They must not be reported as down for that.
 // One limit can cover many host names, so all monitors that have had a 429 count as sharing it.
-import { ownHostOf } from "../../model/monitors/host";
-import { isPush } from "../../model/monitors/push";
+import { targetOf } from "../../model/monitors/check-types";
 import type { Monitor } from "../../model/schema/monitors";
 import type { RateLimit } from "./verdict";
 import { within } from "./within";
@@ -19,7 +18,7 @@ interface Refusal {
   redirects: number;
 }
 
-const hostOf = (monitor: Monitor): string => (isPush(monitor) ? "" : ownHostOf(monitor));
+const hostOf = (monitor: Monitor): string => targetOf(monitor).host;
 
 export class RateLimits {
   /** The monitors that are getting 429s. */

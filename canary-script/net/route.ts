@@ -1,10 +1,10 @@
 import { isIP } from "node:net";
-import { ownHostOf, type HostKeys } from "../../model/monitors/host";
+import { targetOf, type TargetKeys } from "../../model/monitors/check-types";
 import { CheckFailure } from "../engine/verdict";
 import { canonicalName, wireName } from "./host-names";
 
 /** The keys of a monitor that say where it connects. */
-interface RouteKeys extends HostKeys {
+interface RouteKeys extends TargetKeys {
   name?: string;
   connect_to?: string;
   ip_version?: 4 | 6;
@@ -29,7 +29,7 @@ export class Route {
   destinationOf(host: string): string {
     const { connect_to } = this.monitor;
     if (!connect_to) return host;
-    const ownHost = ownHostOf(this.monitor);
+    const ownHost = targetOf(this.monitor).host;
     return canonicalName(wireName(ownHost)) === canonicalName(host) ? wireName(connect_to) : host;
   }
 

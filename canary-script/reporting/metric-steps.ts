@@ -1,7 +1,7 @@
 import type { MetricDatum } from "@aws-sdk/client-cloudwatch";
 import { INGESTION_SECONDS } from "../../model/aws/cloudwatch-timing";
 import { SUCCESS_METRIC } from "../../model/aws/names";
-import { alertsOnOneSample } from "../../model/monitors/alerting";
+import { alarmPolicyOf } from "../../model/monitors/alerting";
 import type { RunPlan } from "../../model/planning/run-plan";
 import { SECOND } from "../../model/util/time";
 import type { StepConfig, Steps } from "./runtime";
@@ -27,7 +27,9 @@ export class MetricSteps implements Steps {
    */
   samples(): MetricDatum[] {
     const arrival = new Date(Date.now() + INGESTION_SECONDS * SECOND);
-    const alertAtOnce = new Set(this.plan.monitors.filter(alertsOnOneSample).map(({ name }) => name));
+    const alertAtOnce = new Set(
+      this.plan.monitors.filter((monitor) => alarmPolicyOf(monitor).firesOnOneSample).map(({ name }) => name),
+    );
     return this.results.map(({ name, passed }) => ({
       MetricName: SUCCESS_METRIC,
       Dimensions: [

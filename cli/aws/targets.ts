@@ -1,6 +1,7 @@
 // Finds the canaries that a command works on.
 import type { Config } from "../../model/config/config";
 import { hasConfig } from "../../model/config/load";
+import { checkingRegionsOf } from "../../model/planning/placement";
 import { planRuns, type RunPlan } from "../../model/planning/run-plan";
 import { unique } from "../../model/util/collections";
 import { UserError } from "../../model/util/errors";
@@ -27,7 +28,7 @@ export const labelOfTarget = ({ name, region }: Target): string => `${name} (${r
 export function monitorTargetsOf(deployment: Deployment): MonitorTarget[] {
   const { config, homeRegion } = deployment;
   return planRuns(config).flatMap((plan) =>
-    (config.regions ?? [homeRegion]).map((region) => ({
+    checkingRegionsOf(config, homeRegion).map((region) => ({
       name: plan.canary,
       region,
       runner: plan.runner,

@@ -7,6 +7,7 @@ import type { Config } from "../../model/config/config";
 import { labelOf } from "../../model/config/files/read-file";
 import { findConfigFiles } from "../../model/config/load";
 import { validateConfig } from "../../model/config/validate";
+import { RUNNERS } from "../../model/planning/runners";
 import { RANGES } from "../../model/limits";
 import { alertTimesOf, atMost } from "../../model/planning/alert-time";
 import { DEFAULT_REGION, type PerchConfig } from "../../model/schema/config";
@@ -61,7 +62,7 @@ async function askInterval(load: (minutes: number) => Config): Promise<string | 
     const config = load(minutes);
     const dollars = billFor(usageOf(config)).total.withFreeTier.toFixed(2);
     const mail = atMost(alertTimesOf(config)[0]?.mailSeconds ?? 0);
-    const runner = config.runner === "lambda" ? "a plain Lambda" : "a Synthetics canary";
+    const runner = RUNNERS[config.runner].label;
     console.log(`  Every ${plural(minutes, "minute")}, in ${runner}: mail within ${mail}, about $${dollars} a month`);
   }
   return ask(`Interval in minutes, 1 to 60 (${DEFAULT_MINUTES}): `);

@@ -1,4 +1,4 @@
-import { isPush } from "../../model/monitors/push";
+import { alarmPolicyOf } from "../../model/monitors/alerting";
 import { planAlarms, watchesPerch } from "../../model/planning/alarm-plan";
 import { planRuns } from "../../model/planning/run-plan";
 import { groupBy } from "../../model/util/collections";
@@ -17,8 +17,7 @@ export const alarmsHaveData: Check = async (deployment) => {
     const alarms = new Map(found.map((alarm) => [alarm.AlarmName, alarm]));
     for (const planned of group) {
       const { name, kind } = planned;
-      // A job that has never reported gives its alarm no data.
-      const mayLackData = kind === "step" && isPush(planned.monitor);
+      const mayLackData = kind === "step" && alarmPolicyOf(planned.monitor).mayLackData;
       const [alarm, subject] = [alarms.get(name), `the alarm "${name}" in ${region}`];
       if (!alarm) fail(`${subject} does not exist`, 'Run "perch deploy".');
       if (alarm.ActionsEnabled === false) fail(`${subject} is silenced`, 'Run "perch start" or "perch deploy".');

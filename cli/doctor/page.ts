@@ -1,7 +1,7 @@
 import { statusFunctionName } from "../../model/aws/names";
 import type { StatusFile } from "../../model/formats/published";
 import { isPaused } from "../../model/monitors/alerting";
-import { isPush } from "../../model/monitors/push";
+import { sendsRequests } from "../../model/monitors/check-types";
 import { codeOf, nameOf } from "../../model/util/errors";
 import { openBucket } from "../aws/buckets";
 import type { Deployment } from "../aws/deployment";
@@ -38,7 +38,7 @@ export const pageFresh: Check = async (deployment) => {
   if (!status?.endpoints) fail(`${url}/status.json is missing or unreadable (HTTP ${response.status})`, readLog);
   if (status.endpoints.length === 0) return `${url} lists no public monitor`;
   // A paused monitor gives the page no run to show, and nor does a job that has yet to report.
-  const expectsRuns = deployment.config.monitors.some((each) => each.public && !isPaused(each) && !isPush(each));
+  const expectsRuns = deployment.config.monitors.some((each) => each.public && !isPaused(each) && sendsRequests(each));
   if (!status.last_updated && !expectsRuns) return `${url} has no result to show yet`;
   if (!status.last_updated) fail(`${url} shows no run yet`, readLog);
   const updated = Date.parse(status.last_updated);

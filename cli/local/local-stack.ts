@@ -41,19 +41,18 @@ export interface LocalPlan {
 
 /** Plans for one region and no scripted canaries. Throws a ConfigError when the checks cannot fit a run. */
 export function planLocally(config: Config, { intervalSeconds, scaled, notify }: LocalSettings): LocalPlan {
-  const planned = planRuns(config);
+  const local = { ...config, regions: undefined, quorum: undefined, scriptedCanaries: [] };
+  const planned = planRuns(local);
   const ratioOf = (plan: RunPlan): number =>
     scaled ? plan.intervalSeconds / (config.canary_interval_minutes * 60) : 1;
   // Intervals run side by side in this process, where a sequential run could take another's request for its own.
-  const sideBySide = planned.some((plan) => plan.ownInterval);
+  const sideBySide = planned.some((plan) => plan.borrowsRole);
   const runs = planned.map((plan) => ({
     ...plan,
     intervalSeconds: Math.min(Math.max(1, intervalSeconds * ratioOf(plan)), DAY / SECOND),
     stepMode: sideBySide ? "concurrent" : plan.stepMode,
-    quorum: 1,
-    regions: undefined,
   }));
-  const status = planStatus({ ...config, regions: undefined, scriptedCanaries: [] }, runs);
+  const status = planStatus(local, runs);
   // There are no alarms here, so the status handler prints a mail for every monitor.
   return {
     config,

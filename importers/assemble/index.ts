@@ -1,5 +1,5 @@
 // Turns a converter's drafts into a whole config that is ready to deploy.
-import { obstaclesTo, type TargetKeys } from "../../model/advice/reachability";
+import { obstaclesTo, type ConnectionKeys } from "../../model/advice/reachability";
 import { tooManyMonitors } from "../../model/config/diagnostics/problems";
 import { LIMITS } from "../../model/limits";
 import { groupBy, unique } from "../../model/util/collections";
@@ -73,7 +73,7 @@ function configFor(
   for (const { keys, notes } of monitors)
     notes.add(
       "action",
-      ...obstaclesTo(keys as Keys & TargetKeys).map((advice) => `Out of reach, so always down: ${advice}`),
+      ...obstaclesTo(keys as Keys & ConnectionKeys).map((advice) => `Out of reach, so always down: ${advice}`),
     );
   const values = withoutEmpty({
     canary_interval_minutes: setIntervals(monitors),

@@ -42,7 +42,7 @@ function finishChannel({ title, keys }: ChannelDraft, name: string, notes: Notes
   const channel = withSecretReferences(named, `the ${title} channel`, context.secrets);
   const problem = problemWith({ notifications: [channel] });
   if (problem) throw new CannotImport(problem);
-  if (obstaclesTo({ name, url: (resolved.api_url ?? resolved.webhook_url) as string | undefined }).length > 0)
+  if (obstaclesTo({ url: (resolved.api_url ?? resolved.webhook_url) as string | undefined }).length > 0)
     notes.add(
       "action",
       `AWS cannot reach the server of the channel ${name}, so its alerts would be lost. Give it a public URL.`,

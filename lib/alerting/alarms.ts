@@ -6,9 +6,8 @@ import {
 import { Token, type ITerraformDependable } from "cdktf";
 import type { Construct } from "constructs";
 import { stepAlarmName } from "../../model/aws/names";
-import { alertsOnConfirmation, failuresToAlertOf } from "../../model/monitors/alerting";
-import { targetOf } from "../../model/monitors/monitor-kinds";
-import { isPush } from "../../model/monitors/push";
+import { confirmsFailures, failuresToAlertOf } from "../../model/monitors/alerting";
+import { sendsRequests, targetOf } from "../../model/monitors/check-types";
 import type { HeartbeatAlarm, PlannedAlarm, ScriptAlarm, StepAlarm } from "../../model/planning/alarm-plan";
 import type { Monitor, Presentation } from "../../model/schema/monitors";
 import { plural } from "../../model/util/text";
@@ -57,14 +56,15 @@ const waitIfBreaching = ({ missingData }: PlannedAlarm, waitFor: ITerraformDepen
 const fullName = ({ name, display_name }: Presentation): string => (display_name ? `${display_name} (${name})` : name);
 
 function describeMonitor(monitor: Monitor): string {
-  const target = targetOf(monitor);
+  const target = targetOf(monitor).label;
   return `${fullName(monitor)}, the ${monitor.type} check${target ? ` of ${target}` : ""}`;
 }
 
 function describeFailure(monitor: Monitor): string {
-  return alertsOnConfirmation(monitor)
+  const failures = failuresToAlertOf(monitor);
+  return confirmsFailures(monitor) && failures === 1
     ? `twice, ${monitor.confirm_after_seconds} s apart`
-    : `${plural(failuresToAlertOf(monitor), "run")} in a row`;
+    : `${plural(failures, "run")} in a row`;
 }
 
 /**
@@ -85,7 +85,7 @@ export function createStepAlarms(
   const watched = each.column("watched", ({ monitor }) => literal(describeMonitor(monitor)));
   const runs = each.text("runs", ({ monitor }) => describeFailure(monitor));
   const tryIt = each.text("try_it", ({ monitor }) =>
-    isPush(monitor) ? "To see its pings: perch status" : "To try it yourself: perch check",
+    sendsRequests(monitor) ? "To try it yourself: perch check" : "To see its pings: perch status",
   );
   const actions = each.listIf("notifies", ({ notifies }) => notifies, [links.topicArn]);
   const resource = new CloudwatchMetricAlarm(scope, "step-alarms", {

@@ -1,9 +1,10 @@
 // The dashboard's widgets. It imports nothing of CDKTF's, so that `perch cost` can count its metrics quickly.
-import { METRIC_NAMESPACES, runnerName, SUCCESS_METRIC } from "../../model/aws/names";
+import { METRIC_NAMESPACES, SUCCESS_METRIC } from "../../model/aws/names";
 import type { Config } from "../../model/config/config";
 import { FAILURE_LOG_MARK } from "../../model/formats/run-record";
 import { alarmsOfKind, planAlarms, type PlannedAlarm } from "../../model/planning/alarm-plan";
 import type { RunPlan } from "../../model/planning/run-plan";
+import { RUNNERS } from "../../model/planning/runners";
 import { chunks } from "../../model/util/collections";
 import { escapeMarkdown } from "../../model/util/text";
 import { consoleLinks } from "../aws/console-links";
@@ -52,7 +53,7 @@ function metricsOf(
   const labelled = (label: string, region: string, run?: RunPlan): Record<string, string | number> => ({
     label: literal(label) + (regions.length > 1 ? ` (${region})` : ""),
     region,
-    ...(run?.ownInterval && { period: run.intervalSeconds }),
+    ...(run && run.intervalSeconds !== config.canary_interval_minutes * 60 && { period: run.intervalSeconds }),
   });
   const ofScripts = (metric: string): Metric[] =>
     config.scriptedCanaries.map(({ name, display_name }) => [
@@ -71,14 +72,10 @@ function metricsOf(
       labelled(monitor.display_name ?? monitor.name, region, run),
     ],
   );
-  const runs = regionalPlans.map(({ plan, region }): Metric => {
-    const { canary, runner } = plan;
-    const metric =
-      runner === "lambda"
-        ? ["AWS/Lambda", "Duration", "FunctionName", runnerName(canary)]
-        : [METRIC_NAMESPACES.synthetics, "Duration", "CanaryName", canary];
-    return [...metric, labelled(canary, region, plan)];
-  });
+  const runs = regionalPlans.map(({ plan, region }): Metric => [
+    ...RUNNERS[plan.runner].durationMetric(plan.canary),
+    labelled(plan.canary, region, plan),
+  ]);
   return { successes: [...ofScripts(SUCCESS_METRIC), ...steps], durations: [...runs, ...ofScripts("Duration")] };
 }
 

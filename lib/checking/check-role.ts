@@ -25,7 +25,7 @@ export function checkStatements(context: Context, plans: readonly RunPlan[], his
   const roles = monitors.flatMap((monitor) =>
     isHttp(monitor) && monitor.authentication?.type === "SIGV4" ? monitor.authentication.role_arn : [],
   );
-  const sharingFunctions = plans.filter((plan) => plan.ownInterval).map((plan) => runnerName(plan.canary));
+  const sharingFunctions = plans.filter((plan) => plan.borrowsRole).map((plan) => runnerName(plan.canary));
   // A Lambda's first run calls GetBucketLocation to learn that the policy is in force.
   const forLambda = [publishMetrics(METRIC_NAMESPACES.lambda), allow(["s3:GetBucketLocation"], [history.arn])];
   return [
@@ -65,8 +65,8 @@ export function createRoleAlone(
   });
 }
 
-function ownIntervalAdvice(config: Config, roleArn: string): string[] {
-  const functions = planRuns(config).filter((plan) => plan.ownInterval);
+function borrowerAdvice(config: Config, roleArn: string): string[] {
+  const functions = planRuns(config).filter((plan) => plan.borrowsRole);
   if (functions.length === 0) return [];
   const logGroups = functions.map(({ canary }) => logGroupOf(runnerName(canary)));
   return [
@@ -90,5 +90,5 @@ function pushAdvice({ monitors }: Config, roleArn: string): string[] {
 /** Perch grants an existing role nothing, and one that was made for a plain canary lacks what these features need. */
 export function existingRoleAdvice(config: Config): string[] {
   const { role_arn } = config.canary;
-  return role_arn ? [...ownIntervalAdvice(config, role_arn), ...pushAdvice(config, role_arn)] : [];
+  return role_arn ? [...borrowerAdvice(config, role_arn), ...pushAdvice(config, role_arn)] : [];
 }

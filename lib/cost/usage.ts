@@ -2,11 +2,11 @@
 import { METRIC_NAMESPACES, RETENTION_DAYS } from "../../model/aws/names";
 import type { Config } from "../../model/config/config";
 import type { ScriptedCanary } from "../../model/config/resolve/scripts";
-import { requirementsOf } from "../../model/monitors/dependencies";
 import { isPush, tokenSecretsOf } from "../../model/monitors/push";
 import { parseSecretReference, secretReferencesOf, type SecretReference } from "../../model/monitors/references";
 import { planAlarms } from "../../model/planning/alarm-plan";
 import { CATCH_UP_SECONDS, runnerMemoryMb, statusFunctionSize } from "../../model/planning/function-sizes";
+import { checkingRegionsOf, monitorsCheckedAt } from "../../model/planning/placement";
 import { planRuns, type RunPlan } from "../../model/planning/run-plan";
 import { sum, unique } from "../../model/util/collections";
 import { dashboardWidgets } from "../alerting/dashboard-body";
@@ -51,24 +51,21 @@ function secretsIn(owners: readonly unknown[], wanted: SecretReference["store"])
 
 /** An alarm on the dashboard is counted as a metric, to be safe. */
 function dashboardMetrics(config: Config, plans: RunPlan[]): number {
-  const regions = (config.regions ?? [""]).map((region) => ({ region, logGroups: [] }));
+  const regions = checkingRegionsOf(config, "").map((region) => ({ region, logGroups: [] }));
   const widgets = dashboardWidgets({ config, plans, regions, account: "", homeRegion: "", pageUrl: "" });
   return sum(widgets.map(({ properties }) => (properties.metrics ?? properties.alarms ?? []).length));
 }
 
 /** In a month, in all regions together. */
-function runsOfPlan({ intervalSeconds, regions }: RunPlan, config: Config): number {
-  return config.canary.start ? (SECONDS_IN_MONTH / intervalSeconds) * (regions?.length ?? 1) : 0;
+function runsOfPlan({ intervalSeconds, locations }: RunPlan, config: Config): number {
+  return config.canary.start ? (SECONDS_IN_MONTH / intervalSeconds) * (locations?.length ?? 1) : 0;
 }
 
-/** Every run reads the maintenance windows. One region reads each job's pings, and the others only those of parents. */
+/** Every run reads the maintenance windows. One that has jobs reads their register too, and the pings of each. */
 function s3ReadsOfPlan(plan: RunPlan, config: Config): number {
-  const regions = plan.regions?.length ?? 1;
-  const required = new Set(plan.monitors.flatMap(requirementsOf));
-  const jobs = plan.monitors.filter(isPush);
-  const parents = jobs.filter(({ name }) => required.has(name));
-  const withRegister = ({ length }: readonly unknown[]): number => (length > 0 ? length + 1 : 0);
-  return (runsOfPlan(plan, config) / regions) * (regions + withRegister(jobs) + (regions - 1) * withRegister(parents));
+  const { locations = [""] } = plan;
+  const jobsAt = locations.map((location) => monitorsCheckedAt(location, plan.monitors).filter(isPush).length);
+  return (runsOfPlan(plan, config) / locations.length) * sum(jobsAt.map((jobs) => (jobs > 0 ? jobs + 2 : 1)));
 }
 
 const scheduledScripts = (config: Config): ScriptedCanary[] =>
@@ -106,7 +103,7 @@ export function usageOf(config: Config): Usage {
   const stepMetrics = (namespace: string): number =>
     alarms.filter((alarm) => alarm.namespace === namespace && "StepName" in alarm.dimensions).length;
   // Synthetics always publishes SuccessPercent and Duration, for each canary and once more for a whole region.
-  const regions = config.regions?.length ?? 1;
+  const regions = checkingRegionsOf(config, "").length;
   const regionsWithCanaries = canaryPlans.length > 0 ? regions : Math.min(1, scripts.length);
   const alwaysPublished = 2 * (canaryPlans.length * regions + scripts.length + regionsWithCanaries);
 

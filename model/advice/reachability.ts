@@ -1,8 +1,8 @@
 // Targets that a laptop can reach and a Lambda cannot.
 import { BlockList, isIP, isIPv6 } from "node:net";
 import type { Config } from "../config/config";
+import { targetOf, targetOfUrl, type TargetKeys } from "../monitors/check-types";
 import type { Monitor } from "../schema/monitors";
-import { parseUrl } from "../util/url";
 
 const SMTP_PORT = 25;
 // A single label, a suffix of private networks, or a service in one of Kubernetes' usual namespaces.
@@ -24,14 +24,8 @@ const isPrivate = (host: string): boolean =>
   isIP(host) ? isPrivateAddress(host) : INTERNAL_NAME.test(host) && !isLoopback(host);
 
 /** The keys that say where a monitor connects to, on whichever types have them. */
-export interface TargetKeys {
-  name: string;
-  url?: string;
+export interface ConnectionKeys extends TargetKeys {
   proxy?: string;
-  hostname?: string;
-  port?: number;
-  domain?: string;
-  nameserver?: string;
   connect_to?: string;
   ip_version?: number;
 }
@@ -43,14 +37,13 @@ interface Endpoint {
   needsIpv6: boolean;
 }
 
-function endpointOf({ url, proxy, hostname, port, domain, nameserver, connect_to, ip_version }: TargetKeys): Endpoint {
-  // A secret reference before the @ has slashes, which would end the host early.
-  const parsed = parseUrl((proxy ?? url ?? "").replace(/\$\{[^}]*\}(?=[^/]*@)/g, ""));
+function endpointOf(keys: ConnectionKeys): Endpoint {
+  const { proxy, domain = "", connect_to, ip_version } = keys;
+  const { host: named, port } = proxy ? targetOfUrl(proxy) : targetOf(keys);
   // With no nameserver, only a private zone can answer for an internal name. A single label is a top-level domain.
-  const queried = domain && /\.\w/.test(domain) ? domain : "";
-  const written = connect_to ?? parsed?.hostname ?? hostname ?? nameserver ?? queried;
+  const written = connect_to ?? (named || (/\.\w/.test(domain) ? domain : ""));
   const host = written.includes("${") ? "" : written.toLowerCase().replace(/^\[|\]$|\.$/g, "");
-  return { host, port: parsed ? Number(parsed.port) : port, needsIpv6: ip_version === 6 || isIPv6(host) };
+  return { host, port, needsIpv6: ip_version === 6 || isIPv6(host) };
 }
 
 interface Obstacle {
@@ -95,7 +88,7 @@ function adviseOn(obstacles: readonly Obstacle[], config: Config, monitors: read
 }
 
 /** All that would keep a stack with no VPC from reaching one target. */
-export function obstaclesTo(target: TargetKeys): string[] {
+export function obstaclesTo(target: ConnectionKeys): string[] {
   const endpoint = endpointOf(target);
   return [...OBSTACLES, LOOPBACK].filter(({ applies }) => applies(endpoint, undefined)).map(({ advice }) => advice);
 }

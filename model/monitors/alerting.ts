@@ -1,7 +1,7 @@
 // When a monitor is checked, and when people are told. These read a monitor of a loaded config, which has inherited its settings.
 import type { Settings } from "../schema/config";
 import type { Monitor } from "../schema/monitors";
-import { isPush } from "./push";
+import { sendsRequests } from "./check-types";
 
 export const DEFAULT_FAILURES_TO_ALERT = 2;
 
@@ -30,19 +30,24 @@ export function confirmsFailures({ confirm_after_seconds }: Monitor): boolean {
   return confirm_after_seconds !== undefined;
 }
 
-/** Whether its alarm must get exactly one sample from a run: the verdict's. */
-export function needsSingleSample(monitor: Monitor): boolean {
-  return confirmsFailures(monitor) || failuresToAlertOf(monitor) === 1;
+/** What a monitor asks of its alarm. */
+export interface AlarmPolicy {
+  /** It must get exactly one sample from a run: the verdict's. */
+  verdictOnly: boolean;
+  /** It must fire on a single failed sample, since there may be no second one. */
+  firesOnOneSample: boolean;
+  /** Having no data is normal, as for a job that has never reported. */
+  mayLackData: boolean;
 }
 
-/** Whether one run is enough to tell people, since that run has seen the failure twice. */
-export function alertsOnConfirmation(monitor: Monitor): boolean {
-  return confirmsFailures(monitor) && failuresToAlertOf(monitor) === 1;
-}
-
-/** Whether its alarm must fire on a single failed sample, since there may be no second one. */
-export function alertsOnOneSample(monitor: Monitor): boolean {
-  return (confirmsFailures(monitor) || isPush(monitor)) && failuresToAlertOf(monitor) === 1;
+export function alarmPolicyOf(monitor: Monitor): AlarmPolicy {
+  const [confirms, oneRunIsEnough] = [confirmsFailures(monitor), failuresToAlertOf(monitor) === 1];
+  const mayLackData = !sendsRequests(monitor);
+  return {
+    verdictOnly: confirms || oneRunIsEnough,
+    firesOnOneSample: oneRunIsEnough && (confirms || mayLackData),
+    mayLackData,
+  };
 }
 
 export function isPaused({ enabled }: Pick<Monitor, "enabled">): boolean {

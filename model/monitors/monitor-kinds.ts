@@ -8,10 +8,6 @@ import type { Path } from "../util/collections";
 /** A check type that gives one of these keys another shape does not compile. */
 interface SharedKeys {
   name: string;
-  url?: string;
-  domain?: string;
-  hostname?: string;
-  port?: number;
   http_method?: string;
   headers?: Record<string, string>;
   wait_time_seconds?: number;
@@ -25,17 +21,6 @@ export function isHttp(monitor: Monitor): monitor is HttpMonitor {
 
 export function assertionsOf({ assertions = [] }: SharedKeys): Assertion[] {
   return assertions;
-}
-
-function hostOf({ url, domain, hostname, port }: SharedKeys): string | undefined {
-  if (url !== undefined) return /^[a-z]+:\/\/(?:[^/?#]*@)?([^/?#\\]*)/i.exec(url)?.[1];
-  return domain ?? (hostname && `${hostname}:${port}`);
-}
-
-/** The host alone, since a path or a query may hold a token. Undefined when the host comes from a reference. */
-export function targetOf(monitor: SharedKeys): string | undefined {
-  const host = hostOf(monitor);
-  return host?.includes("${") ? undefined : host;
 }
 
 /** Whether a second attempt is free of side effects. */

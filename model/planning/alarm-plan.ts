@@ -11,11 +11,12 @@ import {
 import type { Config } from "../config/config";
 import type { ScriptedCanary } from "../config/resolve/scripts";
 import { HEARTBEAT_STEP } from "../formats/run-record";
-import { alertsOnOneSample, failuresToAlertOf, scriptFailuresToAlert } from "../monitors/alerting";
-import { isPush } from "../monitors/push";
+import { alarmPolicyOf, failuresToAlertOf, scriptFailuresToAlert } from "../monitors/alerting";
 import type { Monitor } from "../schema/monitors";
 import { CATCH_UP_SECONDS } from "./function-sizes";
-import { judgesPush, longestRunMs, type RunPlan } from "./run-plan";
+import { checkingRegionsOf, sharedVotersOf, votesOn } from "./placement";
+import { longestRunMs, type RunPlan } from "./run-plan";
+import { RUNNERS } from "./runners";
 
 const CRON_PERIOD_SECONDS = 300;
 
@@ -95,8 +96,7 @@ function oneConfirmedFailure(run: RunPlan): Evaluation {
     // A longer period would slide back over the failure whenever the newest one was empty, and fire a second time.
     periodSeconds: EVALUATION_SECONDS,
     datapointsToAlarm: 1,
-    // Synthetics may date a sample at the start of its run. The lambda runner dates a failure at its arrival.
-    evaluationPeriods: run.runner === "synthetics" ? Math.ceil(seenWithinSeconds / EVALUATION_SECONDS) : 1,
+    evaluationPeriods: RUNNERS[run.runner].backdatesSamples ? Math.ceil(seenWithinSeconds / EVALUATION_SECONDS) : 1,
   };
 }
 
@@ -115,7 +115,7 @@ function stepMetric(
 function stepAlarms(config: Config, run: RunPlan, region: string): StepAlarm[] {
   const confirmed = oneConfirmedFailure(run);
   return run.monitors
-    .filter((monitor) => monitor.alarm && (!isPush(monitor) || judgesPush(run, region)))
+    .filter((monitor) => monitor.alarm && votesOn(region, monitor))
     .map((monitor) => ({
       kind: "step",
       monitor,
@@ -123,11 +123,10 @@ function stepAlarms(config: Config, run: RunPlan, region: string): StepAlarm[] {
       name: stepAlarmName(config, monitor.name),
       region,
       ...stepMetric(run, monitor.name),
-      ...(alertsOnOneSample(monitor) ? confirmed : failedRunsInARow(run, failuresToAlertOf(monitor))),
-      // A job that has never reported has no data, and must set off no alarm.
-      ...onMissingData(isPush(monitor) ? "ignore" : config.alarm_missing_data, config),
+      ...(alarmPolicyOf(monitor).firesOnOneSample ? confirmed : failedRunsInARow(run, failuresToAlertOf(monitor))),
+      ...onMissingData(alarmPolicyOf(monitor).mayLackData ? "ignore" : config.alarm_missing_data, config),
       // A failure in one region of several should wake nobody. The status Lambda sends the mail once a quorum agrees.
-      notifies: (config.regions?.length ?? 1) === 1 || isPush(monitor),
+      notifies: !sharedVotersOf({ locations: run.locations, soleVoter: monitor.soleVoter }),
     }));
 }
 
@@ -180,7 +179,7 @@ export function statusAlarm(config: Config, region: string): StatusAlarm {
 
 /** Every alarm in every region. Those that watch Perch itself come first. */
 export function planAlarms(config: Config, runs: readonly RunPlan[], homeRegion: string): PlannedAlarm[] {
-  const regionalRuns = (config.regions ?? [homeRegion]).flatMap((region) => runs.map((run) => ({ run, region })));
+  const regionalRuns = checkingRegionsOf(config, homeRegion).flatMap((region) => runs.map((run) => ({ run, region })));
   return [
     statusAlarm(config, homeRegion),
     ...regionalRuns.map(({ run, region }) => heartbeatAlarm(config, run, region)),

@@ -2,8 +2,8 @@
 import { EVALUATION_SECONDS, INGESTION_SECONDS } from "../aws/cloudwatch-timing";
 import type { Config } from "../config/config";
 import { failuresToAlertOf } from "../monitors/alerting";
+import { sendsRequests } from "../monitors/check-types";
 import { waitMsOf } from "../monitors/monitor-kinds";
-import { isPush } from "../monitors/push";
 import type { Monitor } from "../schema/monitors";
 import { groupBy } from "../util/collections";
 import { plural } from "../util/text";
@@ -44,16 +44,14 @@ export function alertTimesOf(config: Config): AlertTime[] {
   const times = planRuns(config).flatMap((run) => {
     const { intervalSeconds } = run;
     const runSeconds = failingRunSeconds(run);
-    return run.monitors
-      .filter((monitor) => !isPush(monitor))
-      .map((monitor) => {
-        // The outage starts just after a check that passed.
-        const verdictSeconds = failuresToAlertOf(monitor) * intervalSeconds + runSeconds;
-        const chatSeconds = Math.ceil(verdictSeconds + DELIVERY_SECONDS);
-        const alarmSeconds = Math.ceil(verdictSeconds + INGESTION_SECONDS + EVALUATION_SECONDS);
-        const mailSeconds = statusLambdaMails(config, monitor) ? chatSeconds : alarmSeconds;
-        return { name: monitor.name, time: { intervalSeconds, chatSeconds, mailSeconds } };
-      });
+    return run.monitors.filter(sendsRequests).map((monitor) => {
+      // The outage starts just after a check that passed.
+      const verdictSeconds = failuresToAlertOf(monitor) * intervalSeconds + runSeconds;
+      const chatSeconds = Math.ceil(verdictSeconds + DELIVERY_SECONDS);
+      const alarmSeconds = Math.ceil(verdictSeconds + INGESTION_SECONDS + EVALUATION_SECONDS);
+      const mailSeconds = statusLambdaMails(config, monitor) ? chatSeconds : alarmSeconds;
+      return { name: monitor.name, time: { intervalSeconds, chatSeconds, mailSeconds } };
+    });
   });
   return [...groupBy(times, ({ time }) => JSON.stringify(time)).values()]
     .flatMap((group) => (group[0] ? { monitors: group.map(({ name }) => name), ...group[0].time } : []))

@@ -1,13 +1,14 @@
 // Sizes that both the stack and the cost estimate need.
 import type { Config } from "../config/config";
-import { intervalMinutesOf } from "../monitors/alerting";
 import { sum } from "../util/collections";
+import { placementOf } from "./placement";
+import { RUNNERS } from "./runners";
 
 /** How often the status Lambda looks for anything that it missed. */
 export const CATCH_UP_SECONDS = 300;
 
 export function runnerMemoryMb(config: Config, runner = config.runner): number {
-  return config.canary.memory_mb ?? (runner === "synthetics" ? 1024 : 512);
+  return config.canary.memory_mb ?? RUNNERS[runner].memoryMb;
 }
 
 /** Fitted to the peak memory of a compaction in `npm run bench`. A compaction loads up to two days of results. */
@@ -19,8 +20,8 @@ const STATUS_MEMORY_MB = { min: 512, max: 3008, step: 64 };
 export function statusFunctionSize(config: Config): { memoryMb: number; timeoutSeconds: number } {
   const { fixed, perMonitor, perResultAnHour } = STATUS_PEAK_MB;
   const { min, max, step } = STATUS_MEMORY_MB;
-  const regions = config.regions?.length ?? 1;
-  const resultsAnHour = sum(config.monitors.map((monitor) => (regions * 60) / intervalMinutesOf(monitor, config)));
+  const placements = config.monitors.map((monitor) => placementOf(monitor, config));
+  const resultsAnHour = sum(placements.map((each) => ((each.locations?.length ?? 1) * 3600) / each.intervalSeconds));
   const peakMb = fixed + perMonitor * config.monitors.length + perResultAnHour * resultsAnHour;
   const memoryMb = Math.min(max, Math.max(min, Math.ceil((peakMb * HEADROOM) / step) * step));
   return { memoryMb, timeoutSeconds: resultsAnHour <= 12_000 && config.monitors.length <= 1000 ? 120 : 280 };

@@ -4,13 +4,14 @@ import { SECRET_READ_MS } from "../aws/secrets";
 import type { Config } from "../config/config";
 import { ConfigError } from "../config/diagnostics/problems";
 import { LIMITS } from "../limits";
-import { confirmsFailures, intervalMinutesOf, isPaused, needsSingleSample } from "../monitors/alerting";
+import { alarmPolicyOf, confirmsFailures, isPaused } from "../monitors/alerting";
 import { inRunOrder } from "../monitors/dependencies";
 import { secretReferencesOf } from "../monitors/references";
-import { DEFAULT_REGION } from "../schema/config";
 import type { Monitor } from "../schema/monitors";
-import { groupBy, sum } from "../util/collections";
+import { entryOf, groupBy, sum } from "../util/collections";
 import type { MaintenanceWindow } from "./maintenance";
+import { placementOf, type PlacedMonitor, type RunnerPlacement } from "./placement";
+import { RUNNERS } from "./runners";
 import { dependencyGroupsOf, shard } from "./sharding";
 import { checkingMs, firstAttemptMsOf, confirmationDelayMsOf, RESERVES, retriesOf, worstCaseMsOf } from "./time-budget";
 
@@ -18,61 +19,37 @@ const CANARIES_PER_REGION = 200;
 const MAX_TIMEOUT_SECONDS = 840;
 
 /** Everything that one canary needs to run. It is stored in the canary's zip as plan.json. */
-export interface RunPlan {
-  /** The index of this canary among the shards of its interval, from 0. */
-  shard: number;
-  /** Its monitors have an interval other than the canary's. It runs in a plain Lambda, under the canary's role. */
-  ownInterval?: true;
+export interface RunPlan extends RunnerPlacement {
+  /** Part of its Terraform address. */
+  id: string;
   canary: string;
-  runner: Config["runner"];
+  /** It runs beside the stack's main runner, at another interval, and under that runner's role. */
+  borrowsRole: boolean;
   stepMode: "sequential" | "concurrent";
   concurrency: number;
-  intervalSeconds: number;
   timeoutSeconds: number;
-  quorum: number;
-  /** Every region that runs this plan. Undefined when there is only one. */
-  regions?: string[];
-  /** The one of `regions` that judges push monitors. */
-  pushRegion?: string;
   maintenance: MaintenanceWindow[];
   /** In run order. */
-  monitors: Monitor[];
+  monitors: PlacedMonitor[];
 }
 
-/** What the shards of one interval have in common. */
-interface Schedule extends Pick<
-  RunPlan,
-  "canary" | "ownInterval" | "runner" | "concurrency" | "intervalSeconds" | "timeoutSeconds"
-> {
+/** What the shards of one placement have in common. */
+interface Schedule extends Omit<RunPlan, "id" | "stepMode" | "maintenance" | "monitors"> {
   stepMode: Config["step_mode"];
 }
 
-function scheduleOf(config: Config, minutes: number): Schedule {
-  const [name, intervalSeconds] = [baseCanaryName(config), minutes * 60];
-  const timeoutSeconds = Math.min(MAX_TIMEOUT_SECONDS, intervalSeconds);
-  const shared = { concurrency: config.concurrency, intervalSeconds, timeoutSeconds };
-  if (minutes !== config.canary_interval_minutes)
-    return { ...shared, canary: `${name}-${minutes}m`, ownInterval: true, runner: "lambda", stepMode: "concurrent" };
+function scheduleOf(config: Config, placement: RunnerPlacement): Schedule {
+  const [name, minutes] = [baseCanaryName(config), placement.intervalSeconds / 60];
+  const isMain = minutes === config.canary_interval_minutes;
+  const longest = Math.min(MAX_TIMEOUT_SECONDS, placement.intervalSeconds);
   return {
-    ...shared,
-    canary: name,
-    runner: config.runner,
-    stepMode: config.step_mode,
-    timeoutSeconds: config.canary.timeout_seconds ?? timeoutSeconds,
+    ...placement,
+    canary: isMain ? name : `${name}-${minutes}m`,
+    borrowsRole: !isMain,
+    stepMode: RUNNERS[placement.runner].showsSteps ? config.step_mode : "concurrent",
+    concurrency: config.concurrency,
+    timeoutSeconds: isMain ? (config.canary.timeout_seconds ?? longest) : longest,
   };
-}
-
-function quorumOf(config: Config): number {
-  return config.quorum ?? Math.floor((config.regions?.length ?? 1) / 2) + 1;
-}
-
-/** Every region would read the same pings, so one judges them: the one that is nearest to them, if it runs checks. */
-function pushRegionOf({ regions, aws_region = DEFAULT_REGION }: Config): string | undefined {
-  return regions?.includes(aws_region) ? aws_region : regions?.[0];
-}
-
-export function judgesPush({ regions, pushRegion }: RunPlan, region: string): boolean {
-  return regions === undefined || region === pushRegion;
 }
 
 function overheadMs({ runner }: Schedule, monitors: readonly Monitor[], steps: number): number {
@@ -84,7 +61,8 @@ function overheadMs({ runner }: Schedule, monitors: readonly Monitor[], steps: n
 /** With no retries. */
 function minimumRunMs(schedule: Schedule, monitors: readonly Monitor[]): number {
   const sequential = schedule.stepMode === "sequential";
-  const steps = monitors.length + (sequential ? monitors.filter(needsSingleSample).length : 0);
+  const steps =
+    monitors.length + (sequential ? monitors.filter((monitor) => alarmPolicyOf(monitor).verdictOnly).length : 0);
   const concurrency = sequential ? 1 : schedule.concurrency;
   return overheadMs(schedule, monitors, steps) + checkingMs(monitors, concurrency, firstAttemptMsOf);
 }
@@ -93,14 +71,13 @@ function minimumRunMs(schedule: Schedule, monitors: readonly Monitor[]): number 
 export function longestRunMs(schedule: Schedule, monitors: readonly Monitor[]): number {
   const sequential = schedule.stepMode === "sequential";
   const stepsOf = (monitor: Monitor): number =>
-    sequential && (retriesOf(monitor) > 0 || needsSingleSample(monitor)) ? 2 : 1;
+    sequential && (retriesOf(monitor) > 0 || alarmPolicyOf(monitor).verdictOnly) ? 2 : 1;
   const concurrency = sequential ? 1 : schedule.concurrency;
   return overheadMs(schedule, monitors, sum(monitors.map(stepsOf))) + checkingMs(monitors, concurrency, worstCaseMsOf);
 }
 
 function stepModeOf(config: Config, schedule: Schedule, monitors: readonly Monitor[]): RunPlan["stepMode"] {
   if (schedule.stepMode !== "auto") return schedule.stepMode;
-  if (schedule.runner === "lambda") return "concurrent";
   // An alarm that fires on one failure needs exactly one sample a run. In sequence that takes a second step per monitor.
   if (config.alarm_after_failures === 1 && !monitors.some(confirmsFailures)) return "concurrent";
   const fits = longestRunMs({ ...schedule, stepMode: "sequential" }, monitors) <= schedule.timeoutSeconds * 1000;
@@ -121,7 +98,7 @@ function doesNotFitMessage(config: Config, schedule: Schedule, monitors: readonl
     pauseSeconds > 0
       ? [`two attempts at ${names}, with a pause of ${pauseSeconds} s,`, "timeout_ms or confirm_after_seconds"]
       : [`one attempt at ${names}`, "timeout_ms"];
-  const raise = schedule.ownInterval ? "interval_minutes" : "canary_interval_minutes or canary.timeout_seconds";
+  const raise = schedule.borrowsRole ? "interval_minutes" : "canary_interval_minutes or canary.timeout_seconds";
   return (
     `${config.source}: ${attempts} can take ${Math.ceil(minimumRunMs(schedule, monitors) / 1000)} s with the run's own reserve, ` +
     `and a run has ${schedule.timeoutSeconds} s. Lower ${lower}, or raise ${raise}.`
@@ -133,7 +110,7 @@ function split(config: Config, schedule: Schedule, all: Monitor[]): Monitor[][] 
     monitors.length <= LIMITS.monitorsPerCanary && minimumRunMs(schedule, monitors) <= schedule.timeoutSeconds * 1000;
   // Someone who forces a step mode or a timeout has one canary in mind, and should not be billed for more unasked.
   const pinned =
-    !schedule.ownInterval && (config.step_mode === "sequential" || config.canary.timeout_seconds !== undefined);
+    !schedule.borrowsRole && (config.step_mode === "sequential" || config.canary.timeout_seconds !== undefined);
   if (pinned && all.length <= LIMITS.monitorsPerCanary && !fits(all)) {
     throw new ConfigError([doesNotFitMessage(config, schedule, all)]);
   }
@@ -143,34 +120,39 @@ function split(config: Config, schedule: Schedule, all: Monitor[]): Monitor[][] 
   const maxCanaries = CANARIES_PER_REGION - config.scriptedCanaries.length;
   const shards = shard(all, fits, maxCanaries);
   if (shards) return shards;
-  const interval = schedule.ownInterval ? "interval_minutes" : "canary_interval_minutes";
+  const interval = schedule.borrowsRole ? "interval_minutes" : "canary_interval_minutes";
   throw new ConfigError([
     `${config.source}: these monitors need more than the ${maxCanaries} canaries that a region allows. Lower timeout_ms or raise ${interval}.`,
   ]);
 }
 
-function planInterval(config: Config, minutes: number, all: Monitor[]): RunPlan[] {
-  const schedule = scheduleOf(config, minutes);
+function planShards(config: Config, schedule: Schedule, all: PlacedMonitor[]): RunPlan[] {
+  const idPrefix = schedule.borrowsRole ? `every-${schedule.intervalSeconds / 60}m-` : "";
   return split(config, schedule, all)
     .map((monitors, index) => ({
       ...schedule,
-      shard: index,
+      id: `${idPrefix}shard-${index}`,
       canary: index === 0 ? schedule.canary : `${schedule.canary}-${index + 1}`,
       stepMode: stepModeOf(config, schedule, monitors),
-      quorum: quorumOf(config),
-      regions: config.regions && config.regions.length > 1 ? config.regions : undefined,
-      pushRegion: pushRegionOf(config),
       maintenance: config.maintenance,
       monitors: inRunOrder(monitors),
     }))
     .filter(({ monitors }) => monitors.length > 0);
 }
 
-/** The canary's shards, then the other intervals, shortest first. Throws a ConfigError when a monitor fits no run. */
+/** The main runner's shards, then the other intervals, shortest first. Throws a ConfigError when a monitor fits no run. */
 export function planRuns(config: Config): RunPlan[] {
-  const active = config.monitors.filter((monitor) => !isPaused(monitor));
-  const rank = (minutes: number): number => (minutes === config.canary_interval_minutes ? 0 : minutes);
-  return [...groupBy(active, (monitor) => intervalMinutesOf(monitor, config))]
-    .sort(([a], [b]) => rank(a) - rank(b))
-    .flatMap(([minutes, monitors]) => planInterval(config, minutes, monitors));
+  const runners = new Map<string, { schedule: Schedule; monitors: PlacedMonitor[] }>();
+  for (const monitor of config.monitors.filter((each) => !isPaused(each))) {
+    const { soleVoter, ...placement } = placementOf(monitor, config);
+    const runner = entryOf(runners, JSON.stringify(placement), () => ({
+      schedule: scheduleOf(config, placement),
+      monitors: [],
+    }));
+    runner.monitors.push(soleVoter ? { ...monitor, soleVoter } : monitor);
+  }
+  const rank = ({ borrowsRole, intervalSeconds }: Schedule): number => (borrowsRole ? intervalSeconds : 0);
+  return [...runners.values()]
+    .sort((a, b) => rank(a.schedule) - rank(b.schedule))
+    .flatMap(({ schedule, monitors }) => planShards(config, schedule, monitors));
 }

@@ -3,8 +3,8 @@ import type { Config } from "../config/config";
 import type { PublishedPage } from "../formats/published";
 import { detailsFileCount, logoPath } from "../formats/site";
 import { failuresToAlertOf, isPaused, scriptFailuresToAlert } from "../monitors/alerting";
+import { targetOf } from "../monitors/check-types";
 import { requirementsOf } from "../monitors/dependencies";
-import { targetOf } from "../monitors/monitor-kinds";
 import { isPush } from "../monitors/push";
 import type { PlannedJob } from "../push/jobs";
 import type { JobSchedule } from "../push/judge";
@@ -12,6 +12,7 @@ import type { Channel } from "../schema/channels";
 import type { Monitor, Presentation } from "../schema/monitors";
 import { unique } from "../util/collections";
 import type { MaintenanceWindow } from "./maintenance";
+import { placementOf, sharedVotersOf } from "./placement";
 import type { RunPlan } from "./run-plan";
 import { stableBucket } from "./sharding";
 
@@ -33,7 +34,9 @@ export interface StatusMonitor {
   paused: boolean;
   /** The monitors that must pass for this one to be checked. */
   dependsOn: string[];
-  /** Set for a push monitor, which one region judges alone. */
+  /** The locations that vote on it, when there are several. */
+  voters?: string[];
+  /** Set for a push monitor. */
   push?: JobSchedule & Pick<PlannedJob, "tokenReference">;
 }
 
@@ -51,8 +54,6 @@ export interface StatusPlan {
   project: string;
   page: PublishedPage;
   monitors: StatusMonitor[];
-  /** Empty unless there are several. */
-  regions: string[];
   maintenance: MaintenanceWindow[];
   announcements: Config["announcements"];
   channels: Channel[];
@@ -92,20 +93,19 @@ export function plannedJobsOf({ monitors }: StatusPlan): PlannedJob[] {
 
 /** Earlier metrics can only be under the first shard's name, including those of monitors that now have their own interval. */
 function backfillOf(config: Config, runs: readonly RunPlan[]): StatusPlan["backfill"] {
-  const first = runs.find((run) => !run.ownInterval);
+  const first = runs.find((run) => !run.borrowsRole);
   const steps = runs
-    .filter((run) => run === first || run.ownInterval)
+    .filter((run) => run === first || run.borrowsRole)
     .flatMap(({ monitors }) => monitors.map(({ name }) => name));
   return steps.length > 0 ? { canary: first?.canary ?? baseCanaryName(config), steps } : undefined;
 }
 
 /** An alarm mails about a monitor, unless there is none or it sees only one region of several. */
-export function statusLambdaMails({ regions = [] }: Config, monitor: Monitor): boolean {
-  return !monitor.alarm || (regions.length > 1 && !isPush(monitor));
+export function statusLambdaMails(config: Config, monitor: Monitor): boolean {
+  return !monitor.alarm || sharedVotersOf(placementOf(monitor, config)) !== undefined;
 }
 
 export function planStatus(config: Config, runs: readonly RunPlan[]): StatusPlan {
-  const regions = config.regions && config.regions.length > 1 ? config.regions : [];
   const scheduled = config.scriptedCanaries.filter((script) => script.scheduled);
   const detailsFiles = detailsFileCount([...config.monitors, ...scheduled].filter((each) => each.public).length);
   // What is left in `page` is published.
@@ -121,7 +121,8 @@ export function planStatus(config: Config, runs: readonly RunPlan[]): StatusPlan
           paused: isPaused(monitor),
           dependsOn: unique(requirementsOf(monitor)),
         }),
-        target: monitor.show_target ? targetOf(monitor) : undefined,
+        target: monitor.show_target ? targetOf(monitor).label : undefined,
+        voters: sharedVotersOf(placementOf(monitor, config)),
         push: describePush(monitor),
       })),
       ...scheduled.map((script) =>
@@ -133,7 +134,6 @@ export function planStatus(config: Config, runs: readonly RunPlan[]): StatusPlan
         }),
       ),
     ],
-    regions,
     maintenance: config.maintenance,
     announcements: config.announcements,
     channels: config.notifications.map((channel) => (config.warnings ? channel : { warnings: false, ...channel })),

@@ -8,16 +8,13 @@ import { replay, type MonitorState } from "./replay";
 import { filterLog, mergeLogs, nameListId, type Run, type RunLog } from "./run-log";
 import { Samples } from "./samples";
 
-/** The `region` of such an entry. */
-const CONFIG_CHANGE = "config";
-
-export const isRealRun = ({ region }: Run): boolean => region !== CONFIG_CHANGE;
+export const isRealRun = ({ outcomes }: Run): boolean => !outcomes.startsWith(STOPPED);
 
 function stopEntry(at: number, names: string[]): RunLog {
   const nameList = nameListId(names);
   const run: Run = {
     at,
-    region: CONFIG_CHANGE,
+    region: "",
     canary: nameList,
     intervalMs: 0,
     staleAt: at,

@@ -132,7 +132,8 @@ export function viewOf(source: ViewSource, plan: StatusPlan, calendar: Calendar,
     const { name } = monitor;
     const start = starts.get(name) ?? starts.get(monitor.previousNames[0] ?? "") ?? NEW_MONITOR;
     const replayed = sinceBaseline.replay(monitor, start);
-    const { votes, incidents } = replayed;
+    const { incidents } = replayed;
+    const votes = replayed.votes.filter(({ displaced }) => !displaced);
     const sinceDayStart = sumOf(start.today, replayed.all);
 
     const fresh = monitor.paused ? [] : freshVotes(votes, now);
@@ -148,7 +149,7 @@ export function viewOf(source: ViewSource, plan: StatusPlan, calendar: Calendar,
       checkedAt: votes.at(-1)?.at,
       staleAt: monitor.paused || staleAt === 0 ? undefined : staleAt,
       latencyMs: fresh.at(-1)?.latencyMs || null,
-      regions: scripts.has(name) || monitor.paused || monitor.push ? [] : regionsOf(plan.regions, fresh),
+      regions: monitor.paused ? [] : regionsOf(monitor.voters ?? [], fresh),
       uptime: {
         "24h": uptimeOf(sumOf(last24HoursOf(start), replayed.last24Hours)),
         "7d": uptimeOf(sumOf(beforeToday["7d"], sinceDayStart)),

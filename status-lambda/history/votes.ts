@@ -24,17 +24,22 @@ export interface Vote {
    * again after a gap, and at the end of a confirmed outage.
    */
   recent: string;
+  /** A later run left this region out of those that vote. Its streaks are kept, in case it is still reporting. */
+  displaced?: true;
 }
 
-/** The votes with this sample in place of its region's last. Regions that no longer vote are dropped. */
+/** The votes with this sample in place of its region's last. */
 export function withVote(votes: readonly Vote[], { run, outcome, latencyMs, renames }: Sample): Vote[] {
   const { region, at, intervalMs, staleAt, quorum, regions } = run;
-  const previous = votes.find((vote) => vote.region === region);
+  const current = votes
+    .map((vote): Vote => (regions?.includes(vote.region) === false ? { ...vote, displaced: true } : vote))
+    .filter((vote) => !vote.displaced || vote.staleAt >= at);
+  const previous = current.find((vote) => vote.region === region);
   // Runs on either side of a gap are not in a row.
   const adjacent = previous && previous.staleAt >= at ? previous : undefined;
   const failed = isFailure(outcome);
   const sameCause = failed && adjacent !== undefined && causeOf(adjacent.outcome) === causeOf(outcome);
-  const kept = votes.filter((vote) => vote !== previous && (regions?.includes(vote.region) ?? true));
+  const kept = current.filter((vote) => vote !== previous);
   kept.push({
     region,
     at,
@@ -55,7 +60,7 @@ export function withVote(votes: readonly Vote[], { run, outcome, latencyMs, rena
 /** Whether the region failed when it last checked, which may have been before maintenance. */
 export const lastCheckFailed = ({ passesToClear }: Vote): boolean => passesToClear === PASSES_TO_CLEAR;
 
-/** The votes of regions that have not fallen silent. */
+/** The votes that count, of regions that have not fallen silent. */
 export function freshVotes(votes: readonly Vote[], now: number): Vote[] {
-  return votes.filter(({ staleAt }) => staleAt >= now);
+  return votes.filter(({ staleAt, displaced }) => staleAt >= now && !displaced);
 }

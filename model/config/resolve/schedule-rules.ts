@@ -1,7 +1,9 @@
 // Rules that tie a monitor's schedule to the stack's settings and to the monitors that it depends on.
-import { intervalMinutesOf } from "../../monitors/alerting";
+import { alarmPolicyOf, intervalMinutesOf } from "../../monitors/alerting";
+import { CHECK_TYPES } from "../../monitors/check-types";
 import { predecessorsOf } from "../../monitors/dependencies";
-import { isPush } from "../../monitors/push";
+import { placementOf } from "../../planning/placement";
+import { RUNNERS } from "../../planning/runners";
 import type { Settings } from "../../schema/config";
 import { plural } from "../../util/text";
 import { quote } from "../diagnostics/problems";
@@ -24,12 +26,20 @@ function checkChainIntervals(entries: readonly Entry[], settings: Settings): voi
   }
 }
 
+function checkRunnable({ place, monitor }: Entry, settings: Settings): void {
+  if (!monitor) return;
+  const { label, offers } = RUNNERS[placementOf(monitor, settings).runner];
+  if (!offers.includes(CHECK_TYPES[monitor.type].needs))
+    place.refuse(["type"], monitor.type, `${label} cannot run that check. Give it a location that can`);
+}
+
 /** Skips a rule that depends on an invalid setting, since that setting now holds its default. */
 export function checkSchedules(entries: readonly Entry[], settings: Settings, invalidKeys: ReadonlySet<string>): void {
+  for (const entry of entries) checkRunnable(entry, settings);
   if (!invalidKeys.has("canary_interval_minutes")) checkChainIntervals(entries, settings);
   if (settings.alarm_missing_data !== "breaching") return;
   for (const { place, monitor } of entries) {
-    if (monitor?.alarm && !isPush(monitor) && monitor.alarm_after_failures === 1)
+    if (monitor?.alarm && !alarmPolicyOf(monitor).mayLackData && monitor.alarm_after_failures === 1)
       place.refuse(["alarm_after_failures"], 1, ONE_LATE_RUN);
   }
 }

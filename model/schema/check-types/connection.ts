@@ -1,7 +1,7 @@
 // Keys and rules about where a check connects, and with what.
 import { isIP } from "node:net";
 import * as z from "zod";
-import { ownHostOf, type HostKeys } from "../../monitors/host";
+import { targetOf, type TargetKeys } from "../../monitors/check-types";
 import { withoutBrackets } from "../../util/url";
 import { hostname, rule } from "../fields";
 import { tlsSettings } from "./common";
@@ -16,12 +16,12 @@ export const route = {
     .describe("4 or 6, to use addresses of that version alone."),
 };
 
-type Routed = z.infer<z.ZodObject<typeof route>> & HostKeys;
+type Routed = z.infer<z.ZodObject<typeof route>> & TargetKeys;
 
 export const routeRules = rule<Routed>((monitor, refuse) => {
   const { connect_to, ip_version } = monitor;
   if (!ip_version) return;
-  const host = connect_to ?? ownHostOf(monitor);
+  const host = connect_to ?? targetOf(monitor).host;
   const version = isIP(withoutBrackets(host));
   if (version && version !== ip_version)
     refuse("ip_version", `${host} is an IPv${version} address. Use a host name, or remove ip_version`);

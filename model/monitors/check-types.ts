@@ -1,0 +1,68 @@
+// The table of check types: what each needs of its runner, and what it is aimed at.
+import { parseUrl } from "../util/url";
+
+/** Something that a runner may offer: connections of its own, or the pings that jobs have sent. */
+export type Need = "network" | "pings";
+
+/** The keys that name a target, on whichever types have them. */
+export interface TargetKeys {
+  /** A website, unless set. */
+  type?: CheckType;
+  url?: string;
+  hostname?: string;
+  port?: number;
+  domain?: string;
+  nameserver?: string;
+}
+
+export interface Target {
+  /** The host that the monitor names to connect to, which `connect_to` replaces. Empty when it names none. */
+  host: string;
+  /** Undefined when it is the protocol's usual one. */
+  port?: number;
+  /** What people are shown. It has no path or query, which may hold a token. */
+  label?: string;
+}
+
+export function targetOfUrl(url = ""): Target {
+  // A secret reference before the @ has slashes, which would end the host early.
+  const parsed = parseUrl(url.replace(/\$\{[^}]*\}(?=[^/]*@)/g, ""));
+  const asWritten = /^[a-z]+:\/\/(?:[^/?#]*@)?([^/?#\\]*)/i.exec(url)?.[1];
+  return { host: parsed?.hostname ?? "", port: Number(parsed?.port) || undefined, label: asWritten };
+}
+
+interface CheckTypeFacts {
+  needs: Need;
+  target(keys: TargetKeys): Target;
+}
+
+const AT_URL: CheckTypeFacts = { needs: "network", target: ({ url }) => targetOfUrl(url) };
+const AT_PORT: CheckTypeFacts = {
+  needs: "network",
+  target: ({ hostname = "", port }) => ({ host: hostname, port, label: `${hostname}:${port}` }),
+};
+
+type CheckType = "website" | "api" | "websocket" | "ssl" | "tcp" | "grpc" | "dns" | "push";
+
+/** A type that has a schema and no line here does not compile. */
+export const CHECK_TYPES: Record<CheckType, CheckTypeFacts> = {
+  website: AT_URL,
+  api: AT_URL,
+  websocket: AT_URL,
+  ssl: AT_PORT,
+  tcp: AT_PORT,
+  grpc: AT_PORT,
+  dns: { needs: "network", target: ({ nameserver = "", port, domain }) => ({ host: nameserver, port, label: domain }) },
+  push: { needs: "pings", target: () => ({ host: "" }) },
+};
+
+/** It has no label when its host comes from a reference. */
+export function targetOf(keys: TargetKeys): Target {
+  const target = CHECK_TYPES[keys.type ?? "website"].target(keys);
+  return target.label?.includes("${") ? { ...target, label: undefined } : target;
+}
+
+/** False for a monitor that waits to be told, so that trying it by hand shows nothing. */
+export function sendsRequests({ type }: { type: CheckType }): boolean {
+  return CHECK_TYPES[type].needs !== "pings";
+}
