@@ -10,10 +10,13 @@ const OUTSIDE_THE_PRODUCT = ["bench", "scripts", "__tests__", "examples"];
 /** The files of model/ that the page may bundle: they are small, and need neither Node nor a package. */
 const BROWSER_SAFE = ["formats/status-words", "util/collections", "util/text", "util/time"];
 
+/** The folders of canary-script/, from the ground up. Each may import only those before it. */
+const ROOMS = ["attempt", "net", "assertions", "http", "push", "checks", "scheduler", "reporting"];
+
 /** Holds a part of the tree to the import table in docs/architecture.md. */
-function layer(files, allowed, { modelFiles } = {}) {
+function layer(files, allowed, { modelFiles, above = [] } = {}) {
   const message = "See the import table in docs/architecture.md.";
-  const banned = [...LAYERS.filter((name) => !allowed.includes(name)), ...OUTSIDE_THE_PRODUCT];
+  const banned = [...LAYERS.filter((name) => !allowed.includes(name)), ...OUTSIDE_THE_PRODUCT, ...above];
   // A selector cannot hold a slash, so it is written by its code.
   const pathInto = (name) => `(\\.\\.\\x2f${name}(\\x2f|$)|^\\.\\x2f${name}\\x2f)`;
   const patterns = banned.map((name) =>
@@ -52,6 +55,9 @@ module.exports = typescript.config(
   { files: ["__tests__/**"], languageOptions: { globals: { ...globals.jest, ...globals.browser } } },
   layer("model/**", ["model"]),
   layer("canary-script/**", ["canary-script", "model"]),
+  ROOMS.map((room, index) =>
+    layer(`canary-script/${room}/**`, ["canary-script", "model"], { above: ROOMS.slice(index + 1) }),
+  ),
   layer("status-lambda/**", ["status-lambda", "model"]),
   layer("api-lambda/**", ["api-lambda", "model"]),
   layer("importers/**", ["importers", "model"]),

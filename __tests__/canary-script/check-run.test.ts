@@ -1,6 +1,6 @@
 // The rules by which a run shares out its time. Deadlines here are far longer than any test takes.
 import { setTimeout as sleep } from "node:timers/promises";
-import { CheckRun } from "../../canary-script/engine/check-run";
+import { CheckRun } from "../../canary-script/scheduler/check-run";
 import { configOf } from "../support/config";
 import { urlServing } from "../support/raw-servers";
 import { httpServer } from "../support/servers";

@@ -1,6 +1,6 @@
 import { performance } from "node:perf_hooks";
-import { ownWork } from "../../canary-script/engine/own-work";
-import { Pacer } from "../../canary-script/engine/pacer";
+import { ownWork } from "../../canary-script/attempt/own-work";
+import { Pacer } from "../../canary-script/scheduler/pacer";
 
 /** Starts checks that each keep the process busy for `costMs`, and gives the size of each batch. */
 async function batchesOf(count, costMs, onBatch = () => {}) {

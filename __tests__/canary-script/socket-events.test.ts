@@ -1,8 +1,8 @@
 // Two sockets are ready at once, and the one that is served first holds the process up. Only the clock moves for that.
 import net from "node:net";
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { Attempt } from "../../canary-script/engine/attempt";
-import { timingDoubt } from "../../canary-script/engine/timing-doubt";
+import { Attempt } from "../../canary-script/attempt/attempt";
+import { timingDoubt } from "../../canary-script/scheduler/timing-doubt";
 import { RequestHeaders } from "../../canary-script/http/headers";
 import { sendHttp1 } from "../../canary-script/http/http1-client";
 import { NameResolver } from "../../canary-script/net/resolver";

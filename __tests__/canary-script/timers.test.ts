@@ -1,6 +1,6 @@
 // Node 24, which Lambda runs, prints a warning for a timer with a negative delay.
-import { Attempt, OutOfTime } from "../../canary-script/engine/attempt";
-import { within } from "../../canary-script/engine/within";
+import { Attempt, OutOfTime } from "../../canary-script/attempt/attempt";
+import { within } from "../../canary-script/attempt/within";
 
 const never = () => new Promise(() => {});
 let delays;

@@ -1,6 +1,6 @@
 import type { Assertion } from "../../model/schema/assertions";
-import type { Attempt } from "../engine/attempt";
-import { CheckFailure } from "../engine/verdict";
+import type { Attempt } from "../attempt/attempt";
+import { CheckFailure } from "../attempt/verdict";
 
 /**
  * Runs `check`, which throws when an assertion fails, on each in turn, and notes the results in the trace. The first

@@ -2,9 +2,9 @@
 import { isDeepStrictEqual } from "node:util";
 import type { FailureKind } from "../../model/formats/failure-kinds";
 import type { Assertion } from "../../model/schema/assertions";
-import type { Attempt } from "../engine/attempt";
-import { ownWork } from "../engine/own-work";
-import { CheckFailure } from "../engine/verdict";
+import type { Attempt } from "../attempt/attempt";
+import { ownWork } from "../attempt/own-work";
+import { CheckFailure } from "../attempt/verdict";
 import { parseExactly } from "./exact-json";
 import { asText } from "./payload";
 import { matchRegex } from "./time-limits";

@@ -2,7 +2,7 @@ import type { Socket } from "node:net";
 import { TLSSocket } from "node:tls";
 import type { ConnectionAssertion } from "../../model/schema/assertions";
 import type { TlsSettings } from "../../model/schema/monitors";
-import type { Attempt } from "../engine/attempt";
+import type { Attempt } from "../attempt/attempt";
 import { judgeCertificate, requireCertificate } from "./certificate";
 import { checkEach } from "./check-each";
 import { assertResponseTime } from "./response-time";

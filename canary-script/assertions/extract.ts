@@ -1,6 +1,6 @@
 import type { Extractor } from "../../model/schema/assertions";
-import type { Attempt } from "../engine/attempt";
-import { CheckFailure } from "../engine/verdict";
+import type { Attempt } from "../attempt/attempt";
+import { CheckFailure } from "../attempt/verdict";
 import { asText, type Payload } from "./payload";
 import { matchRegex } from "./time-limits";
 

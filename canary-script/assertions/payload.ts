@@ -3,9 +3,9 @@ import { nestingOf } from "../../model/json/nesting";
 import { LIMITS } from "../../model/limits";
 import type { Extractor } from "../../model/schema/assertions";
 import { nameOf } from "../../model/util/errors";
-import type { Attempt } from "../engine/attempt";
-import { ownWork } from "../engine/own-work";
-import { CheckFailure } from "../engine/verdict";
+import type { Attempt } from "../attempt/attempt";
+import { ownWork } from "../attempt/own-work";
+import { CheckFailure } from "../attempt/verdict";
 import { parseExactly } from "./exact-json";
 import { runBlocking } from "./time-limits";
 

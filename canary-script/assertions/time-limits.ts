@@ -2,11 +2,11 @@
 import { createContext, Script, type Context } from "node:vm";
 import { Worker } from "node:worker_threads";
 import { codeOf, nameOf } from "../../model/util/errors";
-import type { Attempt } from "../engine/attempt";
-import { ownWork } from "../engine/own-work";
-import { awaitQuietPeriod } from "../engine/quiet-period";
-import { Semaphore } from "../engine/semaphore";
-import { CheckFailure } from "../engine/verdict";
+import type { Attempt } from "../attempt/attempt";
+import { ownWork } from "../attempt/own-work";
+import { awaitQuietPeriod } from "../attempt/quiet-period";
+import { Semaphore } from "../attempt/semaphore";
+import { CheckFailure } from "../attempt/verdict";
 
 /** Work that takes no longer than this disturbs no other check. */
 const BRIEF_MS = 15;

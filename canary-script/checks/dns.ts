@@ -7,11 +7,11 @@ import { checkEach } from "../assertions/check-each";
 import { assertionFailure, assertThat, holdsFor } from "../assertions/compare";
 import { Payload } from "../assertions/payload";
 import { assertResponseTime } from "../assertions/response-time";
-import type { Attempt } from "../engine/attempt";
-import type { Probe } from "../engine/probe";
-import { CheckFailure } from "../engine/verdict";
+import type { Attempt } from "../attempt/attempt";
+import type { Probe } from "./probe";
+import { CheckFailure } from "../attempt/verdict";
 import { queryDns, type Nameserver } from "../net/dns-query";
-import { canonicalName, wireName } from "../net/host-names";
+import { canonicalName, wireName } from "../attempt/host-names";
 import type { NameResolver } from "../net/resolver";
 
 const NEXT_STEPS: Record<string, string> = {
@@ -103,7 +103,7 @@ async function nameserversFor(
     const url = isIP(server) ? undefined : new URL(`dns://${server}`);
     return { address: wireName(url?.hostname ?? server), port: port ?? Number(url?.port || 53) };
   });
-  return attempt.route.choose(servers, ({ address }) => address, "this machine's nameserver");
+  return attempt.addressPolicy.choose(servers, ({ address }) => address, "this machine's nameserver");
 }
 
 function assertResponseCode(reply: DecodedPacket, expected: string): void {

@@ -1,5 +1,5 @@
 import type { CheckType, Monitor, MonitorOf } from "../../model/schema/monitors";
-import type { Probe } from "../engine/probe";
+import type { Probe } from "./probe";
 import { probeDns } from "./dns";
 import { probeGrpc } from "./grpc";
 import { probeHttp } from "./http";

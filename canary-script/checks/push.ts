@@ -1,7 +1,7 @@
 import type { PushMonitor } from "../../model/schema/monitors";
 import { Payload } from "../assertions/payload";
-import type { Probe } from "../engine/probe";
-import { CheckFailure, StateUnknown } from "../engine/verdict";
+import type { Probe } from "./probe";
+import { CheckFailure, StateUnknown } from "../attempt/verdict";
 
 export const probePush: Probe<PushMonitor> = async (monitor, attempt, { jobs }) => {
   // The reader keeps the deadline. If the attempt did, a slow S3 would be reported as the job's timeout.

@@ -6,8 +6,8 @@ import { checkEach, checkedElsewhere } from "../assertions/check-each";
 import { assertionFailure, assertThat, holds } from "../assertions/compare";
 import { asText } from "../assertions/payload";
 import { assertResponseTime } from "../assertions/response-time";
-import type { Attempt } from "../engine/attempt";
-import { CheckFailure } from "../engine/verdict";
+import type { Attempt } from "../attempt/attempt";
+import { CheckFailure } from "../attempt/verdict";
 import type { HttpPayload } from "./http-payload";
 
 /** Without a FINAL_URL assertion, it only notes a change of host, which is often a redirect to a sign-in page. */

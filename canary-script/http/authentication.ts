@@ -1,7 +1,7 @@
 import { holdsCredential } from "../../model/monitors/credentials";
 import type { HttpMonitor } from "../../model/schema/monitors";
-import type { Mask } from "../engine/mask";
-import type { ProbeContext } from "../engine/probe";
+import type { Mask } from "../attempt/mask";
+import type { HttpContext } from "./context";
 import { basicAuthorization, basicAuthorizationIn } from "./basic";
 import type { Credentials } from "./credentials";
 import { oauthCredentials } from "./oauth";
@@ -26,7 +26,7 @@ export function maskInlineCredentials(
 export async function credentialsFor(
   monitor: HttpMonitor,
   url: URL,
-  context: ProbeContext<HttpMonitor>,
+  context: HttpContext,
 ): Promise<Credentials | undefined> {
   const { authentication } = monitor;
   maskInlineCredentials(monitor, context.mask);

@@ -1,5 +1,5 @@
 import { unescape } from "node:querystring";
-import type { Mask } from "../engine/mask";
+import type { Mask } from "../attempt/mask";
 
 export function basicAuthorization(username: string, password: string, mask: Mask): string {
   const pair = `${username}:${password}`;

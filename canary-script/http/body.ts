@@ -1,7 +1,7 @@
 import { LIMITS, mebibytes } from "../../model/limits";
-import type { Attempt } from "../engine/attempt";
-import type { Semaphore } from "../engine/semaphore";
-import { CheckFailure } from "../engine/verdict";
+import type { Attempt } from "../attempt/attempt";
+import type { Semaphore } from "../attempt/semaphore";
+import { CheckFailure } from "../attempt/verdict";
 import { contentTypeOf, decodeText } from "./charset";
 import type { HttpResponse } from "./client";
 import { decoderFor } from "./content-encoding";

@@ -1,5 +1,5 @@
 // A firewall may answer in the site's place with a test that only a browser can pass, sometimes with a 2xx status.
-import { CheckFailure } from "../engine/verdict";
+import { CheckFailure } from "../attempt/verdict";
 import type { HttpResponse } from "./client";
 import { isTransientStatus } from "./status-codes";
 

@@ -1,6 +1,6 @@
 import { isAscii, isUtf8 } from "node:buffer";
 import { MIMEType, TextDecoder } from "node:util";
-import { ownWork } from "../engine/own-work";
+import { ownWork } from "../attempt/own-work";
 import type { HttpResponse } from "./client";
 
 const BYTE_ORDER_MARKS = { "utf-8": "efbbbf", "utf-16le": "fffe", "utf-16be": "feff" };

@@ -1,5 +1,5 @@
 import type { CookieJar } from "tough-cookie";
-import type { Attempt } from "../engine/attempt";
+import type { Attempt } from "../attempt/attempt";
 import { decodeHeader } from "./headers";
 
 interface Jars {

@@ -1,8 +1,8 @@
 // One request and its response, over whichever version of HTTP the monitor and the server allow.
 import type { TLSSocket } from "node:tls";
 import { isIdempotent } from "../../model/monitors/monitor-kinds";
-import type { Attempt } from "../engine/attempt";
-import { CheckFailure } from "../engine/verdict";
+import type { Attempt } from "../attempt/attempt";
+import { CheckFailure } from "../attempt/verdict";
 import type { NameResolver } from "../net/resolver";
 import type { HttpRequest, HttpResponse, Send } from "./client";
 import { sendHttp1 } from "./http1-client";

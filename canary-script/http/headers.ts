@@ -1,4 +1,4 @@
-import { CheckFailure } from "../engine/verdict";
+import { CheckFailure } from "../attempt/verdict";
 
 export const USER_AGENT = "Mozilla/5.0 (compatible; Perch uptime monitor)";
 

@@ -4,7 +4,7 @@ import { HTTPParser } from "node:_http_common";
 import type { Socket } from "node:net";
 import { Readable } from "node:stream";
 import { LIMITS } from "../../model/limits";
-import { noteSocketEvent } from "../engine/socket-events";
+import { noteSocketEvent } from "../attempt/socket-events";
 import type { HttpRequest, HttpResponse } from "./client";
 import { headersByName } from "./headers";
 import { hangUp, responseFailure } from "./response-failure";

@@ -4,7 +4,7 @@ import { PassThrough, type Readable } from "node:stream";
 import { TLSSocket } from "node:tls";
 import { LIMITS } from "../../model/limits";
 import { codeOf } from "../../model/util/errors";
-import { CheckFailure } from "../engine/verdict";
+import { CheckFailure } from "../attempt/verdict";
 import { openConnection, requestOptions, type Send } from "./client";
 import { headersByName, isHttp1Only } from "./headers";
 import { responseFailure } from "./response-failure";

@@ -3,9 +3,9 @@ import type { AuthenticationOf } from "../../model/schema/authentication";
 import type { HttpMonitor } from "../../model/schema/monitors";
 import { isRecord } from "../../model/util/collections";
 import { Payload } from "../assertions/payload";
-import type { Attempt } from "../engine/attempt";
-import type { ProbeContext, RunContext } from "../engine/probe";
-import { CheckFailure } from "../engine/verdict";
+import type { Attempt } from "../attempt/attempt";
+import type { HttpContext } from "./context";
+import { CheckFailure } from "../attempt/verdict";
 import { basicAuthorization } from "./basic";
 import { readBody } from "./body";
 import { botChallenge } from "./bot-challenge";
@@ -28,7 +28,7 @@ function tokenRequest(
   grant: Grant,
   method: Grant["token_api_auth"][number],
   monitor: HttpMonitor,
-  { mask }: RunContext,
+  { mask }: HttpContext,
 ): HttpRequest {
   const { client_id, client_secret, scope, audience, resource } = grant;
   const inHeader = method === "BASIC_AUTH_HEADER";
@@ -71,7 +71,7 @@ async function requestToken(
   grant: Grant,
   monitor: HttpMonitor,
   attempt: Attempt,
-  context: RunContext,
+  context: HttpContext,
 ): Promise<Expiring<string>> {
   let status = 0;
   for (const method of grant.token_api_auth) {
@@ -97,11 +97,7 @@ async function requestToken(
   });
 }
 
-export async function oauthCredentials(
-  grant: Grant,
-  monitor: HttpMonitor,
-  context: ProbeContext<HttpMonitor>,
-): Promise<Credentials> {
+export async function oauthCredentials(grant: Grant, monitor: HttpMonitor, context: HttpContext): Promise<Credentials> {
   // The cache key includes the TLS settings: they decide whether the issuer is trusted, and a token may be bound to the
   // client certificate.
   const { ca_certificate, client_certificate, allow_self_signed, verify_hostname, proxy } = monitor;

@@ -2,10 +2,10 @@
 import { ClientRequest, type IncomingMessage } from "node:http";
 import type { Socket } from "node:net";
 import { parseUrl } from "../../model/util/url";
-import type { Attempt } from "../engine/attempt";
-import type { Mask } from "../engine/mask";
-import { CheckFailure } from "../engine/verdict";
-import { wireName } from "../net/host-names";
+import type { Attempt } from "../attempt/attempt";
+import type { Mask } from "../attempt/mask";
+import { CheckFailure } from "../attempt/verdict";
+import { wireName } from "../attempt/host-names";
 import type { NameResolver } from "../net/resolver";
 import { connectTcp } from "../net/tcp-connect";
 import { basicAuthorizationIn } from "./basic";

@@ -2,9 +2,9 @@
 import { LIMITS } from "../../model/limits";
 import { holdsCredential } from "../../model/monitors/credentials";
 import { parseUrl } from "../../model/util/url";
-import type { Attempt } from "../engine/attempt";
-import type { ProbeContext } from "../engine/probe";
-import { CheckFailure } from "../engine/verdict";
+import type { Attempt } from "../attempt/attempt";
+import type { HttpContext } from "./context";
+import { CheckFailure } from "../attempt/verdict";
 import type { NameResolver } from "../net/resolver";
 import { botChallenge } from "./bot-challenge";
 import type { HttpRequest, HttpResponse, Send } from "./client";
@@ -16,7 +16,7 @@ import { rateLimitOf } from "./status";
 export const REDIRECT_STATUSES = [301, 302, 303, 307, 308];
 const BODY_HEADER = /^content-(type|encoding|language|location)$/;
 
-export interface RedirectChain extends Pick<ProbeContext, "waitOutRateLimit"> {
+export interface RedirectChain extends Pick<HttpContext, "waitOutRateLimit"> {
   follow: boolean;
   maxRedirects?: number;
   getCredentials(): Promise<Credentials | undefined>;

@@ -1,7 +1,7 @@
 // Plain reasons for what goes wrong once an HTTP request has been sent.
 import { LIMITS } from "../../model/limits";
 import { codeOf, messageOf } from "../../model/util/errors";
-import { CheckFailure } from "../engine/verdict";
+import { CheckFailure } from "../attempt/verdict";
 import { networkFailure } from "../net/network-failure";
 
 const FIX_THE_SERVER = "Fix the server, or the proxy in front of it.";

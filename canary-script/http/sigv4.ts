@@ -1,10 +1,9 @@
 import type { AuthenticationOf } from "../../model/schema/authentication";
-import type { HttpMonitor } from "../../model/schema/monitors";
 import { codeOf, isTransientAwsError, nameOf } from "../../model/util/errors";
 import { MINUTE } from "../../model/util/time";
-import type { Attempt } from "../engine/attempt";
-import type { ProbeContext } from "../engine/probe";
-import { CheckFailure } from "../engine/verdict";
+import type { Attempt } from "../attempt/attempt";
+import type { HttpContext } from "./context";
+import { CheckFailure } from "../attempt/verdict";
 import { CredentialCache, type Expiring } from "./credential-cache";
 import type { Credentials } from "./credentials";
 
@@ -45,10 +44,7 @@ async function assumeRole(
   };
 }
 
-export async function sigV4Credentials(
-  signing: AuthenticationOf<"SIGV4">,
-  context: ProbeContext<HttpMonitor>,
-): Promise<Credentials> {
+export async function sigV4Credentials(signing: AuthenticationOf<"SIGV4">, context: HttpContext): Promise<Credentials> {
   const [{ value: keys, invalidate }, { SignatureV4 }, { Sha256 }] = await context.withOwnDeadline((attempt) =>
     Promise.all([
       sessions.get(signing.role_arn, () => attempt.race(assumeRole(signing, attempt))),

@@ -2,9 +2,9 @@ import { randomInt } from "node:crypto";
 import { createSocket, type Socket } from "node:dgram";
 import { isIPv6 } from "node:net";
 import type { DecodedPacket, Packet, Question } from "dns-packet";
-import type { Attempt } from "../engine/attempt";
-import { CheckFailure } from "../engine/verdict";
-import { withPort } from "./host-names";
+import type { Attempt } from "../attempt/attempt";
+import { CheckFailure } from "../attempt/verdict";
+import { withPort } from "../attempt/host-names";
 import { networkFailure } from "./network-failure";
 import { connectToAny } from "./tcp-connect";
 
@@ -51,7 +51,7 @@ function overUdp(
       socket.on("message", (reply) => {
         if (!isReplyTo(reply, query)) return;
         rotation = [];
-        attempt.route.current = [server.address];
+        attempt.addressPolicy.current = [server.address];
         attempt.trace.hop.address = withPort(server.address, server.port);
         resolve({ reply, server });
       });

@@ -1,8 +1,8 @@
 import type { FailureKind } from "../../model/formats/failure-kinds";
 import { codeOf, messageOf } from "../../model/util/errors";
-import { CHECK_FIREWALL } from "../engine/activities";
-import { OutOfTime } from "../engine/attempt";
-import { CheckFailure } from "../engine/verdict";
+import { CHECK_FIREWALL } from "../attempt/activities";
+import { OutOfTime } from "../attempt/attempt";
+import { CheckFailure } from "../attempt/verdict";
 import { tlsFailure } from "./tls-failure";
 
 type Wording = [kind: FailureKind, summary: string, nextStep: string];

@@ -3,10 +3,10 @@ import dns from "node:dns";
 import { isIP } from "node:net";
 import { unique } from "../../model/util/collections";
 import { codeOf } from "../../model/util/errors";
-import type { Attempt } from "../engine/attempt";
-import { CheckFailure } from "../engine/verdict";
-import { within } from "../engine/within";
-import { canonicalName } from "./host-names";
+import type { Attempt } from "../attempt/attempt";
+import { CheckFailure } from "../attempt/verdict";
+import { within } from "../attempt/within";
+import { canonicalName } from "../attempt/host-names";
 import { noSuchHost } from "./network-failure";
 import { HOSTS_FILE, namesToTry, readHosts, readSearchList, RESOLV_CONF, type SearchList } from "./system-files";
 
@@ -62,9 +62,9 @@ export class NameResolver {
 
   /** The addresses that the attempt should try for a host, in order. There is at least one. */
   async addressesOf(host: string, attempt: Attempt): Promise<string[]> {
-    const destination = attempt.route.destinationOf(host);
+    const destination = attempt.addressPolicy.destinationOf(host);
     const known = this.knownAddressesOf(destination) ?? (await this.search(destination, attempt));
-    const addresses = attempt.route.choose(known, (address) => address, destination);
+    const addresses = attempt.addressPolicy.choose(known, (address) => address, destination);
     if (addresses.length === 0) throw noSuchHost(destination);
     return addresses;
   }
@@ -83,7 +83,7 @@ export class NameResolver {
     const resolver = new dns.promises.Resolver({ timeout: 1000, tries: 6 });
     resolver.setServers(this.servers);
     attempt.onEnd(() => resolver.cancel());
-    const { ipVersion } = attempt.route;
+    const { ipVersion } = attempt.addressPolicy;
     this.searchList ??= readSearchList(this.settings.resolvConf ?? RESOLV_CONF);
     let failure: CheckFailure | undefined;
     for (const name of namesToTry(host, this.searchList)) {

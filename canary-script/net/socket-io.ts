@@ -1,7 +1,7 @@
 // Reading, writing and closing for the checks that speak a protocol themselves.
 import type { Socket } from "node:net";
-import type { Attempt } from "../engine/attempt";
-import { within } from "../engine/within";
+import type { Attempt } from "../attempt/attempt";
+import { within } from "../attempt/within";
 import { networkFailure } from "./network-failure";
 
 /** A check's own waits end this long before the deadline, which leaves it time to judge what they found. */

@@ -1,8 +1,8 @@
 // The plain-text dialogues that come before a TLS handshake on mail and database ports.
 import type { Socket } from "node:net";
 import type { SslMonitor } from "../../model/schema/monitors";
-import type { Attempt } from "../engine/attempt";
-import { CheckFailure } from "../engine/verdict";
+import type { Attempt } from "../attempt/attempt";
+import { CheckFailure } from "../attempt/verdict";
 import { readChunk, write } from "./socket-io";
 
 export type StartTlsProtocol = NonNullable<SslMonitor["starttls"]>;

@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import { isIP } from "node:net";
 import { entryOf, unique } from "../../model/util/collections";
-import { canonicalName } from "./host-names";
+import { canonicalName } from "../attempt/host-names";
 
 export const HOSTS_FILE =
   process.platform === "win32" ? `${process.env.SystemRoot}\\System32\\drivers\\etc\\hosts` : "/etc/hosts";

@@ -1,8 +1,8 @@
 import { Socket } from "node:net";
 import { codeOf } from "../../model/util/errors";
-import type { Attempt } from "../engine/attempt";
-import { noteSocketEvent } from "../engine/socket-events";
-import { withPort } from "./host-names";
+import type { Attempt } from "../attempt/attempt";
+import { noteSocketEvent } from "../attempt/socket-events";
+import { withPort } from "../attempt/host-names";
 import { networkFailure } from "./network-failure";
 import type { NameResolver } from "./resolver";
 
@@ -38,7 +38,7 @@ export function raceAddresses<S extends Socket>(
       if (host === undefined) return;
       const [oldest] = pending;
       if (oldest && pending.size === MAX_PENDING) pending.delete(oldest.destroy());
-      attempt.route.current = addresses.slice(0, addresses.length - waiting.length);
+      attempt.addressPolicy.current = addresses.slice(0, addresses.length - waiting.length);
       attempt.trace.hop.address = withPort(host, port);
       const socket = open(host).setNoDelay();
       pending.add(socket);
@@ -46,7 +46,7 @@ export function raceAddresses<S extends Socket>(
         noteSocketEvent();
         pending.delete(socket);
         stop();
-        attempt.route.current = [host];
+        attempt.addressPolicy.current = [host];
         attempt.trace.hop.address = withPort(host, port);
         resolve(attempt.own(socket));
       });

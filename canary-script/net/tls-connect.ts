@@ -4,10 +4,10 @@ import { checkServerIdentity, connect, type ConnectionOptions, type PeerCertific
 import type { TlsSettings } from "../../model/schema/monitors";
 import { codeOf } from "../../model/util/errors";
 import { parseUrl } from "../../model/util/url";
-import type { Attempt } from "../engine/attempt";
-import { noteSocketEvent } from "../engine/socket-events";
+import type { Attempt } from "../attempt/attempt";
+import { noteSocketEvent } from "../attempt/socket-events";
 import { earliestExpiry } from "./certificate-path";
-import { canonicalName, wireName } from "./host-names";
+import { canonicalName, wireName } from "../attempt/host-names";
 import { networkFailure } from "./network-failure";
 import type { NameResolver } from "./resolver";
 import { raceAddresses } from "./tcp-connect";

@@ -4,7 +4,7 @@ import { createSecureContext, type SecureContext } from "node:tls";
 import type { TlsSettings } from "../../model/schema/monitors";
 import { codeOf } from "../../model/util/errors";
 import { TextCache } from "../../model/util/text-cache";
-import { CheckFailure } from "../engine/verdict";
+import { CheckFailure } from "../attempt/verdict";
 import { wordsOf } from "./tls-failure";
 
 const CLIENT_OPTIONS = {

@@ -1,6 +1,6 @@
 // Plain words for the errors of certificates and TLS handshakes.
 import { codeOf, messageOf } from "../../model/util/errors";
-import { CheckFailure } from "../engine/verdict";
+import { CheckFailure } from "../attempt/verdict";
 
 type Wording = [summary: string, nextStep: string];
 

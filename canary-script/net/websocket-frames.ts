@@ -4,8 +4,8 @@ import type { Socket } from "node:net";
 import type { Writable } from "node:stream";
 import { LIMITS } from "../../model/limits";
 import { messageOf } from "../../model/util/errors";
-import type { Attempt } from "../engine/attempt";
-import { CheckFailure } from "../engine/verdict";
+import type { Attempt } from "../attempt/attempt";
+import { CheckFailure } from "../attempt/verdict";
 import { closeCleanly, readChunk, write } from "./socket-io";
 
 /** Exports of `ws` that its type definitions leave out. */

@@ -5,7 +5,7 @@ import { pingsOf } from "../../model/push/pings";
 import type { PushMonitor } from "../../model/schema/monitors";
 import { readDocument, updateDocument, type DocumentStore } from "../../model/storage/document";
 import { codeOf, nameOf } from "../../model/util/errors";
-import { within } from "../engine/within";
+import { within } from "../attempt/within";
 
 export interface JobReaderOptions {
   history: DocumentStore;

@@ -1,5 +1,5 @@
 import type { RunResult } from "../../model/formats/run-record";
-import type { Verdict } from "../engine/verdict";
+import type { Verdict } from "../attempt/verdict";
 
 /** The status Lambda reads every record, so a mass outage must not make one huge. */
 const MAX_TRACE_BYTES = 256 * 1024;

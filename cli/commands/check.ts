@@ -1,5 +1,5 @@
-import { CheckRun } from "../../canary-script/engine/check-run";
-import type { Verdict } from "../../canary-script/engine/verdict";
+import { CheckRun } from "../../canary-script/scheduler/check-run";
+import type { Verdict } from "../../canary-script/attempt/verdict";
 import { checkAdvice } from "../../model/advice";
 import { loadConfig } from "../../model/config/load";
 import { isPaused } from "../../model/monitors/alerting";

@@ -1,6 +1,6 @@
 // The deployed parts, wired together in one process over a folder.
 import { join } from "node:path";
-import { Semaphore } from "../../canary-script/engine/semaphore";
+import { Semaphore } from "../../canary-script/attempt/semaphore";
 import type { PingServices } from "../../api-lambda/pings/receive-ping";
 import { runCanary } from "../../canary-script/run-canary";
 import { siteAssets } from "../../lib/code/site-assets";

@@ -1,11 +1,11 @@
 // Tells a run which monitors are in maintenance: by the config's windows, or by one that someone has just started.
-import { asConfigured, WINDOWS } from "../model/notices/ad-hoc-maintenance";
-import { scopeResolver, type ScopeResolver } from "../model/notices/scope";
-import { maintenanceFrom, type MaintenanceWindow } from "../model/planning/maintenance";
-import type { RunPlan } from "../model/planning/run-plan";
-import { readDocument, type DocumentStore } from "../model/storage/document";
-import { awsStatusOf } from "../model/util/errors";
-import { within } from "./engine/within";
+import { asConfigured, WINDOWS } from "../../model/notices/ad-hoc-maintenance";
+import { scopeResolver, type ScopeResolver } from "../../model/notices/scope";
+import { maintenanceFrom, type MaintenanceWindow } from "../../model/planning/maintenance";
+import type { RunPlan } from "../../model/planning/run-plan";
+import { readDocument, type DocumentStore } from "../../model/storage/document";
+import { awsStatusOf } from "../../model/util/errors";
+import { within } from "../attempt/within";
 
 const READ_TIMEOUT_MS = 2000;
 /** After this many the run stops looking, so that a stalled S3 cannot use up the time of its checks. */

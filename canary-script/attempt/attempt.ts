@@ -1,7 +1,7 @@
 import type { Socket } from "node:net";
 import type { Phase } from "../../model/formats/attempt-trace";
 import type { FailureKind } from "../../model/formats/failure-kinds";
-import { Route } from "../net/route";
+import { AddressPolicy } from "./address-policy";
 import { factsOf, type Activity } from "./activities";
 import { endpointClock, ownWorkMs } from "./own-work";
 import { eventTime } from "./socket-events";
@@ -21,7 +21,7 @@ export class Attempt {
   /** The time left out of the latency because other checks had the process. The true latency may be that much higher. */
   blockedMs = 0;
   expired = false;
-  route = new Route();
+  addressPolicy = new AddressPolicy();
   private readonly sockets = new Set<Socket>();
   private startedAt = endpointClock();
   /** When the latency timer last started to run. An earlier event does not move it back. */

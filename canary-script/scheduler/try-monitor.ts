@@ -4,16 +4,16 @@ import type { Monitor } from "../../model/schema/monitors";
 import { codeOf, messageOf, nameOf } from "../../model/util/errors";
 import { extractAll } from "../assertions/extract";
 import { probeFor } from "../checks";
-import { Route } from "../net/route";
-import { Attempt, OutOfTime } from "./attempt";
+import { AddressPolicy } from "../attempt/address-policy";
+import { Attempt, OutOfTime } from "../attempt/attempt";
 import { describeAttempt } from "./describe-attempt";
-import type { Mask } from "./mask";
-import type { ProbeContext, RunContext } from "./probe";
-import { protectTiming } from "./quiet-period";
+import type { Mask } from "../attempt/mask";
+import type { ProbeContext, RunContext } from "../checks/probe";
+import { protectTiming } from "../attempt/quiet-period";
 import { substitute } from "./substitution";
 import { timingDoubt } from "./timing-doubt";
-import { Trace } from "./trace";
-import { CheckFailure, StateUnknown, type RateLimit, type Verdict } from "./verdict";
+import { Trace } from "../attempt/trace";
+import { CheckFailure, StateUnknown, type RateLimit, type Verdict } from "../attempt/verdict";
 
 export interface AttemptResult {
   verdict: Verdict;
@@ -99,7 +99,7 @@ export async function tryMonitor(template: Monitor, options: TryOptions): Promis
   });
   const probe = async (attempt: Attempt): Promise<Map<string, string>> => {
     current = attempt;
-    attempt.route = new Route(monitor, failedAddresses);
+    attempt.addressPolicy = new AddressPolicy(monitor, failedAddresses);
     if (needsExactTiming) protectTiming(attempt);
     const withOwnDeadline = <T>(work: (inner: Attempt) => Promise<T>): Promise<T> => {
       attempt.pause();
@@ -126,7 +126,7 @@ export async function tryMonitor(template: Monitor, options: TryOptions): Promis
     if (error instanceof OutOfTime) return undefined;
     if (error instanceof StateUnknown)
       return { verdict: { name: monitor.name, status: "unknown", ...measured() }, extracted: new Map() };
-    failedAddresses.push(...(current?.route.current ?? []));
+    failedAddresses.push(...(current?.addressPolicy.current ?? []));
     outcome = failedOutcome(template, asFailure(error), mask, measured());
   }
   outcome.verdict.warnings = trace.findings.warnings(

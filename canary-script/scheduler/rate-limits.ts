@@ -2,8 +2,8 @@
 // One limit can cover many host names, so all monitors that have had a 429 count as sharing it.
 import { targetOf } from "../../model/monitors/check-types";
 import type { Monitor } from "../../model/schema/monitors";
-import type { RateLimit } from "./verdict";
-import { within } from "./within";
+import type { RateLimit } from "../attempt/verdict";
+import { within } from "../attempt/within";
 
 /** Long enough for a limit of one request a second to let another through. */
 const MIN_PAUSE_MS = 1000;

@@ -1,23 +1,23 @@
 import { isIP } from "node:net";
 import { targetOf, type TargetKeys } from "../../model/monitors/check-types";
-import { CheckFailure } from "../engine/verdict";
+import { CheckFailure } from "./verdict";
 import { canonicalName, wireName } from "./host-names";
 
 /** The keys of a monitor that say where it connects. */
-interface RouteKeys extends TargetKeys {
+interface AddressKeys extends TargetKeys {
   name?: string;
   connect_to?: string;
   ip_version?: 4 | 6;
 }
 
 /** Which addresses one attempt may connect to, and in what order. */
-export class Route {
+export class AddressPolicy {
   /** The addresses of the latest connection. If the attempt fails, the next one tries these last. */
   current: readonly string[] = [];
 
   /** `failed` holds the addresses at which the monitor's earlier attempts failed, oldest first. */
   constructor(
-    private readonly monitor: RouteKeys = {},
+    private readonly monitor: AddressKeys = {},
     private readonly failed: readonly string[] = [],
   ) {}
 

@@ -4,8 +4,8 @@ import type { AssertionTrace, AttemptTrace, CertificateTrace, HopTrace } from ".
 import type { Assertion } from "../../model/schema/assertions";
 import { iso } from "../../model/util/time";
 import { describeExpectation } from "../assertions/compare";
-import type { Mask } from "./mask";
-import type { Hop, Trace } from "./trace";
+import type { Mask } from "../attempt/mask";
+import type { Hop, Trace } from "../attempt/trace";
 
 function describeCertificate(certificate: X509Certificate, mask: Mask): CertificateTrace {
   // A certificate may have an empty subject, and Node then gives none.

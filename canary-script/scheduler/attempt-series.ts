@@ -3,13 +3,13 @@ import { attemptMsOf } from "../../model/planning/time-budget";
 import type { Monitor } from "../../model/schema/monitors";
 import type { Send } from "../http/client";
 import type { Pacer } from "./pacer";
-import type { RunContext } from "./probe";
+import type { RunContext } from "../checks/probe";
 import type { RateLimits } from "./rate-limits";
 import { RetryPolicy } from "./retry-policy";
 import type { RunBudget } from "./run-budget";
-import type { Semaphore } from "./semaphore";
+import type { Semaphore } from "../attempt/semaphore";
 import { tryMonitor, type AttemptResult } from "./try-monitor";
-import type { RateLimit } from "./verdict";
+import type { RateLimit } from "../attempt/verdict";
 
 /** What the attempts of all monitors share. */
 export interface RunResources {

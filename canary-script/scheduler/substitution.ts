@@ -4,7 +4,7 @@ import { fillReferences, mapTemplates, parseSecretReference } from "../../model/
 import type { Monitor } from "../../model/schema/monitors";
 import { escapeRegex } from "../../model/util/text";
 import { parseUrl } from "../../model/util/url";
-import { CheckFailure } from "./verdict";
+import { CheckFailure } from "../attempt/verdict";
 
 type ValueOf = (reference: string) => string;
 

@@ -3,9 +3,9 @@ import { secretReferencesOf } from "../../model/monitors/references";
 import type { Monitor } from "../../model/schema/monitors";
 import { entryOf, mapLimited, unique } from "../../model/util/collections";
 import { messageOf } from "../../model/util/errors";
-import type { Mask } from "./mask";
-import { CheckFailure } from "./verdict";
-import { within } from "./within";
+import type { Mask } from "../attempt/mask";
+import { CheckFailure } from "../attempt/verdict";
+import { within } from "../attempt/within";
 
 const MAX_CONCURRENT_READS = 10;
 

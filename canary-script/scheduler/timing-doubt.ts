@@ -1,7 +1,7 @@
 // An answer that arrives while the process is busy is read late, so its latency is known only to lie within a range.
 import { assertionsOf } from "../../model/monitors/monitor-kinds";
 import type { Monitor } from "../../model/schema/monitors";
-import type { Attempt } from "./attempt";
+import type { Attempt } from "../attempt/attempt";
 
 /** Exceeding a limit by less than this is ordinary jitter. */
 const TOLERANCE_MS = 50;
