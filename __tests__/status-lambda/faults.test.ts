@@ -149,7 +149,7 @@ test("a record of a newer version is left where it is", async () => {
 describe.each([
   ["cut short", (body) => body.subarray(0, 40), "perch rebuild"],
   ["not a state", () => gzipSync('{"version":1}'), "perch rebuild"],
-  ["of a newer version", () => gzipSync('{"version":3}'), "newer Perch"],
+  ["of a newer version", () => gzipSync('{"version":4}'), "newer Perch"],
 ])("when it is %s", (_title, spoil, advice) => {
   async function runAfterSpoiling(key) {
     const world = await play();

@@ -4,8 +4,9 @@ import type { Store } from "../../model/storage/store";
 import { EMPTY_HISTORY, type History } from "../history/history";
 import { NO_ALERTS, type AlertState } from "../notify/alert-state";
 import type { Documents } from "./documents";
-import { decodeJson, saveJson, withShapeOf, type Stored } from "./stored-json";
+import { decodeJson, saveJson, STATE_VERSION, withShapeOf, type Stored } from "./stored-json";
 import { migrateVersion1 } from "./version-1";
+import { migrateArchive2 } from "./version-2";
 
 const BACKFILL_TRIES = 3;
 
@@ -24,8 +25,10 @@ export function emptyArchive(now: number): Archive {
 /** `migrated` is true for one that is still stored in an earlier format. */
 export function decodeArchive(body: Buffer): { archive: Archive; migrated: boolean } {
   const { version, ...value } = decodeJson(STATE_KEY, body);
-  const current = version === 1 ? migrateVersion1(value, BACKFILL_TRIES) : value;
-  return { archive: withShapeOf(STATE_KEY, current, emptyArchive(0)), migrated: version === 1 };
+  const migrated = version !== STATE_VERSION;
+  const sinceVersion2 = version === 1 ? migrateVersion1(value, BACKFILL_TRIES) : value;
+  const current = migrated ? migrateArchive2(sinceVersion2) : value;
+  return { archive: withShapeOf(STATE_KEY, current, emptyArchive(0)), migrated };
 }
 
 export async function loadArchive(store: Store): Promise<(Stored<Archive> & { migrated: boolean }) | undefined> {

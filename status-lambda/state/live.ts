@@ -7,7 +7,8 @@ import { NO_ALERTS, type AlertState } from "../notify/alert-state";
 import type { Archive } from "./archive";
 import type { Documents } from "./documents";
 import { packBaseline, unpackBaseline, type PackedBaseline } from "./packed-baseline";
-import { decodeJson, saveJson, withShapeOf, type Stored } from "./stored-json";
+import { decodeJson, saveJson, STATE_VERSION, withShapeOf, type Stored } from "./stored-json";
+import { migrateLiveState2 } from "./version-2";
 
 /** What a compaction leaves in the live state. */
 export interface Checkpoint {
@@ -62,7 +63,9 @@ type PackedState = Omit<LiveState, "checkpoint"> & {
 
 export function decodeLiveState(body: Buffer): LiveState {
   const blank: Omit<LiveState, "checkpoint"> = liveStateFrom({ createdAt: 0, alerts: NO_ALERTS, backfillTriesLeft: 0 });
-  const { checkpoint, ...rest } = withShapeOf<PackedState>(LIVE_KEYS.state, decodeJson(LIVE_KEYS.state, body), blank);
+  const { version, ...value } = decodeJson(LIVE_KEYS.state, body);
+  const current = version === STATE_VERSION ? value : migrateLiveState2(value);
+  const { checkpoint, ...rest } = withShapeOf<PackedState>(LIVE_KEYS.state, current, blank);
   return checkpoint ? { ...rest, checkpoint: { ...checkpoint, baseline: unpackBaseline(checkpoint.baseline) } } : rest;
 }
 

@@ -4,7 +4,7 @@ import type { PutOptions, Store } from "../../model/storage/store";
 import { isRecord } from "../../model/util/collections";
 import { UserError } from "../../model/util/errors";
 
-const STATE_VERSION = 2;
+export const STATE_VERSION = 3;
 
 class CorruptState extends UserError {
   constructor(key: string) {
