@@ -10,8 +10,7 @@ import { convertBlueprint } from "./blueprint";
 import type { Conversion } from "./common/draft";
 import { Secrets } from "./common/secrets";
 import { SourceVariables } from "./common/source-variables";
-import { filesAt, startOf, type SourceFile } from "./files/find-files";
-import { refuseBinary, refuseOtherFormat } from "./files/other-formats";
+import { filesAt, type SourceFile } from "./find-files";
 import { convertGatus } from "./gatus";
 import { readGatusFiles } from "./gatus/files";
 import { convertKuma } from "./kuma";
@@ -19,6 +18,10 @@ import { readKumaBackup } from "./kuma/backup";
 import { isSqlite, readKumaDatabase } from "./kuma/database";
 import { convertSingleCanary } from "./single-canary";
 import { convertUpptime, readUpptimeFile } from "./upptime";
+
+const NOTHING_TO_IMPORT =
+  "this is not what Perch imports: Uptime Kuma's kuma.db or JSON backup, a Gatus config with endpoints, " +
+  "an Upptime config with sites, a variables.tf with monitors, or a blueprint.";
 
 type Converter = () => Conversion | Promise<Conversion>;
 
@@ -42,13 +45,11 @@ async function convert(given: readonly string[], context: ImportContext): Promis
     if (paths.length > 1) fail(path, "only Gatus's files can be imported together. Import this one by itself.");
   };
   for (const path of paths) {
-    const start = startOf(path);
-    if (isSqlite(start)) {
+    if (await isSqlite(path)) {
       alone(path);
       return convertKuma(await readKumaDatabase(path), context.variables);
     }
-    refuseBinary(path, start);
-    const file = { path, text: readText(path).text };
+    const file = { path, text: readText(path) };
     const converter = converterFor(file, context);
     if (converter) {
       alone(path);
@@ -57,7 +58,7 @@ async function convert(given: readonly string[], context: ImportContext): Promis
     files.push(file);
   }
   const gatus = readGatusFiles(files, context.variables);
-  return gatus ? convertGatus(gatus, context.variables) : refuseOtherFormat(given, files);
+  return gatus ? convertGatus(gatus, context.variables) : fail(given[0] ?? "", NOTHING_TO_IMPORT);
 }
 
 /** Each path is a file or a folder. */

@@ -94,7 +94,7 @@ process.exitCode = Number(process.argv.includes(process.env.REFUSED))`,
   test.each([
     [[], 2, "needs a file or a folder"],
     [["none.yaml"], 2, "none.yaml: there is no such file"],
-    [["other.yaml"], 2, 'no top-level list of "endpoints"'],
+    [["other.yaml"], 2, "this is not what Perch imports"],
     [["pasted.yaml"], 2, "It has no-break spaces"],
     [["commented.json"], 2, "JSON has no comments"],
     [["broken.yaml"], 2, "that is not valid YAML"],
@@ -140,8 +140,8 @@ test.each([
   ["Markdown", "```yaml\nsites: []\n```\n"],
   ["a gzip archive", gzipSync("endpoints: []")],
   ["SQLite's write-ahead log", Buffer.from("377f0682002de218", "hex")],
-])("says that a file seems to be %s", (seemsToBe, content) =>
-  expect(importOf(content)).rejects.toThrow(`this seems to be ${seemsToBe}`),
+])("refuses %s in words", (_title, content) =>
+  expect(importOf(content)).rejects.toThrow(/this is not what Perch imports: Uptime Kuma|not valid YAML|is not text/),
 );
 
 describe.each(SAMPLES)("%s", (name) => {
@@ -150,6 +150,7 @@ describe.each(SAMPLES)("%s", (name) => {
   test.each([
     ["CRLF and a byte-order mark", `\uFEFF${text.replaceAll("\n", "\r\n")}`],
     ["UTF-16", Buffer.from(`\uFEFF${text}`, "utf16le")],
+    ["big-endian UTF-16", Buffer.from(`\uFEFF${text}`, "utf16le").swap16()],
     ...(name.endsWith(".tf") ? [] : [["CR alone", text.replaceAll("\n", "\r")]]),
   ])("reads the same with %s", async (_title, content) => {
     expect((await importOf(content)).result).toEqual((await importPath(sample(name))).result);

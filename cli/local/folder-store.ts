@@ -1,8 +1,11 @@
 import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
+import { lock } from "proper-lockfile";
 import type { Metadata, Store } from "../../model/storage/store";
-import { withFileLock } from "./file-lock";
+
+/** A lock is held for one write. The retries outlast one that a killed process has left behind. */
+const LOCK_OPTIONS = { stale: 5000, retries: { retries: 400, minTimeout: 5, maxTimeout: 50 } };
 
 const etagOf = (body: Buffer | string): string => createHash("md5").update(body).digest("hex");
 
@@ -15,9 +18,24 @@ export function folderStore(folder: string, scratch: string): Store {
   const metadataPath = (key: string): string => join(scratch, `${key}.metadata`);
   const write = (path: string, body: Buffer | string): void => {
     const partial = join(scratch, `partial-${process.pid}`);
-    for (const parent of [scratch, dirname(path)]) mkdirSync(parent, { recursive: true });
+    mkdirSync(dirname(path), { recursive: true });
     writeFileSync(partial, body);
     renameSync(partial, path);
+  };
+  // This process's own writes take turns, so that they do not poll for the lock.
+  let lastWrite: Promise<unknown> = Promise.resolve();
+  const withLock = <T>(work: () => T): Promise<T> => {
+    const result = lastWrite.then(async () => {
+      mkdirSync(scratch, { recursive: true });
+      const release = await lock(scratch, LOCK_OPTIONS);
+      try {
+        return work();
+      } finally {
+        await release();
+      }
+    });
+    lastWrite = result.catch(() => undefined);
+    return result;
   };
   return {
     async get(key) {
@@ -31,7 +49,7 @@ export function folderStore(folder: string, scratch: string): Store {
       );
     },
     put: (key, body, { expect, metadata } = {}) =>
-      withFileLock(join(scratch, "lock"), () => {
+      withLock(() => {
         const present = expect === undefined ? undefined : read(join(folder, key));
         if (expect !== undefined && expect !== (present ? etagOf(present) : null)) return undefined;
         // The content goes first. If the process dies in between, the file looks older than it is and is written again.

@@ -1,11 +1,11 @@
 // Finds Gatus's config in YAML files, where it may be split up or embedded in Helm values or Kubernetes manifests.
 import { collecting } from "../../model/config/diagnostics/problems";
+import { parseYamlDocuments } from "../../model/config/files/yaml";
 import { isRecord } from "../../model/util/collections";
 import type { Keys } from "../common/draft";
 import { Notes } from "../common/notes";
 import type { SourceVariables } from "../common/source-variables";
-import type { SourceFile } from "../files/find-files";
-import { parseYamlSource } from "../files/other-formats";
+import type { SourceFile } from "../find-files";
 import { markVariables } from "./variables";
 
 // Before Gatus 4, endpoints were called services.
@@ -54,7 +54,7 @@ function findingsIn(file: string, path: readonly string[], value: unknown): Find
 }
 
 function findingsInText(file: string, text: string): Finding[] {
-  return parseYamlSource({ path: file, text }).flatMap((document) => {
+  return parseYamlDocuments(file, text, { asTyped: true }).flatMap((document) => {
     const isPlain = isRecord(document) && !("kind" in document);
     if (isPlain && hasEndpoints(document)) return [document];
     const found = findingsIn(file, [], document);

@@ -1,10 +1,20 @@
 // Reads Uptime Kuma's SQLite file.
-import { constants, copyFileSync, chmodSync, existsSync, mkdtempSync, realpathSync, rmSync, statSync } from "node:fs";
+import {
+  constants,
+  copyFileSync,
+  chmodSync,
+  createReadStream,
+  existsSync,
+  mkdtempSync,
+  realpathSync,
+  rmSync,
+  statSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { buffer } from "node:stream/consumers";
 import { fail } from "../../model/config/files/read-file";
 import { codeOf, messageOf } from "../../model/util/errors";
-import { startOf } from "../files/find-files";
 import { TABLE_NAMES, type KumaData, type Tables } from "./tables";
 
 const COPY_TRIES = 3;
@@ -12,7 +22,11 @@ const COPY_TRIES = 3;
 const WRITE_MODE_OFFSET = 18;
 const WAL_MODE = 2;
 
-export const isSqlite = (start: Buffer): boolean => start.toString("latin1").startsWith("SQLite format 3\0");
+/** Empty when the file cannot be read. Reading it as text then reports why. */
+const headerOf = (path: string): Promise<Buffer> =>
+  buffer(createReadStream(path, { start: 0, end: WRITE_MODE_OFFSET })).catch(() => Buffer.alloc(0));
+
+export const isSqlite = async (path: string): Promise<boolean> => (await headerOf(path)).includes("SQLite format 3\0");
 
 /** Opening a database writes its log into it, so only a copy is ever opened. */
 function copyWithLog(path: string, copy: string): void {
@@ -51,7 +65,7 @@ export async function readKumaDatabase(path: string): Promise<KumaData> {
   const copy = join(folder, "kuma.db");
   try {
     copyWithLog(path, copy);
-    const lacksLog = startOf(copy)[WRITE_MODE_OFFSET] === WAL_MODE && !existsSync(`${copy}-wal`);
+    const lacksLog = (await headerOf(copy))[WRITE_MODE_OFFSET] === WAL_MODE && !existsSync(`${copy}-wal`);
     const tables = await readTables(copy).catch((error: unknown) =>
       fail(
         path,

@@ -8,7 +8,7 @@ import { CannotImport, tryConvert, type Conversion, type MonitorKeys } from "../
 import { Notes } from "../common/notes";
 import { Section } from "../common/section";
 import { statusKeys } from "../common/statuses";
-import type { SourceFile } from "../files/find-files";
+import type { SourceFile } from "../find-files";
 
 const DEFAULT_INTERVAL_MINUTES = 30;
 
@@ -16,7 +16,7 @@ const DEFAULT_INTERVAL_MINUTES = 30;
 async function variablesOf({ path, text }: SourceFile): Promise<Record<string, unknown>> {
   const values = await parseVariableDefaults(path, text);
   for (const file of findConfigFiles(dirname(path))) {
-    const content = readText(file).text;
+    const content = readText(file);
     Object.assign(values, file.endsWith(".json") ? parseJson(file, content) : await parseTfvars(file, content));
   }
   return values;

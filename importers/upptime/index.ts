@@ -1,12 +1,12 @@
 // Converts an Upptime .upptimerc.yml.
+import { parseYamlDocuments } from "../../model/config/files/yaml";
 import { isRecord } from "../../model/util/collections";
 import { tryConvert, type ChannelDraft, type Conversion, type Keys } from "../common/draft";
 import { NEW_CERTIFICATE_WARNINGS } from "../common/monitor-keys";
 import { Notes } from "../common/notes";
 import { Section } from "../common/section";
 import { hasVariable, type SourceVariables } from "../common/source-variables";
-import type { SourceFile } from "../files/find-files";
-import { parseYamlSource } from "../files/other-formats";
+import type { SourceFile } from "../find-files";
 import { convertSite } from "./site";
 
 const DEFAULT_INTERVAL_MINUTES = 5;
@@ -30,7 +30,7 @@ export function readUpptimeFile({ path, text }: SourceFile, variables: SourceVar
   const marked = text.replace(/\$(?!DYNAMIC_)([A-Z_][A-Z0-9_]*)(?![a-z])/g, (_, name: string) =>
     variables.mark({ name, secret: true }),
   );
-  return parseYamlSource({ path, text: marked })
+  return parseYamlDocuments(path, marked, { asTyped: true })
     .filter(isRecord)
     .find(({ sites }) => Array.isArray(sites));
 }

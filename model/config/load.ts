@@ -1,10 +1,11 @@
+import { isUtf8 } from "node:buffer";
 import { readdirSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { isRecord } from "../util/collections";
 import type { Config } from "./config";
 import { ConfigError } from "./diagnostics/problems";
 import { isBlueprint } from "./files/blueprint";
-import { fail, labelOf, parseJson, readText } from "./files/read-file";
+import { fail, labelOf, parseJson, readBytes, readText } from "./files/read-file";
 import { pointToImport } from "./files/single-canary";
 import { parseTfvars } from "./files/tfvars";
 import { validateConfig } from "./validate";
@@ -43,14 +44,15 @@ interface Values {
 async function readValues(path: string): Promise<Values> {
   if (/\.(ya?ml|db|tf)$/i.test(path))
     fail(path, `Perch reads tfvars and JSON. To convert another tool's config, run: perch import ${labelOf(path)}`);
-  const { text, utf16 } = readText(path);
+  const bytes = readBytes(path);
+  const text = readText(path, bytes);
   const looksLikeJson = /^\s*[{[]/.test(text);
   if (looksLikeJson && path.endsWith(".tfvars"))
     fail(path, `it holds JSON, which Terraform reads only from a .json file. Rename it to ${basename(path)}.json.`);
   const json = /\.json$/i.test(path) || looksLikeJson ? { values: parseJson(path, text) } : undefined;
   if (isRecord(json?.values) && "monitorList" in json.values)
     fail(path, `it is a backup of Uptime Kuma. To convert it, run: perch import ${labelOf(path)}`);
-  if (utf16 && !isBlueprint(json?.values))
+  if (!isUtf8(bytes) && !isBlueprint(json?.values))
     fail(path, "it is saved as UTF-16, which Terraform cannot read. Save it as UTF-8.");
   if (json) return { ...json, asTerraformReads: json.values };
 

@@ -71,7 +71,7 @@ export function validateConfig(given: unknown, origin: Origin, blueprint?: unkno
   if (blueprint !== undefined) sources.push(readBlueprint(problems, origin.source, blueprint));
   const blueprints = settings.blueprints.map((file) => resolve(origin.baseDir, file));
   const fromFiles = blueprints.map((path) =>
-    collecting(problems, () => readBlueprint(problems, labelOf(path), parseJson(path, readText(path).text))),
+    collecting(problems, () => readBlueprint(problems, labelOf(path), parseJson(path, readText(path)))),
   );
   sources.push(...fromFiles.filter((source) => source !== undefined));
   const count = sum(sources.map((source) => source.entries.length));

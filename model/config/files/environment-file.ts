@@ -11,5 +11,5 @@ export async function loadEnvironmentFile(): Promise<void> {
   // A Python virtual environment is often a folder of that name.
   if (!statSync(path, { throwIfNoEntry: false })?.isFile()) return;
   const { parse } = await import("dotenv");
-  for (const [key, value] of Object.entries(parse(readText(path).text))) process.env[key] ??= value;
+  for (const [key, value] of Object.entries(parse(readText(path)))) process.env[key] ??= value;
 }

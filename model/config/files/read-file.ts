@@ -1,6 +1,7 @@
 import { isUtf8 } from "node:buffer";
 import { readFileSync, statSync } from "node:fs";
 import { isAbsolute, relative } from "node:path";
+import { decode } from "whatwg-encoding";
 import { LIMITS, mebibytes } from "../../limits";
 import { codeOf } from "../../util/errors";
 import { ConfigError } from "../diagnostics/problems";
@@ -16,7 +17,7 @@ export function fail(path: string, message: string): never {
   throw new ConfigError([`${labelOf(path)}: ${message}`]);
 }
 
-function readBytes(path: string): Buffer {
+export function readBytes(path: string): Buffer {
   try {
     const { size } = statSync(path);
     if (size > LIMITS.configBytes)
@@ -31,28 +32,15 @@ function readBytes(path: string): Buffer {
   }
 }
 
-function detectUtf16(bytes: Buffer): "utf-16le" | "utf-16be" | undefined {
-  if (bytes.length < 2) return undefined;
-  if (bytes.readUInt16BE() === 0xfffe || (bytes[0] !== 0 && bytes[1] === 0)) return "utf-16le";
-  return bytes.readUInt16BE() === 0xfeff || (bytes[0] === 0 && bytes[1] !== 0) ? "utf-16be" : undefined;
-}
-
-export interface TextFile {
-  text: string;
-  utf16: boolean;
-}
-
-/** The file's text, without a byte-order mark. */
-export function readText(path: string): TextFile {
-  const bytes = readBytes(path);
-  const order = detectUtf16(bytes);
-  if (order) return { text: new TextDecoder(order).decode(bytes), utf16: true };
-  const text = bytes.toString().replace(/^\uFEFF+/, "");
-  if (!isUtf8(bytes)) {
+/** UTF-8, or what the file's byte-order mark says. */
+export function readText(path: string, bytes = readBytes(path)): string {
+  const text = decode(bytes, "UTF-8");
+  // A password or a keyword that has lost a character would fail a healthy site.
+  if (text.includes("\uFFFD") && !isUtf8(bytes)) {
     const line = text.slice(0, text.indexOf("\uFFFD")).split("\n").length;
-    fail(path, `line ${line} is not UTF-8; the file seems to be in a legacy code page. Save it as UTF-8.`);
+    fail(path, `line ${line} is not UTF-8: the file is in a legacy code page, or is not text. Save it as UTF-8.`);
   }
-  return { text, utf16: false };
+  return text;
 }
 
 export function parseJson(path: string, text: string): unknown {

@@ -8,7 +8,7 @@ export const declaresMonitors = (terraform: string): boolean => /^\s*variable\s+
 /** For a folder whose tfvars files give no monitors. Throws when they are in its variables.tf. */
 export function pointToImport(folder: string): void {
   const path = join(folder, "variables.tf");
-  if (!existsSync(path) || !declaresMonitors(readText(path).text)) return;
+  if (!existsSync(path) || !declaresMonitors(readText(path))) return;
   fail(
     path,
     "the monitors are in this file, and Perch reads them from terraform.tfvars. To convert them, make a new folder and run: " +

@@ -82,7 +82,7 @@ function interpolate(place: Place, value: unknown, path: Path = []): unknown {
 }
 
 function readCanaryFile(place: Place, path: string): ScriptedCanaryFile | undefined {
-  const text = readText(path).text.replace(/\$\{(\w+)\}/g, `$$${OPEN}$1${CLOSE}`);
+  const text = readText(path).replace(/\$\{(\w+)\}/g, `$$${OPEN}$1${CLOSE}`);
   const before = place.problems.length;
   const written = interpolate(place, parseYaml(path, text, { asTyped: true }) ?? {});
   // After an unset variable, schema errors would only repeat that problem.
