@@ -5,7 +5,7 @@ import type { TlsSettings } from "../../model/schema/monitors";
 import { DAY, HOUR, iso } from "../../model/util/time";
 import type { Attempt } from "../attempt/attempt";
 import { CheckFailure } from "../attempt/verdict";
-import { earliestExpiry, trustedRoots } from "../net/certificate-path";
+import { earliestExpiry, leafOf, trustedRoots } from "../net/certificate-path";
 import { checkEach } from "./check-each";
 import { holdsFor } from "./compare";
 
@@ -34,7 +34,7 @@ function expiryFailure(assertion: ExpiryAssertion, expiresAt: number): CheckFail
 /** It reads only the server's own certificate, because reading the chain takes longer than the handshake. */
 function warnIfExpiring(monitor: Asserting, socket: TLSSocket, { trace }: Attempt): void {
   const { certificate_warning_days: days = DEFAULT_WARNING_DAYS } = monitor;
-  const { valid_from, valid_to } = socket.getPeerCertificate();
+  const { valid_from, valid_to } = leafOf(socket);
   const expiresAt = Date.parse(valid_to);
   const warnsWithinMs = Math.min(days * DAY, (expiresAt - Date.parse(valid_from)) * WARNING_SHARE_OF_LIFE);
   if (days > 0 && expiresAt - Date.now() < warnsWithinMs) trace.findings.expiresSoon(expiresAt);

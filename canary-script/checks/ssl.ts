@@ -9,6 +9,7 @@ import { assertResponseTime } from "../assertions/response-time";
 import type { Attempt } from "../attempt/attempt";
 import type { Probe } from "./probe";
 import { wireName } from "../attempt/host-names";
+import { leafOf } from "../net/certificate-path";
 import { closeCleanly } from "../net/socket-io";
 import { goodbyeOf, requestTls } from "../net/starttls";
 import { connectTcp } from "../net/tcp-connect";
@@ -16,7 +17,7 @@ import { startTls } from "../net/tls-connect";
 
 async function checkCertificate(monitor: SslMonitor, socket: TLSSocket, attempt: Attempt): Promise<Payload> {
   const latencyMs = attempt.answered();
-  const { subject, issuer, valid_to, fingerprint256 } = socket.getPeerCertificate();
+  const { subject, issuer, valid_to, fingerprint256 } = leafOf(socket);
   judgeCertificate(monitor, socket, attempt);
 
   const others = monitor.assertions.filter((assertion) => assertion.type !== "CERTIFICATE_EXPIRY");

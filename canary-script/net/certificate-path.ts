@@ -1,7 +1,7 @@
 // Node does not show the path that OpenSSL verified, and a server may send certificates that are not on it.
 import { X509Certificate } from "node:crypto";
 import { existsSync, readFileSync } from "node:fs";
-import { rootCertificates, type DetailedPeerCertificate, type TLSSocket } from "node:tls";
+import { rootCertificates, type DetailedPeerCertificate, type PeerCertificate, type TLSSocket } from "node:tls";
 
 let publicRoots: X509Certificate[] | undefined;
 const chains = new WeakMap<TLSSocket, X509Certificate[]>();
@@ -21,6 +21,14 @@ function loadPublicRoots(): X509Certificate[] {
   return parseBundle(
     [...rootCertificates, extraFile && existsSync(extraFile) ? readFileSync(extraFile, "utf8") : ""].join("\n"),
   );
+}
+
+const leaves = new WeakMap<TLSSocket, PeerCertificate>();
+
+/** The server's own certificate. It is kept from the handshake, since reading the chain removes it from the socket. */
+export function leafOf(socket: TLSSocket): PeerCertificate {
+  if (!leaves.has(socket)) leaves.set(socket, socket.getPeerCertificate());
+  return leaves.get(socket) as PeerCertificate;
 }
 
 /** The leaf first. Each of Node's two views of the chain leaves some out, and the second can only be read once. */

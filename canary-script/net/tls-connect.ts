@@ -6,7 +6,7 @@ import { codeOf } from "../../model/util/errors";
 import { parseUrl } from "../../model/util/url";
 import type { Attempt } from "../attempt/attempt";
 import { noteSocketEvent } from "../attempt/socket-events";
-import { earliestExpiry } from "./certificate-path";
+import { earliestExpiry, leafOf } from "./certificate-path";
 import { canonicalName, wireName } from "../attempt/host-names";
 import { networkFailure } from "./network-failure";
 import type { NameResolver } from "./resolver";
@@ -121,7 +121,7 @@ async function finishHandshake(
     if (secure.errored) reject(networkFailure(secure.errored));
     if (settings.certificateOnly && !tls.client_certificate) onClientCertificateDemand(secure, resolve);
   });
-  const leaf = secure.getPeerCertificate();
+  const leaf = leafOf(secure);
   attempt.trace.hop.readCertificate = parseLater(leaf.raw);
   checkChain(chainError, secure, leaf, tls);
   const servername = serverNameOf(host, settings);
