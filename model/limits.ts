@@ -7,6 +7,8 @@ export const LIMITS = {
   configDepth: 32,
   monitors: 20_000,
   monitorsPerCanary: 1000,
+  agents: 50,
+  monitorsPerAgent: 1000,
   logoBytes: 256 * KIB,
   /** A response body, after decompression. */
   bodyBytes: 16 * MIB,
@@ -29,6 +31,7 @@ export const RANGES = {
   degraded_after_ms: [1, 300_000],
   grace_minutes: [1, 31 * 24 * 60],
   interval_minutes: [1, 60],
+  interval_seconds: [10, 59],
   max_redirects: [0, LIMITS.redirects],
   period_minutes: [1, 366 * 24 * 60],
   remind_every_minutes: [1, 10_080],

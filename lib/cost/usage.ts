@@ -6,7 +6,7 @@ import { isPush, tokenSecretsOf } from "../../model/monitors/push";
 import { parseSecretReference, secretReferencesOf, type SecretReference } from "../../model/monitors/references";
 import { planAlarms } from "../../model/planning/alarm-plan";
 import { CATCH_UP_SECONDS, runnerMemoryMb, statusFunctionSize } from "../../model/planning/function-sizes";
-import { checkingRegionsOf, monitorsCheckedAt } from "../../model/planning/placement";
+import { checkingRegionsOf, monitorsCheckedAt, monitorsOnAws } from "../../model/planning/placement";
 import { planRuns, type RunPlan } from "../../model/planning/run-plan";
 import { sum, unique } from "../../model/util/collections";
 import { dashboardWidgets } from "../alerting/dashboard-body";
@@ -142,7 +142,8 @@ export function usageOf(config: Config): Usage {
     s3Reads: sum(plans.map((plan) => s3ReadsOfPlan(plan, config))) + status.s3Reads + documentReads + endpoint.s3Reads,
     s3Gb: (byteDays / DAYS_IN_MONTH + status.bytes.withVersions) / GB,
     logGb: logBytes / GB,
-    secrets: secretsIn([...config.monitors, ...config.notifications, ...tokenSecretsOf(jobs)], "AWS_SECRET").length,
+    secrets: secretsIn([...monitorsOnAws(config), ...config.notifications, ...tokenSecretsOf(jobs)], "AWS_SECRET")
+      .length,
     secretReads:
       overRuns(plans, ({ monitors }) => secretsIn(monitors, "AWS_SECRET").length) + endpoint.secretReads.AWS_SECRET,
     // The config does not say which parameters are secure strings, so all are counted as such.

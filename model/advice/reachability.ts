@@ -2,6 +2,7 @@
 import { BlockList, isIP, isIPv6 } from "node:net";
 import type { Config } from "../config/config";
 import { targetOf, targetOfUrl, type TargetKeys } from "../monitors/check-types";
+import { monitorsOnAws } from "../planning/placement";
 import type { Monitor } from "../schema/monitors";
 
 const SMTP_PORT = 25;
@@ -80,7 +81,10 @@ function listOf(monitors: readonly Monitor[]): string {
 }
 
 function adviseOn(obstacles: readonly Obstacle[], config: Config, monitors: readonly Monitor[]): string[] {
-  const endpoints = monitors.map((monitor) => ({ monitor, endpoint: endpointOf(monitor) }));
+  const endpoints = monitorsOnAws({ ...config, monitors }).map((monitor) => ({
+    monitor,
+    endpoint: endpointOf(monitor),
+  }));
   return obstacles.flatMap(({ applies, advice }) => {
     const affected = endpoints.filter(({ endpoint }) => applies(endpoint, config.canary.vpc));
     return affected.length > 0 ? `${config.source}: ${listOf(affected.map(({ monitor }) => monitor))}: ${advice}` : [];

@@ -14,7 +14,7 @@ import { nestsTooDeep, TOO_DEEP } from "./files/depth-limit";
 import { labelOf, parseJson, readText } from "./files/read-file";
 import { inherit } from "./resolve/inheritance";
 import { checkNames, checkOrder, parseMonitors, type MonitorSource } from "./resolve/monitor-list";
-import { checkSchedules } from "./resolve/schedule-rules";
+import { checkPlacements } from "./resolve/placement-rules";
 import { resolveAnnouncement, resolveChannels, resolveWindow } from "./resolve/scopes";
 import { findScripts } from "./resolve/scripts";
 import { checkLogo, checkSettings } from "./resolve/setting-rules";
@@ -99,14 +99,17 @@ export function validateConfig(given: unknown, origin: Origin, blueprint?: unkno
     ...foundScripts.map(({ place, script }) => ({ place, name: script.name, previousNames: script.previous_names })),
   ]);
   checkOrder(entries, allNamesKnown);
-  checkSchedules(entries, settings, invalidKeys);
+  checkPlacements(entries, settings, invalidKeys);
 
   const { logo, time_zone: zone } = settings.status_page;
   const logoFile = logo && resolve(origin.baseDir, logo);
   if (logo && logoFile) checkLogo(placeOf("status_page"), logo, logoFile);
 
   const scriptedCanaries = foundScripts.map(({ script }) => script);
-  const listed = { allNamesKnown, list: entries.flatMap(({ name, group }) => (name ? { name, group } : [])) };
+  const listed = {
+    allNamesKnown,
+    list: entries.flatMap(({ name, group, monitor }) => (name ? { name, group, labels: monitor?.labels } : [])),
+  };
   const members = { allNamesKnown, list: [...listed.list, ...scriptedCanaries.filter((script) => script.scheduled)] };
   const config: Config = {
     ...plainSettings,

@@ -4,13 +4,13 @@ import { CHECK_TYPES } from "../monitors/check-types";
 import { requirementsOf } from "../monitors/dependencies";
 import { DEFAULT_REGION, type Settings } from "../schema/config";
 import type { Monitor } from "../schema/monitors";
-import type { RunnerKind } from "./runners";
+import type { AwsRunnerKind } from "./runners";
 
 type PlacementSettings = Pick<Settings, "runner" | "regions" | "aws_region" | "quorum" | "canary_interval_minutes">;
 
-/** What the monitors of one runner have in common. */
+/** What the monitors of one runner on AWS have in common. */
 export interface RunnerPlacement {
-  runner: RunnerKind;
+  runner: AwsRunnerKind;
   intervalSeconds: number;
   /** Every location with such a runner. Undefined when there is only one, whose name may be known only on AWS. */
   locations?: string[];
@@ -18,7 +18,10 @@ export interface RunnerPlacement {
   quorum: number;
 }
 
-export interface Placement extends RunnerPlacement {
+export interface Placement extends Omit<RunnerPlacement, "runner"> {
+  runner: AwsRunnerKind | "agent";
+  /** The name of that agent. */
+  agent?: string;
   /** The one of `locations` that judges the monitor alone. */
   soleVoter?: string;
 }
@@ -32,6 +35,9 @@ export function checkingRegionsOf<Home>({ regions }: Pick<Settings, "regions">, 
 
 export function placementOf(monitor: Monitor, settings: PlacementSettings): Placement {
   const minutes = intervalMinutesOf(monitor, settings);
+  const { location: agent, interval_seconds = minutes * 60 } = monitor;
+  if (agent !== undefined) return { runner: "agent", agent, intervalSeconds: interval_seconds, quorum: 1 };
+
   const home = settings.aws_region ?? DEFAULT_REGION;
   const regions = checkingRegionsOf(settings, home);
   const placement: Placement = {
@@ -65,4 +71,8 @@ export function votesOn(location: string, { soleVoter = location }: PlacedMonito
 export function monitorsCheckedAt(location: string, monitors: readonly PlacedMonitor[]): PlacedMonitor[] {
   const required = new Set(monitors.flatMap(requirementsOf));
   return monitors.filter((monitor) => votesOn(location, monitor) || required.has(monitor.name));
+}
+
+export function monitorsOnAws(config: PlacementSettings & { monitors: readonly Monitor[] }): Monitor[] {
+  return config.monitors.filter((monitor) => placementOf(monitor, config).runner !== "agent");
 }

@@ -13,10 +13,17 @@ import type { MaintenanceWindow } from "./maintenance";
 import { placementOf, type PlacedMonitor, type RunnerPlacement } from "./placement";
 import { RUNNERS } from "./runners";
 import { dependencyGroupsOf, shard } from "./sharding";
-import { checkingMs, firstAttemptMsOf, confirmationDelayMsOf, RESERVES, retriesOf, worstCaseMsOf } from "./time-budget";
+import {
+  checkingMs,
+  firstAttemptMsOf,
+  confirmationDelayMsOf,
+  MAX_RUN_SECONDS,
+  RESERVES,
+  retriesOf,
+  worstCaseMsOf,
+} from "./time-budget";
 
 const CANARIES_PER_REGION = 200;
-const MAX_TIMEOUT_SECONDS = 840;
 
 /** Everything that one canary needs to run. It is stored in the canary's zip as plan.json. */
 export interface RunPlan extends RunnerPlacement {
@@ -41,7 +48,7 @@ interface Schedule extends Omit<RunPlan, "id" | "stepMode" | "maintenance" | "mo
 function scheduleOf(config: Config, placement: RunnerPlacement): Schedule {
   const [name, minutes] = [baseCanaryName(config), placement.intervalSeconds / 60];
   const isMain = minutes === config.canary_interval_minutes;
-  const longest = Math.min(MAX_TIMEOUT_SECONDS, placement.intervalSeconds);
+  const longest = Math.min(MAX_RUN_SECONDS, placement.intervalSeconds);
   return {
     ...placement,
     canary: isMain ? name : `${name}-${minutes}m`,
@@ -140,16 +147,21 @@ function planShards(config: Config, schedule: Schedule, all: PlacedMonitor[]): R
     .filter(({ monitors }) => monitors.length > 0);
 }
 
-/** The main runner's shards, then the other intervals, shortest first. Throws a ConfigError when a monitor fits no run. */
+/**
+ * What runs on AWS: the main runner's shards, then the other intervals, shortest first. Throws a ConfigError when a
+ * monitor fits no run.
+ */
 export function planRuns(config: Config): RunPlan[] {
   const runners = new Map<string, { schedule: Schedule; monitors: PlacedMonitor[] }>();
   for (const monitor of config.monitors.filter((each) => !isPaused(each))) {
-    const { soleVoter, ...placement } = placementOf(monitor, config);
-    const runner = entryOf(runners, JSON.stringify(placement), () => ({
+    const { runner, soleVoter, ...rest } = placementOf(monitor, config);
+    if (runner === "agent") continue;
+    const placement = { runner, ...rest };
+    const { monitors } = entryOf(runners, JSON.stringify(placement), () => ({
       schedule: scheduleOf(config, placement),
       monitors: [],
     }));
-    runner.monitors.push(soleVoter ? { ...monitor, soleVoter } : monitor);
+    monitors.push(soleVoter ? { ...monitor, soleVoter } : monitor);
   }
   const rank = ({ borrowsRole, intervalSeconds }: Schedule): number => (borrowsRole ? intervalSeconds : 0);
   return [...runners.values()]

@@ -3,12 +3,15 @@ import { METRIC_NAMESPACES, runnerName } from "../aws/names";
 import type { Need } from "../monitors/check-types";
 import type { Settings } from "../schema/config";
 
-export type RunnerKind = Settings["runner"];
+export type AwsRunnerKind = Settings["runner"];
 
 interface Runner {
   /** How a message names it. */
   label: string;
   offers: readonly Need[];
+}
+
+interface AwsRunner extends Runner {
   /** Unless canary.memory_mb is set. */
   memoryMb: number;
   /** Whether anything shows its steps, which is the only reason to take them one by one. */
@@ -19,7 +22,7 @@ interface Runner {
   durationMetric(canary: string): string[];
 }
 
-export const RUNNERS: Record<RunnerKind, Runner> = {
+export const RUNNERS: Record<AwsRunnerKind, AwsRunner> & { agent: Runner } = {
   synthetics: {
     label: "a Synthetics canary",
     offers: ["network", "pings"],
@@ -36,4 +39,5 @@ export const RUNNERS: Record<RunnerKind, Runner> = {
     backdatesSamples: false,
     durationMetric: (canary) => ["AWS/Lambda", "Duration", "FunctionName", runnerName(canary)],
   },
+  agent: { label: "an agent", offers: ["network"] },
 };

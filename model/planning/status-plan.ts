@@ -36,6 +36,10 @@ export interface StatusMonitor {
   dependsOn: string[];
   /** The locations that vote on it, when there are several. */
   voters?: string[];
+  /** The agent that checks it. */
+  agent?: string;
+  /** They are never published. */
+  labels?: string[];
   /** Set for a push monitor. */
   push?: JobSchedule & Pick<PlannedJob, "tokenReference">;
 }
@@ -123,6 +127,8 @@ export function planStatus(config: Config, runs: readonly RunPlan[]): StatusPlan
         }),
         target: monitor.show_target ? targetOf(monitor).label : undefined,
         voters: sharedVotersOf(placementOf(monitor, config)),
+        agent: placementOf(monitor, config).agent,
+        labels: monitor.labels,
         push: describePush(monitor),
       })),
       ...scheduled.map((script) =>

@@ -5,6 +5,9 @@ import { fetchesCredentials, isIdempotent, waitMsOf } from "../monitors/monitor-
 import type { Monitor } from "../schema/monitors";
 import { sum } from "../util/collections";
 
+/** The longest that Synthetics lets a canary run. Every runner keeps to it. */
+export const MAX_RUN_SECONDS = 840;
+
 export const BACKOFF_MS = { min: 500, max: 2000 };
 
 /** Time that a run reserves for work other than checking. These are estimates: none was measured on AWS. */

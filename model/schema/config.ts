@@ -1,10 +1,11 @@
 import * as z from "zod";
+import { LIMITS } from "../limits";
 import { announcement } from "./announcements";
 import { bucketName, canarySettings, tags } from "./canary";
 import { channel } from "./channels";
 import { certificateWarningDays } from "./check-types/common";
 import { alarmAfterFailures, confirmAfterSeconds } from "./check-types/schedule";
-import { deployableRegion, integer, label, matching, oneOrMany, region, variableName } from "./fields";
+import { agentName, deployableRegion, integer, label, matching, oneOrMany, region, variableName } from "./fields";
 import { maintenanceWindow } from "./maintenance";
 import { monitor } from "./monitors";
 import { providerVersion } from "./provider-version";
@@ -66,6 +67,11 @@ export const configSchema = z.strictObject({
   concurrency: integer(1, 300).default(100),
   regions: oneOrMany(deployableRegion, 1).optional().describe("Where the checks run. aws_region alone, unless set."),
   quorum: integer(1, 40).optional().describe("Regions that must agree on down. A majority, unless set."),
+  agents: oneOrMany(agentName)
+    .refine((names) => names.length <= LIMITS.agents, { error: `give at most ${LIMITS.agents}` })
+    .refine((names) => new Set(names).size === names.length, { error: "name each agent once" })
+    .default([])
+    .describe("Names of the agents in your own networks, for a monitor's location."),
   canary: canarySettings.prefault({}),
 
   tags: tags.default({}),

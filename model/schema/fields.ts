@@ -128,8 +128,14 @@ export const monitorName = matching(
   "a name starts with a letter and has at most 64 letters, digits, _ and -. Put other text in display_name",
 );
 
+export const agentName = matching(
+  /^[a-zA-Z][a-zA-Z0-9_-]{0,31}$/,
+  "an agent's name starts with a letter and has at most 32 letters, digits, _ and -",
+);
+
 /** The monitors that a window, an announcement or a channel is about. */
 export const scope = {
   monitors: oneOrMany(monitorName, 1).optional().describe("Names of the monitors this is about."),
   groups: oneOrMany(label(100), 1).optional().describe("Groups whose monitors this is about."),
+  labels: oneOrMany(label(100), 1).optional().describe("Labels whose monitors this is about."),
 };

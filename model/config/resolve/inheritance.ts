@@ -11,11 +11,14 @@ function withSettings(monitor: Monitor, settings: Settings): Monitor {
   if (isPush(monitor)) return { ...monitor, retries: 0, alarm_after_failures: monitor.alarm_after_failures ?? 1 };
   const { certificate_warning_days } = settings;
   const pause = isRepeatable(monitor) ? (monitor.confirm_after_seconds ?? settings.confirm_after_seconds) : undefined;
+  // An agent publishes no metric, so its monitors have no alarm.
+  const isOnAws = monitor.location === undefined;
   // When missing data counts as a failure, one late run would fire an alarm of 1 of 1.
-  const oneRunIsEnough = pause !== undefined && settings.alarm_missing_data !== "breaching";
+  const oneRunIsEnough = pause !== undefined && !(isOnAws && settings.alarm_missing_data === "breaching");
   return {
     ...(certificate_warning_days !== undefined && { certificate_warning_days }),
     ...monitor,
+    ...(!isOnAws && { alarm: false }),
     confirm_after_seconds: pause,
     enabled: monitor.enabled,
     alarm_after_failures:

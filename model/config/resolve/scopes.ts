@@ -13,31 +13,35 @@ import type { ScopedAnnouncement } from "../config";
 import { quote, type Place } from "../diagnostics/problems";
 
 export interface Members {
-  list: readonly { name: string; group?: string }[];
+  list: readonly { name: string; group?: string; labels?: string[] }[];
   /** False when another error may have hidden a name or a group. */
   allNamesKnown: boolean;
 }
 
-/** The monitor names that an entry's `monitors` and `groups` select, or null when it has neither. */
-function resolveScope(
+/** The monitor names that an entry's `monitors`, `groups` and `labels` select, or null when it has none of them. */
+export function resolveScope(
   place: Place,
   path: Path,
-  scope: { monitors?: string[]; groups?: string[] },
+  scope: { monitors?: string[]; groups?: string[]; labels?: string[] },
   { list, allNamesKnown }: Members,
 ): string[] | null {
-  if (!scope.monitors && !scope.groups) return null;
+  if (!scope.monitors && !scope.groups && !scope.labels) return null;
   const known = {
     monitors: new Set(list.map(({ name }) => name)),
     groups: new Set(list.flatMap(({ group }) => group ?? [])),
+    labels: new Set(list.flatMap(({ labels }) => labels ?? [])),
   };
-  for (const key of allNamesKnown ? (["monitors", "groups"] as const) : []) {
+  for (const key of allNamesKnown ? (["monitors", "groups", "labels"] as const) : []) {
     for (const name of scope[key]?.filter((given) => !known[key].has(given)) ?? []) {
       const hint = place.suggest(name, () => known[key]) || " Remove it here.";
       place.report(`there is no ${key.slice(0, -1)} ${quote(name)} that this can apply to.${hint}`, [...path, key]);
     }
   }
-  const inGroups = list.filter(({ group }) => group !== undefined && scope.groups?.includes(group));
-  return unique([...(scope.monitors ?? []), ...inGroups.map(({ name }) => name)]);
+  const selected = list.filter(
+    ({ group, labels }) =>
+      (group !== undefined && scope.groups?.includes(group)) || labels?.some((label) => scope.labels?.includes(label)),
+  );
+  return unique([...(scope.monitors ?? []), ...selected.map(({ name }) => name)]);
 }
 
 /** Someone who writes the last day of a series as `end` would get occurrences that overlap, and no alerts in between. */
@@ -116,7 +120,7 @@ export function resolveChannels(
   members: Members,
 ): Channel[] {
   const names = new Set([EMAIL_CHANNEL]);
-  return channels.map(([path, { groups, ...channel }]) => {
+  return channels.map(([path, { groups, labels, ...channel }]) => {
     const name = channel.name ?? channel.type;
     if (names.has(name))
       place.refuse([...path, "name"], channel.name, `another channel is called "${name}". Give each its own name`);
@@ -130,6 +134,10 @@ export function resolveChannels(
       }
       return text;
     });
-    return { ...channel, name, monitors: resolveScope(place, path, { ...channel, groups }, members) ?? undefined };
+    return {
+      ...channel,
+      name,
+      monitors: resolveScope(place, path, { ...channel, groups, labels }, members) ?? undefined,
+    };
   });
 }

@@ -18,6 +18,7 @@ export const presentation = {
 export const common = {
   name: monitorName.describe("Names the step, the alarm, the badge and the history."),
   ...presentation,
+  labels: oneOrMany(label(100)).optional().describe("Private tags, by which channels and maintenance can select it."),
   ...schedule,
   show_target: z.boolean().optional().describe("Publish the host that is checked."),
   timeout_ms: milliseconds.default(10_000).describe("The deadline of one attempt, from lookup to last byte."),

@@ -1,7 +1,7 @@
-// The keys that say whether and when a monitor is checked, and how soon people are told.
+// The keys that say whether, where and when a monitor is checked, and how soon people are told.
 import * as z from "zod";
 import { RANGES } from "../../limits";
-import { integer } from "../fields";
+import { agentName, integer } from "../fields";
 
 export const confirmAfterSeconds = integer(5, 300)
   .optional()
@@ -12,9 +12,13 @@ export const alarmAfterFailures = integer(...RANGES.alarm_after_failures)
 
 export const schedule = {
   enabled: z.boolean().optional().describe("false pauses it and the monitors that depend on it."),
+  location: agentName.optional().describe("The agent that checks it. AWS does, unless set."),
+  interval_seconds: integer(...RANGES.interval_seconds)
+    .optional()
+    .describe("For a monitor on an agent, in place of interval_minutes."),
   interval_minutes: integer(...RANGES.interval_minutes)
     .optional()
-    .describe("canary_interval_minutes, unless set. Any other runs in a Lambda."),
+    .describe("canary_interval_minutes, unless set. On AWS, any other runs in a Lambda."),
   confirm_after_seconds: confirmAfterSeconds,
   alarm_after_failures: alarmAfterFailures,
 };
