@@ -23,8 +23,15 @@ test("an agent's monitors run only there, with no alarm and no vote of any regio
   expect(runs.map(({ monitors }) => names(monitors))).toEqual([["shop"]]);
   const alarms = planAlarms(config, runs, "us-east-1").filter(({ kind }) => kind === "step");
   expect(alarms.map(({ monitor }) => monitor.name)).toEqual(["shop", "shop"]);
-  const intervalsOf = (agent) => agent.runs.map(({ intervalSeconds, monitors }) => [intervalSeconds, ...names(monitors)]);
-  expect(planAgents(config).map(intervalsOf)).toEqual([[[10, "nas"], [1800, "wiki"]], []]);
+  const intervalsOf = (agent) =>
+    agent.runs.map(({ intervalSeconds, monitors }) => [intervalSeconds, ...names(monitors)]);
+  expect(planAgents(config).map(intervalsOf)).toEqual([
+    [
+      [10, "nas"],
+      [1800, "wiki"],
+    ],
+    [],
+  ]);
   const wiki = planStatus(config, runs).monitors[1];
   expect([wiki.agent, wiki.email, wiki.voters]).toEqual(["home", true, undefined]);
 });
@@ -82,7 +89,10 @@ test("labels select monitors for channels and maintenance, as groups do", () => 
     maintenance: [{ start: "2027-01-01T00:00", duration_minutes: 5, labels: ["${web}"], monitors: ["c"] }],
   };
   const { notifications, maintenance } = configOf(values);
-  expect([notifications[0].monitors, maintenance[0].monitors]).toEqual([["a", "b"], ["c", "a"]]);
+  expect([notifications[0].monitors, maintenance[0].monitors]).toEqual([
+    ["a", "b"],
+    ["c", "a"],
+  ]);
   expect(problemsOf({ ...values, notifications: [{ type: "ntfy", topic: "t", labels: "Pay" }] })).toEqual([
     expect.stringContaining('there is no label "Pay" that this can apply to. Did you mean "pay"?'),
   ]);
