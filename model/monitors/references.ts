@@ -15,7 +15,15 @@ const SECRET =
 const PARAMETER = /^AWS_SSM:(arn:aws[a-z-]*:ssm:[a-z0-9-]+:\d{12}:parameter\/[\w/.-]+|(?!arn:)[\w/.-]+)$/;
 
 /** Keys of a monitor that label it or tie it to others. References in them are not expanded. */
-const LITERAL_KEYS = new Set<unknown>(["name", "display_name", "description", "group", "after", "previous_names"]);
+const LITERAL_KEYS = new Set<unknown>([
+  "name",
+  "display_name",
+  "description",
+  "group",
+  "labels",
+  "after",
+  "previous_names",
+]);
 
 export const VARIABLE_NAME = /^[a-zA-Z][a-zA-Z0-9_]*$/;
 
