@@ -8,7 +8,15 @@ const LAYERS = ["model", "canary-script", "status-lambda", "api-lambda", "import
 const OUTSIDE_THE_PRODUCT = ["bench", "scripts", "__tests__", "examples"];
 
 /** The files of model/ that the page may bundle: they are small, and need neither Node nor a package. */
-const BROWSER_SAFE = ["formats/status-words", "util/collections", "util/text", "util/time"];
+const BROWSER_SAFE = [
+  "formats/links",
+  "formats/message",
+  "formats/status-words",
+  "languages/words",
+  "util/collections",
+  "util/text",
+  "util/time",
+];
 
 /** The folders of canary-script/, from the ground up. Each may import only those before it. */
 const ROOMS = ["attempt", "net", "assertions", "http", "push", "checks", "scheduler", "reporting"];

@@ -5,19 +5,21 @@ export const DAY = 24 * HOUR;
 
 export const iso = (time: number): string => new Date(time).toISOString();
 
+const ENGLISH_UNITS = { s: " s", min: " min", h: " h", d: " d" };
+
 /** The two largest units of a span, as in "2 h 5 min". */
-export function formatDuration(ms: number): string {
-  if (ms < MINUTE) return `${Math.max(0, Math.round(ms / SECOND))} s`;
+export function formatDuration(ms: number, units = ENGLISH_UNITS): string {
+  if (ms < MINUTE) return `${Math.max(0, Math.round(ms / SECOND))}${units.s}`;
   const minutes = Math.round(ms / MINUTE);
   const parts = [
-    [Math.floor(minutes / 1440), "d"],
-    [Math.floor(minutes / 60) % 24, "h"],
-    [minutes % 60, "min"],
+    [Math.floor(minutes / 1440), units.d],
+    [Math.floor(minutes / 60) % 24, units.h],
+    [minutes % 60, units.min],
   ] as const;
   const first = parts.findIndex(([count]) => count > 0);
   return parts
     .slice(first, first + 2)
     .filter(([count]) => count > 0)
-    .map((part) => part.join(" "))
+    .map((part) => part.join(""))
     .join(" ");
 }

@@ -1,0 +1,11 @@
+// The addresses of things on the page. The page bundles this file, so it must need nothing from Node.
+
+export const FEED_PATH = "feed.xml";
+export const CALENDAR_PATH = "maintenance.ics";
+
+/** No service's name holds a slash, so this never clashes with `#NAME`. */
+export const INCIDENT_FRAGMENT = "#incident/";
+
+/** The link to one incident, whether posted or automatic, or to one maintenance. `pageUrl` may end with a slash. */
+export const incidentUrl = (pageUrl: string, id: string): string =>
+  `${pageUrl.replace(/\/$/, "")}/${INCIDENT_FRAGMENT}${id}`;
