@@ -6,19 +6,20 @@ import { STATE_KEY } from "../model/aws/names";
 import { runKeyAt } from "../model/formats/run-record";
 import type { StatusMonitor, StatusPlan } from "../model/planning/status-plan";
 import { retryOnConflict } from "../model/storage/retry";
-import { UserError } from "../model/util/errors";
+import { rethrow, UserError } from "../model/util/errors";
 import { shortHash } from "../model/util/short-hash";
 import { summarize } from "./history/baseline";
 import { rulesOf } from "./history/history";
 import { EMPTY_LOG, filterLog, keyOfRun, mergeLogs, type RunLog } from "./history/run-log";
 import { applyBackfill, type Backfill } from "./intake/backfill";
-import { catchUp, type CatchUpListener } from "./intake/catch-up";
+import { catchUp } from "./intake/catch-up";
+import type { RecordListener } from "./intake/read-records";
 import { inheritAlerts, type AlertState } from "./notify/alert-state";
 import { STATUS_PATH } from "./publish/page-data";
 import type { StatusServices } from "./services";
 import { emptyArchive, loadArchive, saveArchive, type Archive } from "./state/archive";
 import { digestsOf, saveDigests } from "./state/digests";
-import { hashOfDocuments, mergeDocuments } from "./state/documents";
+import { hashOfDocuments, syncDocuments, type Documents } from "./state/documents";
 import { liveStateFrom, type Checkpoint, type CheckpointedState, type LiveState } from "./state/live";
 
 /** With the hour's own runs, these fit into one page of a listing. */
@@ -32,7 +33,6 @@ export interface Compaction {
   replaces: string | undefined;
   checkpoint: Checkpoint;
   archive: Archive;
-  planHash: string;
 }
 
 class MissingArchive extends UserError {
@@ -71,6 +71,16 @@ function alertsOf(live: LiveState, archive: Archive): AlertState {
   return live.createdAt === archive.createdAt ? live.alerts : inheritAlerts(live.alerts, archive.alerts);
 }
 
+/** The live state's copy. Only the backup of another history can hold what the documents have never had. */
+async function documentsOf(
+  live: LiveState,
+  archive: Archive,
+  services: StatusServices,
+): Promise<Documents | undefined> {
+  if (live.createdAt === archive.createdAt) return live.documents;
+  return syncDocuments({ copy: live.documents, imported: archive.documents }, services, rethrow);
+}
+
 function openAlertFinder({ outages }: AlertState): (monitor: StatusMonitor) => number {
   const open = new Map(outages.flatMap(({ name, confirmedAt, closedAt }) => (closedAt ? [] : [[name, confirmedAt]])));
   return ({ name, previousNames }) => Math.min(...[name, ...previousNames].map((each) => open.get(each) ?? Infinity));
@@ -85,7 +95,7 @@ export async function compact(
   live: LiveState | undefined,
   plan: StatusPlan,
   services: StatusServices,
-  listener: CatchUpListener,
+  listener: RecordListener,
   backfill?: Backfill,
 ): Promise<Compaction> {
   const rules = rulesOf(plan);
@@ -93,17 +103,15 @@ export async function compact(
     const { value: stored, etag, migrated } = await loadOrCreate(live, services);
     const unsealed = filterLog(live?.log ?? EMPTY_LOG, ({ at }) => at >= stored.sealedUntil);
     const caughtUp = await catchUp({ ...stored, ...mergeLogs(stored, unsealed) }, plan, services, listener);
-    // An archive that the last compaction did not write may be a backup, with documents that have since been lost.
-    const restored = etag === live?.checkpoint?.archiveEtag ? undefined : stored.documents;
-    const documents = mergeDocuments(live?.documents, restored, services.now());
     const archive: Archive = {
       ...stored,
       ...(backfill ? applyBackfill(caughtUp.history, backfill, rules.calendar, services.now()) : caughtUp.history),
-      ...(documents && { documents }),
+      ...(live && { documents: await documentsOf(live, stored, services) }),
       // Waiting messages stay out of the copy, since restoring it would send them again.
       ...(live && { alerts: { ...alertsOf(live, stored), outbox: [] }, backfillTriesLeft: live.backfillTriesLeft }),
     };
-    const isUnchanged = etag !== null && !migrated && isDeepStrictEqual(archive, stored);
+    const isUnchanged =
+      etag !== null && !migrated && isDeepStrictEqual(archive, { ...(live && { documents: undefined }), ...stored });
     const archiveEtag = isUnchanged ? etag : await saveArchive(services.history, archive, etag);
     return archiveEtag === undefined ? undefined : { archive, archiveEtag, complete: caughtUp.complete };
   });
@@ -115,6 +123,7 @@ export async function compact(
     id: shortHash([archiveEtag, baseline.until, planHash].join()),
     baseline,
     archiveEtag,
+    planHash,
     complete,
     daysHash: shortHash(JSON.stringify(digests.days)),
     documentsHash: hashOfDocuments(archive.documents),
@@ -122,7 +131,7 @@ export async function compact(
     sealedUntil: archive.sealedUntil,
   };
   await saveDigests(services.history, checkpoint.id, digests);
-  return { replaces: live?.checkpoint?.id, checkpoint, archive, planHash };
+  return { replaces: live?.checkpoint?.id, checkpoint, archive };
 }
 
 /** The runs that a checkpoint leaves to the live state: the archive's latest, and any that arrived meanwhile. */
@@ -135,17 +144,16 @@ function remainingLog({ archive, checkpoint }: Compaction, log: RunLog): RunLog 
 }
 
 /** The live state after a compaction. Without one it starts from the archive. */
-export function withCompaction(stored: LiveState | undefined, compaction: Compaction, now: number): CheckpointedState {
-  const { archive, checkpoint, planHash } = compaction;
+export function withCompaction(stored: LiveState | undefined, compaction: Compaction): CheckpointedState {
+  const { archive, checkpoint } = compaction;
   const live = stored ?? liveStateFrom(archive);
   return {
     ...live,
     createdAt: archive.createdAt,
-    plan: live.plan.hash === planHash ? live.plan : { hash: planHash, since: now },
     checkpoint,
     log: remainingLog(compaction, live.log),
     alerts: alertsOf(live, archive),
-    documents: mergeDocuments(live.documents, archive.documents, now),
+    documents: live.createdAt === archive.createdAt ? live.documents : archive.documents,
     compaction: undefined,
   };
 }

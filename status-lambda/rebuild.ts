@@ -2,12 +2,14 @@
 import { LIVE_KEYS, SET_ASIDE_PREFIX, STATE_KEY } from "../model/aws/names";
 import type { StatusPlan } from "../model/planning/status-plan";
 import { retryOnConflict } from "../model/storage/retry";
+import { rethrow } from "../model/util/errors";
 import { iso } from "../model/util/time";
+import type { History } from "./history/history";
 import { catchUp } from "./intake/catch-up";
 import type { StatusServices } from "./services";
 import { decodeArchive, emptyArchive, saveArchive, type Archive } from "./state/archive";
-import { mergeDocuments, NO_DOCUMENTS, syncDocuments } from "./state/documents";
-import { decodeLiveState, liveStateFrom, saveLiveState } from "./state/live";
+import { syncDocuments, type Documents } from "./state/documents";
+import { decodeLiveState, liveStateFrom, saveLiveState, type LiveState } from "./state/live";
 import { nextRevision, unlessCorrupt } from "./state/stored-json";
 
 export interface StateVersion {
@@ -38,11 +40,14 @@ async function newestReadable(
   return undefined;
 }
 
+const readableLive = (object: { body: Buffer } | undefined): LiveState | undefined =>
+  object && unlessCorrupt(() => decodeLiveState(object.body));
+
 /** Without its checkpoint, the live state makes the status Lambda start from the archive at its next call. */
 function resetLiveState(archive: Archive, { history, now }: Services): Promise<string> {
   return retryOnConflict(LIVE_KEYS.state, async () => {
     const present = await history.get(LIVE_KEYS.state);
-    const live = (present && unlessCorrupt(() => decodeLiveState(present.body))) ?? liveStateFrom(archive);
+    const live = readableLive(present) ?? liveStateFrom(archive);
     const reset = {
       ...live,
       revision: nextRevision(live.revision, now()),
@@ -53,8 +58,27 @@ function resetLiveState(archive: Archive, { history, now }: Services): Promise<s
   });
 }
 
-function rethrow(error: unknown): never {
-  throw error;
+async function withEveryRecord(
+  start: History,
+  plan: StatusPlan,
+  services: Services,
+  onRecord: () => void,
+): Promise<History> {
+  const unhurried = { ...services, remainingMs: () => Infinity };
+  let caughtUp = { history: start, complete: false };
+  while (!caughtUp.complete)
+    caughtUp = await catchUp(caughtUp.history, plan, unhurried, { onRecord, onError: rethrow });
+  return caughtUp.history;
+}
+
+/** The config at hand may not be the deployed one, so applying it to the documents is left to the status Lambda. */
+async function restoreDocuments(start: Archive, latest: Archive, services: Services): Promise<Documents | undefined> {
+  const { createdAt, documents: copy } = readableLive(await services.history.get(LIVE_KEYS.state)) ?? latest;
+  return syncDocuments(
+    { copy, imported: createdAt === start.createdAt ? undefined : start.documents },
+    services,
+    rethrow,
+  );
 }
 
 export async function rebuildState(
@@ -66,28 +90,19 @@ export async function rebuildState(
   const base = await newestReadable(versions);
   const start = base?.archive ?? emptyArchive(now());
   let runsAdded = 0;
-  const caughtUp = await catchUp(
-    start,
-    plan,
-    { ...services, remainingMs: () => Infinity },
-    {
-      onRecords: (records) => (runsAdded += records.length),
-      onError: rethrow,
-    },
-  );
+  const rebuilt = await withEveryRecord(start, plan, services, () => runsAdded++);
 
   const { archive, keptAs } = await retryOnConflict(STATE_KEY, async () => {
     const present = await history.get(STATE_KEY);
-    const { alerts, documents: latest } = (present && readable(present.body)) ?? start;
-    const documents = mergeDocuments(latest, start.documents, now());
+    const latest = (present && readable(present.body)) ?? start;
+    const { alerts } = latest;
+    const documents = await restoreDocuments(start, latest, services);
     const keptAs = present && `${SET_ASIDE_PREFIX}state-${iso(now()).replaceAll(":", "")}.json.gz`;
     if (present && keptAs) await history.put(keptAs, present.body);
     // What a backup was about to send has long been sent.
-    const archive: Archive = { ...start, ...caughtUp.history, alerts: { ...alerts, outbox: [] }, documents };
+    const archive: Archive = { ...start, ...rebuilt, alerts: { ...alerts, outbox: [] }, documents };
     return (await saveArchive(history, archive, present?.etag ?? null)) === undefined ? undefined : { archive, keptAs };
   });
   await resetLiveState(archive, services);
-  // The config at hand may not be the deployed one, so registering its jobs is left to the status Lambda.
-  await syncDocuments(archive.documents ?? NO_DOCUMENTS, undefined, services, rethrow);
   return { baseSavedAt: base?.savedAt, runsAdded, keptAs };
 }

@@ -1,17 +1,17 @@
 // One invocation of the status Lambda: take in new runs, then alert and publish, and only then do slower work.
 import { LIVE_KEYS, STATE_KEY } from "../model/aws/names";
 import { runKey, RUNS_PREFIX } from "../model/formats/run-record";
-import { plannedJobsOf, type StatusPlan } from "../model/planning/status-plan";
+import type { StatusPlan } from "../model/planning/status-plan";
 import { messageOf } from "../model/util/errors";
 import { DAY } from "../model/util/time";
 import { keyOfRun } from "./history/run-log";
-import { readBackfill, type Backfill } from "./intake/backfill";
+import { readBackfill } from "./intake/backfill";
 import { readScriptedRuns } from "./intake/scripted-runs";
-import { LiveUpdater, Superseded, type Change, type Snapshot } from "./live-updater";
+import { LiveUpdater, Superseded, type Snapshot } from "./live-updater";
 import { DeliveryWorker } from "./notify/deliver";
 import { publish } from "./publish/publisher";
 import type { StatusServices } from "./services";
-import { hashOfDocuments, NO_DOCUMENTS, syncDocuments } from "./state/documents";
+import { hashOfDocuments, syncDocuments } from "./state/documents";
 
 const MAX_PASSES = 3;
 
@@ -28,8 +28,8 @@ class Invocation {
     private readonly services: StatusServices,
     private readonly recordKeys: readonly string[],
   ) {
-    this.updater = new LiveUpdater(plan, services, this.onError);
     this.worker = new DeliveryWorker(plan, services, this.onError);
+    this.updater = new LiveUpdater(plan, services, this.worker, this.onError);
   }
 
   async run(): Promise<void> {
@@ -41,20 +41,21 @@ class Invocation {
 
   private async work(): Promise<void> {
     const isScheduled = this.recordKeys.length === 0;
-    let snapshot = await this.step({ recordKeys: this.recordKeys });
+    let snapshot = await this.announce(this.updater.takeInRecords(this.recordKeys));
     if (isScheduled) snapshot = (await this.takeInDocuments(snapshot)) ?? snapshot;
     if (isScheduled) snapshot = (await this.takeInScripts(snapshot)) ?? snapshot;
 
     if (!snapshot.holdsCompaction && (this.needsDigests || (isScheduled && (await this.archiveChanged(snapshot)))))
-      snapshot = await this.updater.update({ staleCheckpoint: snapshot.live.checkpoint.id });
+      snapshot = await this.updater.claimCompactionOf(snapshot.live.checkpoint.id);
     // A late run that arrives during one compaction makes another due.
-    for (let pass = 1; snapshot.holdsCompaction && pass <= MAX_PASSES; pass++) snapshot = await this.compact(snapshot);
+    for (let pass = 1; snapshot.holdsCompaction && pass <= MAX_PASSES; pass++)
+      snapshot = await this.announce(this.updater.compact(snapshot.live));
     if (isScheduled) await this.backfill(snapshot);
   }
 
-  /** Saves a change, then sends and publishes what follows from it. Neither of the two waits for the other. */
-  private async step(change: Change): Promise<Snapshot> {
-    const snapshot = await this.updater.update({ ...change, alertsFor: this.worker });
+  /** Sends and publishes what follows from a change. Neither of the two waits for the other. */
+  private async announce(change: Promise<Snapshot>): Promise<Snapshot> {
+    const snapshot = await change;
     await Promise.all([
       this.worker.deliver(snapshot.live.alerts).catch(this.onError),
       this.publish(snapshot).catch(this.onError),
@@ -74,16 +75,16 @@ class Invocation {
 
       const isLatest = (await this.services.history.head(LIVE_KEYS.state))?.etag === snapshot.etag;
       // A site that is ahead of the latest state means that the state was restored.
-      if (isLatest && result.siteRevision) snapshot = await this.updater.update({ afterRevision: result.siteRevision });
+      if (isLatest && result.siteRevision) snapshot = await this.updater.raiseRevisionAbove(result.siteRevision);
       else if (isLatest || written.length === 0) return;
-      else snapshot = await this.updater.update({});
+      else snapshot = await this.updater.reload();
     }
   }
 
   private async takeInDocuments({ live }: Snapshot): Promise<Snapshot | undefined> {
-    const copy = live.documents ?? NO_DOCUMENTS;
-    const documents = await syncDocuments(copy, plannedJobsOf(this.plan), this.services, this.onError);
-    return hashOfDocuments(documents) === hashOfDocuments(copy) ? undefined : this.step({ documents });
+    const found = await syncDocuments({ copy: live.documents, plan: this.plan }, this.services, this.onError);
+    if (hashOfDocuments(found) === hashOfDocuments(live.documents)) return undefined;
+    return this.announce(this.updater.takeInDocuments());
   }
 
   private async takeInScripts({ live }: Snapshot): Promise<Snapshot | undefined> {
@@ -98,7 +99,7 @@ class Invocation {
     const unseen = reports.filter(
       (report) => Date.parse(report.startedAt) > (summedUpTo.get(report.canary) ?? 0) && !logged.has(runKey(report)),
     );
-    return unseen.length > 0 ? this.step({ reports: unseen }) : undefined;
+    return unseen.length > 0 ? this.announce(this.updater.takeInReports(unseen)) : undefined;
   }
 
   /** True after a restore or a deletion, or when a compaction died halfway. */
@@ -106,22 +107,18 @@ class Invocation {
     return (await this.services.history.head(STATE_KEY))?.etag !== live.checkpoint.archiveEtag;
   }
 
-  private async compact({ live }: Snapshot, backfill?: Backfill): Promise<Snapshot> {
-    return this.step({ compaction: await this.updater.compact(live, backfill) });
-  }
-
   private async backfill({ live }: Snapshot): Promise<void> {
     const { metrics, log, now } = this.services;
     const source = this.plan.backfill;
     if (!metrics || !source || live.backfillTriesLeft <= 0 || now() - live.createdAt > DAY) return;
     // The try is counted first, so that one which outlasts the Lambda counts too.
-    await this.updater.update({ backfillTriesLeft: live.backfillTriesLeft - 1 });
+    await this.updater.setBackfillTries(live.backfillTriesLeft - 1);
     const found = await readBackfill(source, metrics, live.createdAt).catch((error: unknown) => {
       log.error(`Earlier days could not be read from CloudWatch: ${messageOf(error)}`);
     });
     if (!found) return;
-    if (found.size > 0) await this.compact(await this.updater.update({}), found);
-    await this.updater.update({ backfillTriesLeft: 0 });
+    if (found.size > 0) await this.announce(this.updater.compact((await this.updater.reload()).live, found));
+    await this.updater.setBackfillTries(0);
   }
 }
 

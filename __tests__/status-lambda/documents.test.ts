@@ -1,7 +1,7 @@
 // What the status Lambda does with manual incidents, ad hoc maintenance and push monitors.
-import { DOCUMENTS_PREFIX, STATE_KEY } from "../../model/aws/names";
-import { WINDOWS } from "../../model/notices/ad-hoc-maintenance";
-import { INCIDENTS } from "../../model/notices/incidents";
+import { DOCUMENTS_PREFIX, LIVE_KEYS, STATE_KEY } from "../../model/aws/names";
+import { WINDOWS, withWindow } from "../../model/notices/ad-hoc-maintenance";
+import { INCIDENTS, withIncident, withUpdate } from "../../model/notices/incidents";
 import { JOBS } from "../../model/push/jobs";
 import { judgeJob } from "../../model/push/judge";
 import { pingsOf } from "../../model/push/pings";
@@ -10,7 +10,7 @@ import { rebuildState } from "../../status-lambda/rebuild";
 import { website } from "../support/config";
 import { readJson } from "../support/files";
 import { job } from "../support/jobs";
-import { HOUR, MINUTE, recordAt, START, statusWorld, writesIn } from "../support/status";
+import { DAY, HOUR, MINUTE, recordAt, START, statusWorld, writesIn } from "../support/status";
 
 const MONITORS = [website("api", { alarm: false }), website("hidden", { public: false }), job("backup")];
 
@@ -91,6 +91,80 @@ describe("ad hoc maintenance", () => {
     await world.run(START + MINUTE, { api: "down" });
     expect([world.endpoint("api").status, world.mail.length]).toEqual(["outage", 1]);
   });
+});
+
+describe.each([
+  ["the live state's copy", () => {}],
+  ["a restored archive", (world, backup) => world.history.direct.put(STATE_KEY, backup)],
+  [
+    "a rebuild",
+    (world, backup) => rebuildState(world.plan, [{ savedAt: 1, read: async () => backup }], world.services()),
+  ],
+  [
+    "a restored archive with no live state",
+    (world, backup) => (world.history.direct.put(STATE_KEY, backup), world.history.direct.delete(LIVE_KEYS.state)),
+  ],
+])("%s does not bring back", (_title, restore) => {
+  async function after(world, document, change) {
+    const backup = world.history.objects.get(STATE_KEY).body;
+    world.now += 2 * HOUR;
+    const written = await updateDocument(world.history, document, change);
+    await restore(world, backup);
+    for (let call = 0; call < 2; call++) await world.update();
+    expect(await readDocument(world.history, document)).toEqual(written);
+    expect(world.archive().documents ?? written).toMatchObject(written);
+  }
+
+  test("a long window that was ended after 50 later ones, and then dropped", async () => {
+    const world = await deployed();
+    await startWindow(world, { end: START + 7 * DAY });
+    await after(world, WINDOWS, ({ windows: [long] }) => {
+      let windows = [{ ...long, end: world.now }];
+      for (let n = 1; n <= 50; n++)
+        windows = withWindow(windows, { ...long, id: `w${n}`, start: START + n, end: START + MINUTE }, world.now);
+      expect(windows.map(({ id }) => id)).not.toContain("w");
+      return { windows };
+    });
+    await world.run(world.now, { api: "up" });
+    expect([world.endpoint("api").status, world.json("status.json").maintenance]).toEqual(["operational", []]);
+  });
+
+  test("a window that was ended", async () => {
+    const world = await deployed();
+    await startWindow(world, { end: START + 7 * DAY });
+    await after(world, WINDOWS, ({ windows: [long] }) => ({ windows: [{ ...long, end: world.now }] }));
+    expect(world.json("status.json").maintenance).toEqual([]);
+  });
+
+  test("an incident that was resolved after 100 later ones, and then dropped", async () => {
+    const world = await deployed();
+    await openIncident(world);
+    await after(world, INCIDENTS, ({ incidents: [first] }) => {
+      const resolution = { id: "r", at: world.now, status: "resolved", message: "Over." };
+      let incidents = [withUpdate(first, resolution)];
+      for (let n = 1; n <= 100; n++)
+        incidents = withIncident(incidents, { ...first, id: `i${n}`, updates: [resolution] });
+      expect(incidents.map(({ id }) => id)).not.toContain("abc");
+      return { incidents };
+    });
+    expect(announced(world)).toEqual([]);
+  });
+});
+
+test("an invocation that read a document before it changed does not put the old content in the live state", async () => {
+  const world = await deployed();
+  const window = { id: "w", title: "Release", monitors: ["api"], start: START, end: START + HOUR };
+  await updateDocument(world.history, WINDOWS, () => ({ windows: [window] }));
+  let overtaken = false;
+  world.around = async ({ operation, key }, perform) => {
+    if (operation === "put" && key === LIVE_KEYS.state && !overtaken) {
+      overtaken = true;
+      await write(world, WINDOWS, () => ({ windows: [{ ...window, end: START }] }));
+    }
+    return perform();
+  };
+  await world.update([WINDOWS.key]);
+  expect([overtaken, world.live().documents.windows[0].end]).toEqual([true, START]);
 });
 
 test("a record reads no document, and an idle call writes nothing", async () => {

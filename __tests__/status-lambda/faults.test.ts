@@ -68,7 +68,8 @@ test("a backlog longer than one invocation is taken in whole, over several", asy
   const [orderly, hurried] = [statusWorld(CONFIG), statusWorld(CONFIG, { remainingMs: () => 30_000 })];
   await orderly.catchUp(records);
   await hurried.catchUp(records);
-  expect(hurried.endpoint("b").status).toBe("unknown");
+  expect(hurried.endpoint("b").status).toBe("operational");
+  expect(hurried.live().checkpoint.complete).toBe(false);
   for (let tick = 0; tick < 4; tick++) await hurried.update();
   expect(historyOf(hurried)).toEqual(historyOf(orderly));
 });

@@ -2,9 +2,9 @@ import { suggestion } from "../../model/config/diagnostics/suggestions";
 import {
   asAnnouncement,
   INCIDENTS,
-  mergeIncidents,
   openedAt,
   statusOf,
+  withIncident,
   withUpdate,
   type ManualIncident,
 } from "../../model/notices/incidents";
@@ -63,7 +63,7 @@ async function open(stack: LiveStack, title: string, change: Change, names: stri
   const updates = [{ id: newId(), at: Date.now(), status, message }];
   const incident = { id: newId(), title, impact, monitors: scopeOf(stack, names), updates };
   await updateDocument(stack.history, INCIDENTS, ({ incidents }) => ({
-    incidents: mergeIncidents(incidents, [incident]),
+    incidents: withIncident(incidents, incident),
   }));
   if (names.length > 0 && !pickMonitors(stack, names).some((monitor) => monitor.public))
     console.error("It names only private monitors, so it is not published.");

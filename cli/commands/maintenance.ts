@@ -1,4 +1,4 @@
-import { MAX_WINDOW_MINUTES, mergeWindows, WINDOWS, type AdHocWindow } from "../../model/notices/ad-hoc-maintenance";
+import { MAX_WINDOW_MINUTES, WINDOWS, withWindow, type AdHocWindow } from "../../model/notices/ad-hoc-maintenance";
 import { scopeResolver } from "../../model/notices/scope";
 import { updateDocument } from "../../model/storage/document";
 import { UserError } from "../../model/util/errors";
@@ -62,7 +62,7 @@ async function start(flags: MaintenanceFlags, names: string[]): Promise<void> {
     start: now,
     end: now + minutes * MINUTE,
   };
-  await updateDocument(stack.history, WINDOWS, ({ windows }) => ({ windows: mergeWindows(windows, [window], now) }));
+  await updateDocument(stack.history, WINDOWS, ({ windows }) => ({ windows: withWindow(windows, window, now) }));
   if (stack.usesExistingRole)
     console.error(`canary.role_arn is set. Checks go on as usual unless that role has s3:GetObject on ${WINDOWS.key}.`);
   if (flags.json) printJson(asJson(stack, window));

@@ -23,11 +23,10 @@ export const WINDOWS: StoredDocument<{ windows: AdHocWindow[] }> = {
   empty: { windows: [] },
 };
 
-/** Every window of either list, oldest first. An end only ever moves earlier, so the earlier one is the newer. */
-export function mergeWindows(a: readonly AdHocWindow[], b: readonly AdHocWindow[], now: number): AdHocWindow[] {
-  const byId = new Map(a.map((window) => [window.id, window]));
-  for (const window of b) if (window.end < (byId.get(window.id)?.end ?? Infinity)) byId.set(window.id, window);
-  const all = [...byId.values()].sort((x, y) => x.start - y.start);
+/** Oldest first. A write that is retried after a lost response finds its window there already. */
+export function withWindow(windows: AdHocWindow[], added: AdHocWindow, now: number): AdHocWindow[] {
+  if (windows.some(({ id }) => id === added.id)) return windows;
+  const all = [...windows, added].sort((a, b) => a.start - b.start);
   const dropped = new Set(all.filter(({ end }) => end <= now).slice(0, -MAX_PAST_WINDOWS));
   return all.filter((window) => !dropped.has(window));
 }

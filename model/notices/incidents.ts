@@ -46,13 +46,10 @@ export function withUpdate(incident: ManualIncident, update: IncidentUpdate): Ma
   return { ...incident, updates: [...incident.updates, { ...update, at }] };
 }
 
-/** Every incident of either list, oldest first. Updates are only ever added, so the copy with more is the newer. */
-export function mergeIncidents(a: readonly ManualIncident[], b: readonly ManualIncident[]): ManualIncident[] {
-  const byId = new Map(a.map((incident) => [incident.id, incident]));
-  for (const incident of b) {
-    if (incident.updates.length > (byId.get(incident.id)?.updates.length ?? 0)) byId.set(incident.id, incident);
-  }
-  const all = [...byId.values()].sort((x, y) => openedAt(x) - openedAt(y));
+/** Oldest first. A write that is retried after a lost response finds its incident there already. */
+export function withIncident(incidents: ManualIncident[], added: ManualIncident): ManualIncident[] {
+  if (incidents.some(({ id }) => id === added.id)) return incidents;
+  const all = [...incidents, added].sort((a, b) => openedAt(a) - openedAt(b));
   const dropped = new Set(all.filter((incident) => statusOf(incident) === "resolved").slice(0, -MAX_RESOLVED));
   return all.filter((incident) => !dropped.has(incident));
 }

@@ -45,20 +45,21 @@ export async function readDocument<Content>(store: DocumentStore, document: Stor
 
 /**
  * Applies `change` by conditional write, and again to the newer content whenever another writer got there first.
- * Writes nothing when the content stays the same. With `replaceCorrupt`, a corrupt document counts as empty.
+ * Writes nothing when the content stays the same. A missing document counts as `backup`, and with `replaceCorrupt` so
+ * does a corrupt one.
  */
 export async function updateDocument<Content>(
   store: DocumentStore,
   document: StoredDocument<Content>,
   change: (content: Content) => Content,
-  { replaceCorrupt = false } = {},
+  { replaceCorrupt = false, backup = document.empty } = {},
 ): Promise<Content> {
   const { key, version, empty } = document;
   return retryOnConflict(key, async () => {
     const stored = await store.get(key);
     const found = stored ? decode(document, stored.body) : empty;
     if (found instanceof CorruptDocument && !replaceCorrupt) throw found;
-    const changed = change(found instanceof CorruptDocument ? empty : found);
+    const changed = change(!stored || found instanceof CorruptDocument ? backup : found);
     if (!(found instanceof CorruptDocument) && JSON.stringify(changed) === JSON.stringify(found)) return changed;
     const options = { expect: stored?.etag ?? null, contentType: "application/json" };
     return (await store.put(key, JSON.stringify({ version, ...changed }), options)) === undefined ? undefined : changed;

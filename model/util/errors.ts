@@ -28,3 +28,7 @@ export function isTransientAwsError(error: unknown): boolean {
   const unanswered = codeOf(error) !== "" || ["AbortError", "TimeoutError"].includes(nameOf(error));
   return unanswered || (awsStatusOf(error) ?? 0) >= 500 || nameOf(error).startsWith("Throttling");
 }
+
+export function rethrow(error: unknown): never {
+  throw error;
+}

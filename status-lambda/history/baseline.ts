@@ -31,7 +31,7 @@ export interface MonitorBaseline extends MonitorState {
   expiring: number;
   hasLatency: boolean;
   /** Monitors with the same id have the same incidents and, but for latency, the same votes. Set when it is read. */
-  alikeId?: number;
+  sharedStateIndex?: number;
 }
 
 type RunTimes = Pick<Run, "at" | "staleAt">;

@@ -60,7 +60,7 @@ export function filterLog({ runs, nameLists }: RunLog, keep: (run: Run) => boole
 /** `staleAt` is for a run whose successor is not due a fixed interval later. */
 export type RunReport = RunRecord & { staleAt?: number };
 
-function logOfRecord(record: RunReport): RunLog {
+export function logOfRecord(record: RunReport): RunLog {
   const { startedAt, region, canary, intervalSeconds, quorum, regions, results } = record;
   const at = Date.parse(startedAt);
   const names = results.map(({ name }) => name);

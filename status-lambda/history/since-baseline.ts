@@ -8,7 +8,7 @@ import { replay, type MonitorState } from "./replay";
 import type { RunLog } from "./run-log";
 import { Samples, type Sample } from "./samples";
 
-type Start = Pick<MonitorBaseline, "votes" | "incidents" | "alikeId">;
+type Start = Pick<MonitorBaseline, "votes" | "incidents" | "sharedStateIndex">;
 
 /** The totals are of these runs alone. */
 export interface Replayed extends MonitorState {
@@ -38,9 +38,9 @@ export class SinceBaseline {
   replay(monitor: StatusMonitor, start: Start): Replayed {
     const { name } = monitor;
     const nameList = this.samples.listAlwaysUpIn(name);
-    if (nameList === undefined || start.alikeId === undefined) return this.replayAlone(monitor, start);
+    if (nameList === undefined || start.sharedStateIndex === undefined) return this.replayAlone(monitor, start);
 
-    const key = `${nameList} ${start.alikeId} ${monitor.failuresToAlert}`;
+    const key = `${nameList} ${start.sharedStateIndex} ${monitor.failuresToAlert}`;
     const replayed = entryOf(this.shared, key, () => this.replayAlone(monitor, start));
     const votes = replayed.votes.map((vote) => {
       const unchanged = start.votes.find(({ region, at }) => region === vote.region && at === vote.at);

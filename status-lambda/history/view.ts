@@ -62,6 +62,14 @@ const NEW_MONITOR: Start = {
   hasLatency: false,
 };
 
+/** For the time between a rename and the compaction that follows it. */
+function startUnderPreviousName({ previousNames }: StatusMonitor, starts: Map<string, Start>): Start | undefined {
+  const index = previousNames.findIndex((name) => starts.has(name));
+  const start = starts.get(previousNames[index] ?? "");
+  const votes = start?.votes.map((vote) => ({ ...vote, renames: vote.renames + index + 1 })) ?? [];
+  return start && { ...start, votes, sharedStateIndex: undefined };
+}
+
 function regionsOf(regions: readonly string[], fresh: readonly Vote[]): PublishedRegion[] {
   return regions.map((region) => {
     const vote = fresh.find((candidate) => candidate.region === region);
@@ -130,7 +138,7 @@ export function viewOf(source: ViewSource, plan: StatusPlan, calendar: Calendar,
 
   const monitors = plan.monitors.map((monitor): MonitorView => {
     const { name } = monitor;
-    const start = starts.get(name) ?? starts.get(monitor.previousNames[0] ?? "") ?? NEW_MONITOR;
+    const start = starts.get(name) ?? startUnderPreviousName(monitor, starts) ?? NEW_MONITOR;
     const replayed = sinceBaseline.replay(monitor, start);
     const { incidents } = replayed;
     const votes = replayed.votes.filter(({ displaced }) => !displaced);

@@ -1,47 +1,71 @@
-// Finds the runs that the live state does not have yet.
-import { runKey, runKeyAt, RUNS_PREFIX, type RunRecord } from "../../model/formats/run-record";
+// Finds the runs that the live state does not have yet. Of a backlog it takes only the newest, which alerts need.
+import { freshMsOf, runKey, runKeyAt, RUNS_PREFIX, type RunRecord } from "../../model/formats/run-record";
+import type { StatusPlan } from "../../model/planning/status-plan";
+import { groupBy } from "../../model/util/collections";
 import { SECOND } from "../../model/util/time";
-import { keyOfRun } from "../history/run-log";
+import { RECENT_RUNS } from "../history/replay";
+import { filterLog, keyOfRun, mergeLogs, type RunLog } from "../history/run-log";
 import type { CheckpointedState } from "../state/live";
-import { newKeys, readRecords, type RecordServices } from "./read-records";
+import { dueKeys, readRuns, type RecordListener, type RecordServices } from "./read-records";
 
-/** Whether the same canary's previous run is known, so that none of its events can have been lost in between. */
-function followsKnownRun(record: RunRecord, known: ReadonlySet<string>): boolean {
+/** How much of a backlog is read before alerting. A compaction reads the rest. */
+const NEWEST = { results: 120_000, runs: 500 };
+
+/** The region and the canary. */
+const runnerOf = (key: string): string => key.slice(runKeyAt(0).length);
+
+/** Whether a record is current and its runner's previous one is known, so that no event can be missing. */
+function isNextRun(record: RunRecord, known: ReadonlySet<string>, now: number): boolean {
   const [key, at] = [runKey(record), Date.parse(record.startedAt)];
   const earliest = runKeyAt(at - 1.5 * record.intervalSeconds * SECOND);
-  const canarySuffix = key.slice(runKeyAt(at).length);
-  return [...known].some((other) => other.endsWith(canarySuffix) && other > earliest && other < key);
+  const isPrevious = (other: string): boolean => other > earliest && other < key && runnerOf(other) === runnerOf(key);
+  return at + freshMsOf(record) >= now && [...known].some(isPrevious);
+}
+
+/** Each runner's newest keys: always enough to confirm an outage and to see a pattern. */
+function newestKeys(keys: readonly string[], { monitors }: StatusPlan): string[] {
+  const needed = monitors.reduce((most, { failuresToAlert }) => Math.max(most, failuresToAlert), RECENT_RUNS);
+  const resultsInRound = monitors.reduce((total, { voters }) => total + (voters?.length ?? 1), 0);
+  const runs = Math.max(needed, Math.min(NEWEST.runs, Math.floor(NEWEST.results / resultsInRound)));
+  return [...groupBy(keys, runnerOf).values()].flatMap((own) => own.slice(-runs));
 }
 
 export interface NewRuns {
-  records: RunRecord[];
-  /** False when time ran out with records still waiting. */
-  complete: boolean;
+  log: RunLog;
+  /** Older records are still waiting. */
+  hasBacklog: boolean;
 }
 
 /**
  * Reads the records that an event names. A listing costs as much as a write, so the bucket is listed only when no
- * record is named, when one follows a gap, or when `alwaysList` is set.
+ * record is named, when one is old or follows a gap, or when `alwaysList` is set.
  */
 export async function findNewRuns(
   { checkpoint, log }: CheckpointedState,
-  named: readonly string[],
+  { named, alwaysList }: { named: readonly string[]; alwaysList: boolean },
+  plan: StatusPlan,
   services: RecordServices,
-  { alwaysList, onError }: { alwaysList: boolean; onError(error: unknown): void },
+  { onRecord, onError }: RecordListener,
 ): Promise<NewRuns> {
   const known = new Set([...checkpoint.knownKeys, ...log.runs.map(keyOfRun)]);
-  const records: RunRecord[] = [];
-  const onBatch = (batch: RunRecord[]): void => {
-    records.push(...batch.filter(({ startedAt }) => Date.parse(startedAt) >= checkpoint.sealedUntil));
-  };
-  const read = (keys: readonly string[]): Promise<boolean> =>
-    readRecords(newKeys(keys, known, services.now()), services, { onBatch, onError });
+  const isNew = (key: string): boolean => !known.has(key);
+  const unsealed = (found: RunLog): RunLog => filterLog(found, ({ at }) => at >= checkpoint.sealedUntil);
 
-  const complete = await read(named);
-  if (!alwaysList && named.length > 0 && records.every((record) => followsKnownRun(record, known)))
-    return { records, complete };
+  let mustList = alwaysList || named.length === 0;
+  const announced = await readRuns(dueKeys(named, services.now()).filter(isNew), services, {
+    onError,
+    onRecord(record) {
+      mustList ||= !isNextRun(record, known, services.now());
+      onRecord(record);
+    },
+  });
+  if (!mustList) return { log: unsealed(announced), hasBacklog: false };
 
   for (const key of named) known.add(key);
-  const listed = await services.history.list(RUNS_PREFIX, checkpoint.listAfter).catch(onError);
-  return { records, complete: (await read(listed ?? [])) && complete };
+  const listed = (await services.history.list(RUNS_PREFIX, checkpoint.listAfter).catch(onError)) ?? [];
+  const due = dueKeys(listed, services.now());
+  // Chosen among the known keys too, or each call would add the next older piece to the live state.
+  const newest = newestKeys(due, plan).filter(isNew);
+  const found = await readRuns(newest, services, { onRecord, onError });
+  return { log: unsealed(mergeLogs(announced, found)), hasBacklog: due.filter(isNew).length > newest.length };
 }

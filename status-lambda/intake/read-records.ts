@@ -2,15 +2,13 @@ import * as z from "zod/mini";
 import { SET_ASIDE_PREFIX } from "../../model/aws/names";
 import { FAILURE_KINDS, type FailureKind } from "../../model/formats/failure-kinds";
 import { RUN_RECORD_VERSION, runKeyAt, RUNS_PREFIX, type RunRecord } from "../../model/formats/run-record";
-import { chunks, isRecord, mapLimited, unique } from "../../model/util/collections";
+import { isRecord, mapLimited, unique } from "../../model/util/collections";
 import { tryParseJson } from "../../model/util/json";
 import { MINUTE } from "../../model/util/time";
+import { logOfRecord, mergeLogs, type RunLog } from "../history/run-log";
 import type { StatusServices } from "../services";
 
-const BATCH = 200;
 const READS_AT_ONCE = 16;
-/** Time to keep for saving and publishing when there is a backlog. */
-const RESERVE_MS = 45_000;
 /** How far ahead of our own clock a record's may be. */
 const CLOCK_SKEW_MS = 5 * MINUTE;
 
@@ -59,35 +57,35 @@ async function readRecord(key: string, { history, log }: RecordServices): Promis
 }
 
 /** The keys worth reading, oldest first. A record from the future waits for its time. */
-export function newKeys(keys: readonly string[], known: ReadonlySet<string>, now: number): string[] {
+export function dueKeys(keys: readonly string[], now: number): string[] {
   const future = runKeyAt(now + CLOCK_SKEW_MS);
   const isFuture = (key: string): boolean => key > future && /^\d{8}T/.test(key.slice(RUNS_PREFIX.length));
   return unique(keys)
-    .filter((key) => key.startsWith(RUNS_PREFIX) && !known.has(key) && !isFuture(key))
+    .filter((key) => key.startsWith(RUNS_PREFIX) && !isFuture(key))
     .sort();
 }
 
-export interface RecordReader {
-  /** Gets the records in batches, oldest first. */
-  onBatch(records: RunRecord[]): void;
+export interface RecordListener {
+  /** Gets each record, in no order. */
+  onRecord(record: RunRecord): void;
   /** One record that cannot be read holds up no other. */
   onError(error: unknown): void;
 }
 
-/** False when time ran out with records still waiting. */
-export async function readRecords(
+/** A record is many times the size of its run, so none is kept once it has been read. */
+export async function readRuns(
   keys: readonly string[],
   services: RecordServices,
-  { onBatch, onError }: RecordReader,
-): Promise<boolean> {
-  for (const [index, batch] of chunks(keys, BATCH).entries()) {
-    if (index > 0 && services.remainingMs() < RESERVE_MS) return false;
-    const read = await mapLimited(batch, READS_AT_ONCE, (key) => readRecord(key, services).catch(onError));
-    onBatch(
-      read.flatMap((record) =>
-        record && Date.parse(record.startedAt) <= services.now() + CLOCK_SKEW_MS ? record : [],
-      ),
-    );
-  }
-  return true;
+  { onRecord, onError }: RecordListener,
+): Promise<RunLog> {
+  const nameLists = new Map<string, string[]>();
+  const runs = await mapLimited(keys, READS_AT_ONCE, async (key) => {
+    const record = await readRecord(key, services).catch(onError);
+    if (!record || Date.parse(record.startedAt) > services.now() + CLOCK_SKEW_MS) return [];
+    onRecord(record);
+    const log = logOfRecord(record);
+    for (const [id, names] of log.nameLists) nameLists.set(id, names);
+    return log.runs;
+  });
+  return mergeLogs({ runs: runs.flat(), nameLists: [...nameLists] });
 }

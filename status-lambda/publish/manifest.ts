@@ -1,4 +1,4 @@
-// The manifest lists the files of steady-files.ts, each with a hash. It is saved before they are written, so that the
+// The manifest lists the files of manifest-files.ts, each with a hash. It is saved before they are written, so that the
 // next call can finish an interrupted write.
 import { LIVE_KEYS } from "../../model/aws/names";
 import { retryOnConflict } from "../../model/storage/retry";
@@ -6,7 +6,7 @@ import type { Store } from "../../model/storage/store";
 import type { StatusServices } from "../services";
 import { decodeJson, nextRevision, saveJson, unlessCorrupt } from "../state/stored-json";
 import { isNewer, stampMetadata, type Stamp } from "./site-writer";
-import { PER_MONITOR_FOLDERS, type SteadyFile } from "./steady-files";
+import { PER_MONITOR_FOLDERS, type ManifestFile } from "./manifest-files";
 
 const DELETED = "";
 
@@ -34,7 +34,7 @@ async function manifestOfSite(site: Store, revision: number): Promise<Manifest> 
 
 function withFiles(
   before: Manifest,
-  contents: ReadonlyMap<string, SteadyFile>,
+  contents: ReadonlyMap<string, ManifestFile>,
   writtenUpTo: number,
   now: number,
 ): Manifest {
@@ -61,7 +61,7 @@ function withFiles(
 /** Records these contents. Where a newer state has been recorded already, gives that manifest and changes nothing. */
 export function updateManifest(
   { source, fingerprint }: Pick<Manifest, "source" | "fingerprint">,
-  contents: ReadonlyMap<string, SteadyFile>,
+  contents: ReadonlyMap<string, ManifestFile>,
   writtenUpTo: number,
   { history, site, now }: StatusServices,
 ): Promise<Manifest> {

@@ -61,9 +61,11 @@ export function latestIncidents({ monitors }: PublicView, earlier: readonly Name
     incidents.map((incident): NamedIncident => ({ ...incident, monitor: monitor.name })),
   );
   const all = [...new Map([...earlier, ...recent].map((each) => [`${each.monitor} ${each.start}`, each])).values()];
-  const paused = new Set(monitors.flatMap(({ monitor }) => (monitor.paused ? monitor.name : [])));
-  const open = all.filter(({ end, monitor }) => end === undefined && !paused.has(monitor));
-  return [...open, ...latestClosed(all)]
+  const paused = new Map(monitors.map(({ monitor }) => [monitor.name, monitor.paused]));
+  // Until the compaction that follows a deploy, `earlier` may name monitors that are no longer public.
+  const shown = all.filter(({ monitor }) => paused.has(monitor));
+  const open = shown.filter(({ end, monitor }) => end === undefined && !paused.get(monitor));
+  return [...open, ...latestClosed(shown)]
     .sort((a, b) => b.start - a.start || compareText(a.monitor, b.monitor))
     .map((incident) => publishedIncident(incident.monitor, incident));
 }

@@ -12,7 +12,7 @@ import { updateManifest, type Manifest } from "./manifest";
 import { HISTORY_PATH, historyFile, historyTagOf, STATUS_PATH, statusFile } from "./page-data";
 import { publicViewOf, type PublicView } from "./public-view";
 import { stampOf, writeSiteFile, type Stamp } from "./site-writer";
-import { fingerprintOf, steadyFiles, type SteadyFile } from "./steady-files";
+import { fingerprintOf, manifestFiles, type ManifestFile } from "./manifest-files";
 
 const WRITES_AT_ONCE = 24;
 /** With more files than this to write, status.json does not wait for them. */
@@ -61,7 +61,8 @@ class Publication {
     const fingerprint = fingerprintOf(this.view, this.live.checkpoint.id, this.live.plan.hash);
     const isWritten = manifest?.metadata.fingerprint === fingerprint && Number(manifest.metadata.files) === writtenUpTo;
     if (!isWritten || recheck.some((path) => path !== HISTORY_PATH)) {
-      writtenUpTo = (await this.writeSteadyFiles(fingerprint, writtenUpTo, recheck).catch(this.onError)) ?? writtenUpTo;
+      writtenUpTo =
+        (await this.writeManifestFiles(fingerprint, writtenUpTo, recheck).catch(this.onError)) ?? writtenUpTo;
       seen = undefined;
     }
     await this.writeStatus(writtenUpTo, seen);
@@ -93,13 +94,13 @@ class Publication {
   }
 
   /** Gives the revision of the manifest up to which every file is now written. */
-  private async writeSteadyFiles(
+  private async writeManifestFiles(
     fingerprint: string,
     writtenUpTo: number,
     recheck: readonly string[],
   ): Promise<number> {
     const checkpointId = this.live.checkpoint.id;
-    const contents = steadyFiles(this.view, {
+    const contents = manifestFiles(this.view, {
       checkpointId,
       days: await this.loadDays(),
       loadDetails: () => loadDigest(this.services.history, "details", checkpointId),
@@ -117,14 +118,14 @@ class Publication {
   }
 
   /** False when some are left for the next invocation. */
-  private async writeAll(files: Manifest["files"], contents: ReadonlyMap<string, SteadyFile>): Promise<boolean> {
+  private async writeAll(files: Manifest["files"], contents: ReadonlyMap<string, ManifestFile>): Promise<boolean> {
     const { site, remainingMs } = this.services;
     const done = await mapLimited(files, WRITES_AT_ONCE, async ({ path, changedAt }) => {
       if (remainingMs() < RESERVE_MS || this.errors.length >= MAX_FAILURES) return false;
       try {
         const content = await contents.get(path)?.content();
         if (content === undefined) await site.delete(path);
-        if (content === undefined || (await this.writeSteadyFile(path, content, changedAt))) this.written.push(path);
+        if (content === undefined || (await this.writeManifestFile(path, content, changedAt))) this.written.push(path);
         return true;
       } catch (error) {
         this.onError(error);
@@ -134,7 +135,7 @@ class Publication {
     return done.every(Boolean);
   }
 
-  private writeSteadyFile(path: string, content: string, revision: number): Promise<boolean> {
+  private writeManifestFile(path: string, content: string, revision: number): Promise<boolean> {
     const file = { path, stamp: { revision, at: 0 }, metadata: { hash: shortHash(content) }, content: () => content };
     return writeSiteFile(this.services.site, file);
   }

@@ -1,66 +1,86 @@
-// Copies of what commands write under state/documents/. The live state holds one, so that a record needs no further
-// read, and the archive holds one, so that it alone is a full backup.
-import { mergeWindows, WINDOWS, type AdHocWindow } from "../../model/notices/ad-hoc-maintenance";
-import { INCIDENTS, mergeIncidents, type ManualIncident } from "../../model/notices/incidents";
-import { JOBS, mergeJobs, registerJobs, type Job, type PlannedJob } from "../../model/push/jobs";
+// What commands write is under state/documents/, and each document there has the last word on its content.
+// The live state holds a copy, so that a record needs no further read, and the archive holds one as a backup.
+import { WINDOWS } from "../../model/notices/ad-hoc-maintenance";
+import { INCIDENTS } from "../../model/notices/incidents";
+import { plannedJobsOf, type StatusPlan } from "../../model/planning/status-plan";
+import { JOBS, mergeJobs, registerJobs } from "../../model/push/jobs";
 import { updateDocument, type StoredDocument } from "../../model/storage/document";
 import { shortHash } from "../../model/util/short-hash";
 import type { StatusServices } from "../services";
 
-export interface Documents {
-  incidents: ManualIncident[];
-  windows: AdHocWindow[];
-  jobs: Job[];
+/** Each document holds one list, under the name that it has here. */
+export type Documents = typeof INCIDENTS.empty & typeof WINDOWS.empty & typeof JOBS.empty;
+
+type Name = keyof Documents;
+
+interface Kind<N extends Name> {
+  document: StoredDocument<Pick<Documents, N>>;
+  /** An empty document is not read for a stack that does not use it. */
+  isUsed?(plan: StatusPlan): boolean;
+  /** Keeps the list in step with the config. */
+  applyPlan?(items: Documents[N], plan: StatusPlan, now: number): Documents[N];
+  /** In place of `withRestored`. */
+  restore?(items: Documents[N], backup: Documents[N], now: number): Documents[N];
 }
 
-export const NO_DOCUMENTS: Documents = { incidents: [], windows: [], jobs: [] };
+const KINDS: { [N in Name]: Kind<N> } = {
+  incidents: { document: INCIDENTS },
+  windows: { document: WINDOWS },
+  jobs: {
+    document: JOBS,
+    isUsed: (plan) => plannedJobsOf(plan).length > 0,
+    applyPlan: (jobs, plan, now) => registerJobs(jobs, plannedJobsOf(plan), now),
+    restore: mergeJobs,
+  },
+};
 
-/** Adds whatever only `other` has. Undefined stands for none, so a stack that uses none of this stores nothing. */
-export function mergeDocuments(
-  own: Documents | undefined,
-  other: Documents | undefined,
-  now: number,
-): Documents | undefined {
-  if (!other) return own;
-  const { incidents, windows, jobs } = own ?? NO_DOCUMENTS;
-  return {
-    incidents: mergeIncidents(incidents, other.incidents),
-    windows: mergeWindows(windows, other.windows, now),
-    jobs: mergeJobs(jobs, other.jobs, now),
-  };
+const NAMES = Object.keys(KINDS) as Name[];
+
+export const NO_DOCUMENTS = Object.assign({}, ...NAMES.map((name) => KINDS[name].document.empty)) as Documents;
+
+function withRestored<Items extends { id: string }[]>(items: Items, backup: Items): Items {
+  const ids = new Set(items.map(({ id }) => id));
+  return [...backup.filter(({ id }) => !ids.has(id)), ...items] as Items;
 }
 
-/**
- * Reads the documents, and puts back whatever `copy` has and they have lost. With `planned`, it also registers the
- * config's jobs. For a document that cannot be read it calls `onError`, and keeps the copy.
- */
-export async function syncDocuments(
-  copy: Documents,
-  planned: readonly PlannedJob[] | undefined,
+export interface DocumentSources {
+  /** Stands in for a document that is missing, corrupt or out of reach, and is otherwise ignored. */
+  copy: Documents | undefined;
+  /** From the backup of another history. What the documents lack of it is added to them. */
+  imported?: Documents;
+  /** The deployed config. */
+  plan?: StatusPlan;
+}
+
+async function syncList<N extends Name>(
+  name: N,
+  { copy, imported, plan }: DocumentSources,
   { history, now }: Pick<StatusServices, "history" | "now">,
-  onError: (error: unknown) => undefined,
-): Promise<Documents> {
-  const sync = <Content>(
-    document: StoredDocument<Content>,
-    change: (stored: Content) => Content,
-  ): Promise<Content | undefined> => updateDocument(history, document, change, { replaceCorrupt: true }).catch(onError);
-  const syncJobs = (stored: Job[]): Job[] => {
-    const jobs = mergeJobs(stored, copy.jobs, now());
-    return planned ? registerJobs(jobs, planned, now()) : jobs;
+): Promise<Documents[N]> {
+  const { document, isUsed, applyPlan, restore = withRestored<Documents[N]> }: Kind<N> = KINDS[name];
+  const listIn = (documents: Documents | undefined): Documents[N] => ({ ...NO_DOCUMENTS, ...documents })[name];
+  const [none, copied] = [NO_DOCUMENTS[name], listIn(copy)];
+  if (plan && copied.length === 0 && isUsed?.(plan) === false) return none;
+  const contentOf = (items: Documents[N]): Pick<Documents, N> => ({ [name]: items }) as Pick<Documents, N>;
+  const change = (stored: Pick<Documents, N>): Pick<Documents, N> => {
+    const items = restore(stored[name], listIn(imported), now());
+    return contentOf((plan && applyPlan?.(items, plan, now())) ?? items);
   };
-  const usesJobs = copy.jobs.length > 0 || (planned?.length ?? 0) > 0;
-  const [incidents, windows, jobs] = await Promise.all([
-    sync(INCIDENTS, (stored) => ({ incidents: mergeIncidents(stored.incidents, copy.incidents) })),
-    sync(WINDOWS, (stored) => ({ windows: mergeWindows(stored.windows, copy.windows, now()) })),
-    usesJobs ? sync(JOBS, (stored) => ({ jobs: syncJobs(stored.jobs) })) : undefined,
-  ]);
-  return { ...copy, ...incidents, ...windows, ...jobs };
+  const backup = contentOf(restore(none, copied, now()));
+  return (await updateDocument(history, document, change, { replaceCorrupt: true, backup }))[name];
 }
 
-/** The copy after a sync, which may have read the documents before another invocation's did. */
-export function withSynced(copy: Documents | undefined, synced: Documents, now: number): Documents {
-  // Jobs are not merged, since that would bring back the entries that a rename has just absorbed.
-  return { ...synced, ...mergeDocuments(synced, copy, now), jobs: synced.jobs };
+/** Reads the documents, and mends any that is lost. Undefined when all are empty, so that nothing need be stored. */
+export async function syncDocuments(
+  sources: DocumentSources,
+  services: Pick<StatusServices, "history" | "now">,
+  onError: (error: unknown) => undefined,
+): Promise<Documents | undefined> {
+  const lists = await Promise.all(
+    NAMES.map(async (name) => (await syncList(name, sources, services).catch(onError)) ?? sources.copy?.[name] ?? []),
+  );
+  if (lists.every(({ length }) => length === 0)) return undefined;
+  return Object.fromEntries(NAMES.map((name, index) => [name, lists[index]])) as Documents;
 }
 
 export const hashOfDocuments = (documents: Documents | undefined): string | undefined =>

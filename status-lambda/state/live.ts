@@ -16,7 +16,9 @@ export interface Checkpoint {
   id: string;
   baseline: Baseline;
   archiveEtag: string;
-  /** False when time ran out with records still waiting. */
+  /** Of the config that it was made for. */
+  planHash?: string;
+  /** False while a backlog of records is waiting. */
   complete: boolean;
   /** Changes only when the bars or incidents before today do. */
   daysHash: string;
@@ -33,7 +35,7 @@ export interface LiveState {
   revision: number;
   /** When this history began. */
   createdAt: number;
-  /** The plan that the checkpoint was made for, and when it was first seen. */
+  /** The deployed plan, and when it was first seen. */
   plan: { hash: string; since: number };
   /** Missing until the first compaction, and after a rebuild. */
   checkpoint?: Checkpoint;
@@ -52,9 +54,11 @@ export type CheckpointedState = LiveState & { checkpoint: Checkpoint };
 export function liveStateFrom({
   createdAt,
   alerts,
+  documents,
   backfillTriesLeft,
 }: Pick<Archive, keyof Archive & keyof LiveState>): LiveState {
-  return { revision: 0, createdAt, plan: { hash: "", since: createdAt }, log: EMPTY_LOG, alerts, backfillTriesLeft };
+  const plan = { hash: "", since: createdAt };
+  return { revision: 0, createdAt, plan, log: EMPTY_LOG, alerts, ...(documents && { documents }), backfillTriesLeft };
 }
 
 type PackedState = Omit<LiveState, "checkpoint"> & {

@@ -3,7 +3,7 @@ import { entryOf } from "../../model/util/collections";
 import type { Baseline, MonitorBaseline } from "../history/baseline";
 
 /** The same for monitors that ran together and alike. Its votes have no latency. */
-type Shared = Omit<MonitorBaseline, "name" | "beforeToday" | "alikeId">;
+type Shared = Omit<MonitorBaseline, "name" | "beforeToday" | "sharedStateIndex">;
 
 type Row = [
   name: string,
@@ -31,7 +31,7 @@ export function packBaseline(baseline: Baseline): PackedBaseline {
   const { monitors, ...rest } = baseline;
   const shared: Shared[] = [];
   const indexes = new Map<string, number>();
-  const rows = monitors.map(({ name, beforeToday, alikeId, votes, ...others }): Row => {
+  const rows = monitors.map(({ name, beforeToday, sharedStateIndex, votes, ...others }): Row => {
     const own = { ...others, votes: votes.map((vote) => ({ ...vote, latencyMs: 0 })) };
     const index = entryOf(indexes, JSON.stringify(own), () => shared.push(own) - 1);
     const { "7d": week, "30d": month, "90d": quarter } = beforeToday;
@@ -68,7 +68,7 @@ export function unpackBaseline(packed: PackedBaseline): Baseline {
       last24Hours,
       expiring,
       hasLatency,
-      alikeId: row[1],
+      sharedStateIndex: row[1],
     };
   });
   const baseline = { ...rest, monitors };

@@ -22,7 +22,7 @@ export function fingerprintOf({ now, monitors, ...rest }: PublicView, checkpoint
   return shortHash(JSON.stringify([checkpointId, planHash, rest, shown]));
 }
 
-export interface SteadyFile {
+export interface ManifestFile {
   /** Changes whenever the content does. */
   hash: string;
   content(): string | Promise<string>;
@@ -36,7 +36,7 @@ export interface Past {
 }
 
 /** Details are most of the work, so each is hashed by what it is made from, and rendered only when that has changed. */
-function detailsFiles(view: PublicView, { checkpointId, loadDetails }: Past): [string, SteadyFile][] {
+function detailsFiles(view: PublicView, { checkpointId, loadDetails }: Past): [string, ManifestFile][] {
   let pasts: Promise<Map<string, string>> | undefined;
   const loadPasts = (): Promise<Map<string, string>> => (pasts ??= loadDetails().then((digest) => new Map(digest)));
   return [...detailsFileMembers(view)].map(([path, members]) => {
@@ -47,7 +47,7 @@ function detailsFiles(view: PublicView, { checkpointId, loadDetails }: Past): [s
 }
 
 /** By path. */
-export function steadyFiles(view: PublicView, past: Past): Map<string, SteadyFile> {
+export function manifestFiles(view: PublicView, past: Past): Map<string, ManifestFile> {
   const incidents = latestIncidents(view, past.days.closedIncidents);
   const earlierChanges = new Map(past.days.monitors.map(({ name, lastChangeAt }) => [name, lastChangeAt]));
   const rendered: [path: string, content: string][] = [
