@@ -19,7 +19,7 @@ import { incidentId, type Incident } from "../history/incidents";
 import { generalReason } from "../history/outcomes";
 import type { MonitorView, View } from "../history/view";
 import { latestClosed, type NamedIncident } from "../state/digests";
-import { NO_DOCUMENTS } from "../state/documents";
+import { documentsIn } from "../state/documents";
 import type { LiveState } from "../state/live";
 
 /** One occurrence of a maintenance window. */
@@ -136,7 +136,7 @@ export function publicViewOf(view: View, plan: StatusPlan, live: LiveState, url:
     const names = scope?.filter((name) => publicNames.has(name)) ?? null;
     return names?.length === 0 ? undefined : { names };
   };
-  const { incidents, windows } = live.documents ?? NO_DOCUMENTS;
+  const { incidents, windows } = documentsIn(live.documents);
   const resolveScope = scopeResolver(plan.monitors);
   const manual = incidents.map((incident) => asAnnouncement(incident, resolveScope));
   const announcements = publicAnnouncements([...announcementsDue(plan, view.now), ...manual], publicScope);

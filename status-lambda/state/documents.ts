@@ -36,7 +36,10 @@ const KINDS: { [N in Name]: Kind<N> } = {
 
 const NAMES = Object.keys(KINDS) as Name[];
 
-export const NO_DOCUMENTS = Object.assign({}, ...NAMES.map((name) => KINDS[name].document.empty)) as Documents;
+const NO_DOCUMENTS = Object.assign({}, ...NAMES.map((name) => KINDS[name].document.empty)) as Documents;
+
+/** A stored copy lacks the kinds of document that Perch has gained since. */
+export const documentsIn = (copy: Documents | undefined): Documents => ({ ...NO_DOCUMENTS, ...copy });
 
 function withRestored<Items extends { id: string }[]>(items: Items, backup: Items): Items {
   const ids = new Set(items.map(({ id }) => id));
@@ -58,8 +61,9 @@ async function syncList<N extends Name>(
   { history, now }: Pick<StatusServices, "history" | "now">,
 ): Promise<Documents[N]> {
   const { document, isUsed, applyPlan, restore = withRestored<Documents[N]> }: Kind<N> = KINDS[name];
-  const listIn = (documents: Documents | undefined): Documents[N] => ({ ...NO_DOCUMENTS, ...documents })[name];
-  const [none, copied] = [NO_DOCUMENTS[name], listIn(copy)];
+  const listIn = (documents?: Documents): Documents[N] => documentsIn(documents)[name];
+  const none: Documents[N] = listIn();
+  const copied: Documents[N] = listIn(copy);
   if (plan && copied.length === 0 && isUsed?.(plan) === false) return none;
   const contentOf = (items: Documents[N]): Pick<Documents, N> => ({ [name]: items }) as Pick<Documents, N>;
   const change = (stored: Pick<Documents, N>): Pick<Documents, N> => {
@@ -77,7 +81,7 @@ export async function syncDocuments(
   onError: (error: unknown) => undefined,
 ): Promise<Documents | undefined> {
   const lists = await Promise.all(
-    NAMES.map(async (name) => (await syncList(name, sources, services).catch(onError)) ?? sources.copy?.[name] ?? []),
+    NAMES.map(async (name) => (await syncList(name, sources, services).catch(onError)) ?? documentsIn(sources.copy)[name]),
   );
   if (lists.every(({ length }) => length === 0)) return undefined;
   return Object.fromEntries(NAMES.map((name, index) => [name, lists[index]])) as Documents;
