@@ -81,7 +81,9 @@ export async function syncDocuments(
   onError: (error: unknown) => undefined,
 ): Promise<Documents | undefined> {
   const lists = await Promise.all(
-    NAMES.map(async (name) => (await syncList(name, sources, services).catch(onError)) ?? documentsIn(sources.copy)[name]),
+    NAMES.map(
+      async (name) => (await syncList(name, sources, services).catch(onError)) ?? documentsIn(sources.copy)[name],
+    ),
   );
   if (lists.every(({ length }) => length === 0)) return undefined;
   return Object.fromEntries(NAMES.map((name, index) => [name, lists[index]])) as Documents;
