@@ -48,7 +48,7 @@ class CanaryRun {
     this.maintenance = new MaintenanceWatch(plan, services.history, this.startedAt);
     this.jobs = new JobReader({
       history: services.history,
-      wasInMaintenance: (name, time) => this.maintenance.coveredAt(name, time),
+      maintenanceEnd: (name, time) => this.maintenance.endOfWindowAt(name, time),
       onError: (message) => this.failHeartbeat(message),
     });
   }

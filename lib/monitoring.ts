@@ -7,12 +7,13 @@ import type { SnsTopic } from "@cdktf/provider-aws/lib/sns-topic";
 import type { SyntheticsCanary } from "@cdktf/provider-aws/lib/synthetics-canary";
 import { Construct } from "constructs";
 import type { Config } from "../model/config/config";
-import { isPush } from "../model/monitors/push";
 import { planAlarms } from "../model/planning/alarm-plan";
 import { checkingRegionsOf } from "../model/planning/placement";
 import { planRuns } from "../model/planning/run-plan";
 import { planStatus } from "../model/planning/status-plan";
 import { dashboardWidgets } from "./alerting/dashboard-body";
+import { HttpApi } from "./api/http-api";
+import { API_PURPOSES, purposesOf } from "./api/purposes";
 import { consoleLinks } from "./aws/console-links";
 import { createNameGuard, guardNames } from "./aws/name-guard";
 import { refuseBrokenScripts } from "./code/script-review";
@@ -21,7 +22,6 @@ import type { DnsRecord } from "./page/certificate";
 import { HistoryBucket } from "./page/history-bucket";
 import { StatusFunction } from "./page/status-function";
 import { StatusSite } from "./page/status-site";
-import { PingEndpoint } from "./push/ping-endpoint";
 import { Region } from "./region";
 import { ensureArchiveProvider } from "./terraform/code-archive";
 
@@ -87,7 +87,8 @@ export class Monitoring extends Construct {
         ? home
         : new Region(this, region, { ...context, region }, { ...shared, plans, scripts: [] }),
     );
-    if (config.monitors.some(isPush)) this.pingUrl = new PingEndpoint(this, "ping", context, history.bucket).url;
+    const api = purposesOf(config).length > 0 ? new HttpApi(this, "ping", context, history.bucket) : undefined;
+    if (API_PURPOSES.pings.isNeeded(config)) this.pingUrl = api?.url;
     const status = new StatusFunction(this, "status", context, {
       plan: planStatus(config, plans),
       history,

@@ -1,5 +1,5 @@
 import { createServer } from "node:http";
-import { servePing } from "../../cli/local/ping-server";
+import { apiResponseTo } from "../../cli/local/api-server";
 import { PING_THROTTLE } from "../../model/planning/function-sizes";
 import { deployedJobs, job } from "../support/jobs";
 import { run } from "../support/processes";
@@ -56,6 +56,85 @@ test.each([
   if (path.startsWith("/api")) expect(JSON.parse(response.body)).toEqual({ ok: false, msg: "not found" });
 });
 
+const FORM = "application/x-www-form-urlencoded";
+const MULTIPART = '--b\r\nContent-Disposition: form-data; name="status"\r\n\r\ndown\r\n--b--\r\n';
+// prettier-ignore
+test.each([
+  ["", '{"status": "down"}', "application/json", { kind: "failure" }],
+  ["?status=up&msg=OK&ping=", '{"status": "DOWN", "msg": "full", "ping": 7}', FORM, { kind: "failure", message: "full", durationMs: 7 }],
+  ["", "status=down&msg=disk+full", FORM, { kind: "failure", message: "disk full" }],
+  ["", MULTIPART, "multipart/form-data; boundary=b", { kind: "failure" }],
+  ["?status=down", '{"status": "up"}', "application/json", { kind: "failure" }],
+  ["", '{"status": "ok", "msg": {}}', "application/json", { kind: "success" }],
+  ["", "a log line", "text/plain", { kind: "success" }],
+])("/api/push/TOKEN%s with the body %j is stored", async (query, body, type, result) => {
+  const { request, tokenOf, pingsOf } = await backup();
+  await request(`/api/push/${tokenOf("backup")}${query}`, body, { headers: { "content-type": type } });
+  expect((await pingsOf("backup")).result).toEqual({ at: expect.any(Number), ...result });
+});
+
+test.each([
+  [{ "user-agent": "Slackbot-LinkExpanding 1.0 (+https://api.slack.com/robots)" }, "failure"],
+  [{ "user-agent": "Mozilla/5.0 (compatible; Discordbot/2.0; +https://discordapp.com)" }, "failure"],
+  [{ "user-agent": "TelegramBot (like TwitterBot)" }, "failure"],
+  [{ "user-agent": "Mozilla/5.0", "sec-purpose": "prefetch;prerender" }, "failure"],
+  [{ "user-agent": "curl/8.5.0" }, "success"],
+  [{ "user-agent": "backup-bot/1.0" }, "success"],
+  [{}, "success"],
+])("after a failure, a GET with %j leaves a %s", async (headers, kind) => {
+  for (const path of ["/ping/", "/api/push/", "/"]) {
+    const { request, ping, tokenOf, pingsOf } = await backup();
+    await ping("backup", "/fail");
+    await request(path + tokenOf("backup"), "", { method: "GET", headers });
+    expect((await pingsOf("backup")).result.kind).toBe(kind);
+  }
+});
+
+test.each(["5bf66975-d4c7-4bf5-bcc8-b8d8a82ea278", "fqOOd6-F4MMNuCEnzTU01w/db-backups"])(
+  "a job keeps its healthchecks.io path, /%s",
+  async (token) => {
+    const monitors = [job("own", { token: "${AWS_SSM:own}" })];
+    const { request, pingsOf } = await deployedJobs(monitors, { secrets: { PERCH_SECRET_OWN: token } });
+    for (const suffix of ["/3", "", "/start"]) expect((await request(`/${token}${suffix}`)).statusCode).toBe(200);
+    expect(await pingsOf("own")).toMatchObject({ failure: { exitStatus: 3 }, result: { kind: "success" }, start: {} });
+  },
+);
+
+describe("with sixty tokens of one's own", () => {
+  async function sixty() {
+    const names = Array.from({ length: 60 }, (_, index) => `job${index}`);
+    const jobs = await deployedJobs(names.map((name) => job(name, { token: `\${AWS_SSM:${name}}` })));
+    const secrets = Object.fromEntries(names.map((name) => [`AWS_SSM:${name}`, `token-${name}`]));
+    /** The answer, and how many secrets it took. */
+    const send = async (token) => {
+      jobs.services.readSecret = jest.fn(async (reference) => secrets[reference] ?? Promise.reject(new Error("gone")));
+      return [(await jobs.request(`/ping/${token}`)).statusCode, jobs.services.readSecret.mock.calls.length];
+    };
+    return { ...jobs, secrets, send };
+  }
+
+  test("only the first ping ever reads more than one secret, even when one is missing", async () => {
+    const { send, secrets, pingsOf } = await sixty();
+    delete secrets["AWS_SSM:job3"];
+    expect([await send("token-job0"), await send("token-job59")]).toEqual([
+      [200, 60],
+      [200, 1],
+    ]);
+    expect((await pingsOf("job59")).count).toBe(1);
+  });
+
+  test("a changed secret revokes the old token and admits the new, and no token is stored", async () => {
+    const { send, secrets, history } = await sixty();
+    await send("token-job0");
+    secrets["AWS_SSM:job7"] = "token-changed";
+    const before = new Map(history.objects);
+    expect((await send("token-job7"))[0]).toBe(404);
+    expect(history.objects).toEqual(before);
+    expect([(await send("token-changed"))[0], await send("token-changed")]).toEqual([200, [200, 1]]);
+    expect([...history.objects.values()].map(({ body }) => body).join()).not.toContain("token-");
+  });
+});
+
 test("a body is cut to 10,000 bytes of whole characters, and loses the token", async () => {
   const { ping, pingsOf, tokenOf } = await backup();
   await ping("backup", "", `${tokenOf("backup")}!${"€".repeat(40_000)}`);
@@ -106,13 +185,15 @@ describeWith(["curl"], "behind the deployed throttle", () => {
     const names = Array.from({ length: 30 }, (_, index) => `job${index}`);
     const { services, tokenOf, pingsOf } = await deployedJobs(names.map((name) => job(name)));
     // The worst case for a token bucket: each round of retries arrives in one instant, so only a burst gets through.
+    // Retry-After only spares the test curl's longer pauses.
     const [arrivals, admitted] = [new Map(), []];
     const server = createServer((request, response) => {
       const round = arrivals.get(request.url) ?? 0;
       arrivals.set(request.url, round + 1);
       admitted[round] = (admitted[round] ?? 0) + 1;
-      if (admitted[round] > Math.min(PING_THROTTLE.burst, PING_THROTTLE.perSecond)) response.writeHead(429).end();
-      else servePing(request, response, services);
+      if (admitted[round] > Math.min(PING_THROTTLE.burst, PING_THROTTLE.perSecond))
+        response.writeHead(429, { "Retry-After": "1" }).end();
+      else apiResponseTo(request, services).then(({ statusCode }) => response.writeHead(statusCode).end());
     });
     const base = `http://127.0.0.1:${await listen(server)}/ping`;
     const report = (name) =>

@@ -44,6 +44,18 @@ describe.each([{ step_mode: "sequential" }, { step_mode: "concurrent" }, { runne
     expect([await judged(jobs), await judged(jobs)]).toEqual([DOWN, UP]);
   });
 
+  test("a job that was late and reported between two runs is down for one", async () => {
+    const jobs = await deployedJobs(monitors, { at: Date.now() - 2 * HOUR });
+    await jobs.ping("backup");
+    expect([await judged(jobs), await judged(jobs)]).toEqual([DOWN, UP]);
+  });
+
+  test("a job that was due in a window that has ended is not late", async () => {
+    const jobs = await deployedJobs(monitors, { at: Date.now() - 90 * MINUTE });
+    const window = { start: iso(Date.now() - 40 * MINUTE), end: iso(Date.now() - 25 * MINUTE) };
+    expect([await judged(jobs, { maintenance: [window] }), await judged(jobs)]).toEqual([UNKNOWN, DOWN]);
+  });
+
   test("a failure that arrives during a run waits for the next", async () => {
     const jobs = await deployedJobs(monitors);
     await jobs.ping("backup", "/fail");

@@ -85,6 +85,15 @@ describeWith(["borgmatic", "borg"], "with borgmatic", () => {
   });
 });
 
+test("a path with no /ping reaches the job, and other paths are still the page's", async () => {
+  const { url } = await json("push-url", "backup");
+  const statusOf = async (address, headers = {}) => (await fetch(address, { headers })).status;
+  expect(await (await fetch(url.replace("/ping", ""))).text()).toBe("OK");
+  expect(await statusOf(url, { "User-Agent": "Slackbot-LinkExpanding 1.0" })).toBe(403);
+  const missing = await fetch(`${running.url}/missing`);
+  expect([missing.status, missing.headers.get("content-type")]).toEqual([404, expect.stringContaining("text/html")]);
+});
+
 test("one job's corrupt pings hide no monitor from perch status, and the next ping mends them", async () => {
   const history = join(cwd, ".perch/dev/history");
   const stored = readJson(history, JOBS.key).jobs.find(({ name }) => name === "backup");

@@ -4,26 +4,28 @@ import { planAlarms } from "../../model/planning/alarm-plan";
 import { planRuns } from "../../model/planning/run-plan";
 import { planStatus } from "../../model/planning/status-plan";
 import { cronMatchesInYear, nextCronMatch } from "../../model/push/cron";
-import { mergeJobs, registerJobs } from "../../model/push/jobs";
+import { JOBS, mergeJobs, registerJobs } from "../../model/push/jobs";
 import { judgeJob } from "../../model/push/judge";
-import { withPing } from "../../model/push/pings";
+import { pingsOf } from "../../model/push/pings";
+import { withPing } from "../../model/push/record-ping";
+import { readDocument } from "../../model/storage/document";
 import { iso, MINUTE } from "../../model/util/time";
 import { configOf, problemsOf, website } from "../support/config";
+import { readJson } from "../support/files";
 import { job } from "../support/jobs";
 
 describe("a job's state, with a period of 60 minutes and a grace of 10", () => {
   const schedule = { period_minutes: 60, grace_minutes: 10 };
   /** Times are minutes after the deploy. */
   function stateAt(now, pings, { activeSince = 0, maintenance = [] } = {}) {
-    const stored = pings.reduce((all, [kind, at, runId]) => withPing(all, { kind, at: at * MINUTE, runId }), {
+    const entry = { state: "active", activeSince: activeSince * MINUTE, schedule };
+    const stored = pings.reduce((all, [kind, at, runId]) => withPing(all, { kind, at: at * MINUTE, runId }, entry), {
       count: 0,
       unreportedFailures: [],
     });
-    const wasInMaintenance = (time) => maintenance.includes(time / MINUTE);
-    const state = judgeJob(schedule, { activeSince: activeSince * MINUTE }, stored, {
-      now: now * MINUTE,
-      wasInMaintenance,
-    });
+    // A window starts at each of these minutes, and lasts for one.
+    const maintenanceEnd = (time) => (maintenance.includes(time / MINUTE) ? time + MINUTE : undefined);
+    const { state } = judgeJob(schedule, entry, stored, { now: now * MINUTE, maintenanceEnd });
     return state.kind ?? state.status;
   }
 
@@ -45,6 +47,13 @@ describe("a job's state, with a period of 60 minutes and a grace of 10", () => {
     ["finished, with no run id in the result", 40, [["start", 20, "a"], ["success", 25]], "up"],
     ["an earlier run finished, and the latest hangs", 40, [["start", 20, "a"], ["start", 21, "b"], ["success", 25, "a"]], "late"],
     ["a failure that is more than a day old", 1500, [["failure", 5], ["success", 1490]], "up"],
+    ["a run hangs and a later one succeeds, within the first's grace", 30, [["start", 20, "a"], ["start", 21, "b"], ["success", 25, "b"]], "up"],
+    ["the same, past it", 31, [["start", 20, "a"], ["start", 21, "b"], ["success", 25, "b"]], "late"],
+    ["both finish", 40, [["start", 20, "a"], ["start", 21, "b"], ["success", 25, "b"], ["success", 26, "a"]], "up"],
+    ["hung, and started again", 36, [["success", 5], ["start", 20], ["start", 35]], "late"],
+    ["hung, and finished between two runs", 32, [["start", 20], ["success", 31]], "late"],
+    ["late, and reported between two runs", 77, [["success", 5], ["success", 76]], "late"],
+    ["reported at the end of its grace", 77, [["success", 5], ["success", 75]], "up"],
   ])("%s", (_title, now, pings, expected) => {
     expect(stateAt(now, pings)).toBe(expected);
   });
@@ -63,6 +72,39 @@ describe("a job's state, with a period of 60 minutes and a grace of 10", () => {
     expect(stateAt(20, [["failure", 5]], { maintenance: [5] })).toBe("job");
   });
 
+  test("a job that was due in maintenance gets until its next deadline, even if that is in maintenance too", () => {
+    const states = (maintenance) => [76, 135, 136].map((now) => stateAt(now, [["success", 5]], { maintenance }));
+    expect([states([65]), states([65, 125])]).toEqual(Array(2).fill(["up", "up", "late"]));
+    const reported = [
+      ["success", 5],
+      ["success", 125],
+    ];
+    expect(stateAt(126, reported, { maintenance: [65] })).toBe("up");
+  });
+
+  test.each([
+    ["0 2 * * *", "01:59:40", "2027-01-08T03:00Z", "up"],
+    ["0 2 * * *", "01:59:40", "2027-01-09T02:11Z", "down"],
+    ["0 2 * * *", "00:00:00", "2027-01-08T02:11Z", "down"],
+    ["* * * * *", "02:00:05", "2027-01-08T02:11:01Z", "down"],
+  ])("cron %s with a result at %s is, at %s, %s", (cron, at, now, status) => {
+    const pings = { unreportedFailures: [], result: { kind: "success", at: Date.parse(`2027-01-08T${at}Z`) } };
+    const options = { now: Date.parse(now), maintenanceEnd: () => undefined };
+    expect(judgeJob({ cron, grace_minutes: 10 }, { activeSince: 0 }, pings, options).state.status).toBe(status);
+  });
+
+  test("pings and a register of the release before are judged, and take a new ping", async () => {
+    const objects = readJson(__dirname, "../fixtures/documents-1/objects.json");
+    const store = { get: async (key) => ({ body: Buffer.from(JSON.stringify(objects[key])) }) };
+    const [entry] = (await readDocument(store, JOBS)).jobs;
+    const pings = await readDocument(store, pingsOf(entry));
+    const options = { now: pings.result.at + MINUTE, maintenanceEnd: () => undefined };
+    const { state, markReported } = judgeJob(schedule, entry, pings, options);
+    expect(state).toMatchObject({ status: "down", message: "disk full" });
+    const next = withPing(markReported(pings), { kind: "success", at: options.now }, entry);
+    expect([next.count, judgeJob(schedule, entry, next, options)]).toEqual([3, { state: { status: "up" } }]);
+  });
+
   test("after a pause the deadline starts again, and a recent result still counts", () => {
     const before = [
       ["failure", 5],
@@ -79,7 +121,9 @@ describe("a job's state, with a period of 60 minutes and a grace of 10", () => {
       unreportedFailures: [],
       result: { kind: "success", at: Date.parse("2027-01-08T07:05Z") },
     };
-    const at = (time) => judgeJob(nightly, { activeSince: 0 }, friday, { now: Date.parse(time) }).status;
+    const at = (time) =>
+      judgeJob(nightly, { activeSince: 0 }, friday, { now: Date.parse(time), maintenanceEnd: () => undefined }).state
+        .status;
     expect([at("2027-01-11T07:30Z"), at("2027-01-11T07:31Z")]).toEqual(["up", "down"]);
   });
 });
@@ -87,6 +131,12 @@ describe("a job's state, with a period of 60 minutes and a grace of 10", () => {
 test.each([
   ["30 2 * * *", "2026-03-28T01:35Z", "2026-03-29T01:00Z", "right after the hour that is skipped"],
   ["30 2 * * *", "2026-10-25T00:31Z", "2026-10-26T01:30Z", "the hour that repeats, once run"],
+  ["30 2,14 * * *", "2027-10-30T12:31Z", "2027-10-31T00:30Z", "the hour that repeats, the first time round"],
+  ["30 2,14 * * *", "2027-10-31T00:31Z", "2027-10-31T13:30Z", "and not the second"],
+  ["30 * * * *", "2027-10-31T00:31Z", "2027-10-31T01:30Z", "unless the hour is a star"],
+  ["*/30 2 * * *", "2026-03-28T01:35Z", "2026-03-30T00:00Z", "with a star, the hour that is skipped is not made up"],
+  ["@daily", "2027-01-01T12:00Z", "2027-01-01T23:00Z", "a shortcut"],
+  ["@weekly", "2027-01-01T12:00Z", "2027-01-02T23:00Z", "another"],
   ["0 12 13 * 5", "2027-01-01T12:00Z", "2027-01-08T11:00Z", "either day field"],
   ["0 12 */2 * 1", "2027-01-01T12:00Z", "2027-01-11T11:00Z", "both day fields, when one has a star"],
   ["0 0 * * 7", "2027-01-01T12:00Z", "2027-01-02T23:00Z", "7 as Sunday"],
@@ -106,6 +156,10 @@ test.each([
   ["*/15 8-17 * * *", 4 * 10 * 365],
   ["30 6 * * 1-5", 261],
   ["0 0 1 1 *", 1],
+  ["@hourly", 8760],
+  ["@midnight", 365],
+  ["@monthly", 12],
+  ["@annually", 1],
 ])("cron %s matches %i times in a year", (expression, count) => {
   expect(cronMatchesInYear(expression)).toBe(count);
 });
@@ -158,6 +212,8 @@ test.each([
   [{ period_minutes: undefined, cron: "61 2 * * *" }, "give five fields"],
   [{ period_minutes: undefined, cron: "0 2 30 2 *" }, "no date ever matches it"],
   [{ period_minutes: undefined, cron: "0 2 * * *", time_zone: "Berlin" }, "IANA"],
+  [{ period_minutes: undefined, cron: "@reboot" }, "Give period_minutes"],
+  [{ period_minutes: undefined, cron: "@dayly" }, "@daily"],
   [{ token: "typed-in-the-open" }, "secret reference"],
   [{ token: "prefix-${AWS_SSM:/token}" }, "secret reference"],
   [{ retries: 1 }, "a push monitor sends no request"],
@@ -166,6 +222,12 @@ test.each([
   const problems = problemsOf({ monitors: [job("backup", keys), website("home")] });
   expect(problems).toEqual([expect.stringContaining(message)]);
   expect(problems[0]).not.toContain("typed-in-the-open");
+});
+
+test("a push monitor takes a crontab's shortcut", () => {
+  expect(configOf({ monitors: [job("a", { period_minutes: undefined, cron: "@daily" })] }).monitors[0].cron).toBe(
+    "@daily",
+  );
 });
 
 describe("planning", () => {

@@ -291,7 +291,7 @@ test("version 1 of each document opens", async () => {
   const [stored] = await jobsIn(world);
   expect(stored.tokens).toEqual(["00112233445566778899aabbccddeeff"]);
   const pings = await readDocument(world.history, pingsOf(stored));
-  expect(judgeJob(job("backup"), stored, pings, { now: START, wasInMaintenance: () => false }).message).toBe(
+  expect(judgeJob(job("backup"), stored, pings, { now: START, maintenanceEnd: () => undefined }).state.message).toBe(
     "disk full",
   );
 });

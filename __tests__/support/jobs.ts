@@ -10,7 +10,7 @@ import { memoryStore } from "./status";
 export const job = (name, more = {}) => ({ name, type: "push", period_minutes: 60, grace_minutes: 10, ...more });
 
 /** A history bucket in which these monitors were deployed at `at`, and the means to report for them. */
-export async function deployedJobs(monitors, { at = Date.now(), secrets = {} } = {}) {
+export async function deployedJobs(monitors, { at = Date.now(), secrets = {}, now = () => Date.now() } = {}) {
   const history = memoryStore();
   const planned = plannedJobsOf(planStatus(configOf({ monitors }), []));
   const { jobs } = await updateDocument(history, JOBS, () => ({ jobs: registerJobs([], planned, at) }));
@@ -19,11 +19,12 @@ export async function deployedJobs(monitors, { at = Date.now(), secrets = {} } =
   const services = {
     history,
     readSecret: secretReader("us-east-1", secrets),
+    now,
     log: { error: (line) => log.push(line) },
   };
-  const request = (url, body = "") => {
+  const request = (url, body = "", { method = "POST", headers = {} } = {}) => {
     const [path, query] = url.split("?");
-    return receivePing({ path, query: new URLSearchParams(query), body: Buffer.from(body) }, services);
+    return receivePing({ method, path, query: new URLSearchParams(query), headers, body: Buffer.from(body) }, services);
   };
   return {
     history,

@@ -1,32 +1,18 @@
-// Reads a request in the protocol of Healthchecks (/ping/TOKEN) or of Uptime Kuma (/api/push/TOKEN).
+// Reads a request in the protocol of Healthchecks (/ping/TOKEN or /TOKEN) or of Uptime Kuma (/api/push/TOKEN).
 import type { Ping } from "../../model/push/pings";
+import { isRecord } from "../../model/util/collections";
+import { tryParseJson } from "../../model/util/json";
+import { response, type ApiRequest, type ApiResponse } from "../http";
 
 const MAX_EXIT_STATUS = 255;
 const MAX_RUN_ID_LENGTH = 64;
-
-export interface PingRequest {
-  /** Still percent-encoded. */
-  path: string;
-  query: URLSearchParams;
-  body: Buffer;
-}
-
-export interface PingResponse {
-  statusCode: number;
-  headers: Record<string, string>;
-  body: string;
-}
 
 export interface Protocol {
   /** Captures the token and what follows it. */
   path: RegExp;
   /** The ping, or the response that refuses it. */
-  parse(suffix: string | undefined, request: PingRequest): Omit<Ping, "at"> | PingResponse;
-  respond(statusCode: number, problem?: string): PingResponse;
-}
-
-function response(statusCode: number, type: string, body: string): PingResponse {
-  return { statusCode, headers: { "content-type": type, "cache-control": "no-store" }, body };
+  parse(suffix: string | undefined, request: ApiRequest): Promise<Omit<Ping, "at"> | ApiResponse>;
+  respond(statusCode: number, problem?: string): ApiResponse;
 }
 
 const HEALTHCHECKS_SUFFIXES = new Map<string, Ping["kind"]>([
@@ -37,12 +23,12 @@ const HEALTHCHECKS_SUFFIXES = new Map<string, Ping["kind"]>([
 ]);
 
 export const healthchecks: Protocol = {
-  path: /^\/ping\/([^/]+)(?:\/([^/]+))?\/?$/,
-  parse(suffix = "", { query, body }) {
+  // healthchecks.io has no /ping, and its other form of URL has two parts in the token's place: KEY/SLUG.
+  path: /^(?:\/ping)?\/(.+?)(?:\/(start|fail|log|\d+))?\/?$/,
+  async parse(suffix = "", { query, body }) {
     const sent = { runId: query.get("rid")?.slice(0, MAX_RUN_ID_LENGTH) || undefined, message: body.toString() };
     const kind = HEALTHCHECKS_SUFFIXES.get(suffix);
     if (kind) return { kind, ...sent };
-    if (!/^\d+$/.test(suffix)) return healthchecks.respond(404, "not found");
     const exitStatus = Number(suffix);
     if (exitStatus > MAX_EXIT_STATUS) return healthchecks.respond(400, `an exit status is 0 to ${MAX_EXIT_STATUS}`);
     return { kind: exitStatus === 0 ? "success" : "failure", exitStatus, ...sent };
@@ -50,18 +36,37 @@ export const healthchecks: Protocol = {
   respond: (statusCode, problem) => response(statusCode, "text/plain; charset=utf-8", problem ?? "OK"),
 };
 
+/** Kuma itself reads no body, so a caller may post one of its own with "status": "ok". Only a plain failure counts. */
+const FAILURE_IN_BODY = /^(down|error|fail(ed|ure)?)$/i;
+
+/** JSON is tried whatever the type says, since `curl -d` labels it as a form. */
+async function fieldsIn({ body, headers }: ApiRequest): Promise<Record<string, unknown>> {
+  if (body.length === 0) return {};
+  const json = tryParseJson(body);
+  if (isRecord(json)) return json;
+  const form = new Response(new Uint8Array(body), { headers: { "content-type": headers["content-type"] ?? "" } });
+  return form.formData().then(Object.fromEntries, () => ({}));
+}
+
 const kuma: Protocol = {
   path: /^\/api\/push\/([^/]+)\/?$/,
-  parse(_suffix, { query }) {
-    const durationMs = Number.parseFloat(query.get("ping") ?? "");
+  async parse(_suffix, request) {
+    const { query } = request;
+    const fields = await fieldsIn(request);
+    const inBody = (name: string): string =>
+      ["string", "number"].includes(typeof fields[name]) ? String(fields[name]).trim() : "";
+    // The URL that Kuma hands out ends in ?status=up&msg=OK, so the body has the last word.
+    const failed = (query.get("status") || "up") !== "up" || FAILURE_IN_BODY.test(inBody("status"));
+    const durationMs = Number.parseFloat(inBody("ping") || (query.get("ping") ?? ""));
     return {
-      kind: (query.get("status") || "up") === "up" ? "success" : "failure",
+      kind: failed ? "failure" : "success",
       durationMs: Number.isFinite(durationMs) && durationMs >= 0 ? durationMs : undefined,
-      message: query.get("msg") ?? "",
+      message: inBody("msg") || (query.get("msg") ?? ""),
     };
   },
   respond: (statusCode, problem) =>
     response(statusCode, "application/json", JSON.stringify({ ok: problem === undefined, msg: problem })),
 };
 
-export const PROTOCOLS = [healthchecks, kuma];
+/** The first whose path matches counts. */
+export const PROTOCOLS = [kuma, healthchecks];

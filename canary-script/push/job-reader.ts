@@ -1,7 +1,7 @@
 // Reads the pings of one run's push monitors.
 import { JOBS, jobsNamed, type Job } from "../../model/push/jobs";
 import { judgeJob, type JobState } from "../../model/push/judge";
-import { pingsOf } from "../../model/push/pings";
+import { pingsOf, type Pings } from "../../model/push/pings";
 import type { PushMonitor } from "../../model/schema/monitors";
 import { readDocument, updateDocument, type DocumentStore } from "../../model/storage/document";
 import { codeOf, nameOf } from "../../model/util/errors";
@@ -9,7 +9,7 @@ import { within } from "../attempt/within";
 
 export interface JobReaderOptions {
   history: DocumentStore;
-  wasInMaintenance(monitor: string, time: number): boolean;
+  maintenanceEnd(monitor: string, time: number): number | undefined;
   /** Told of a fault of Perch's own, which must not pass for the job's. */
   onError(message: string): void;
 }
@@ -25,8 +25,8 @@ async function orTimeout<T extends object>(ms: number, work: Promise<T>): Promis
 
 export class JobReader {
   private jobs: Promise<{ jobs: Job[] }> | undefined;
-  /** The unreported failures that this run has seen, by monitor. */
-  private readonly seenFailures = new Map<string, { job: Job; times: number[] }>();
+  /** What to store once a monitor's verdict is, by monitor. */
+  private readonly marks = new Map<string, () => Promise<Pings>>();
 
   constructor(private readonly options: JobReaderOptions) {}
 
@@ -43,13 +43,9 @@ export class JobReader {
   /** Call this once these monitors' verdicts are stored. Until then, a later run would report the same failures. */
   async markReported(names: readonly string[]): Promise<void> {
     const mark = async (name: string): Promise<void> => {
-      const seen = this.seenFailures.get(name);
-      if (!seen) return;
-      const marking = updateDocument(this.options.history, pingsOf(seen.job), (pings) => ({
-        ...pings,
-        unreportedFailures: pings.unreportedFailures.filter((time) => !seen.times.includes(time)),
-      }));
-      await orTimeout(MARK_TIMEOUT_MS, marking).catch((error: unknown) =>
+      const store = this.marks.get(name);
+      if (!store) return;
+      await orTimeout(MARK_TIMEOUT_MS, store()).catch((error: unknown) =>
         this.options.onError(
           `the failure of ${name} could not be marked as reported (${codeOf(error) || nameOf(error)})`,
         ),
@@ -59,7 +55,7 @@ export class JobReader {
   }
 
   private async judge(monitor: PushMonitor): Promise<JobState> {
-    const { history, wasInMaintenance } = this.options;
+    const { history, maintenanceEnd } = this.options;
     const { name, previous_names = [] } = monitor;
     const { jobs } = await (this.jobs ??= readDocument(history, JOBS));
     const [job] = jobsNamed(jobs, [name, ...previous_names]);
@@ -69,7 +65,9 @@ export class JobReader {
     // Taken before the read, so that a ping which arrives during it cannot be missed and also be late.
     const now = Date.now();
     const pings = await readDocument(history, pingsOf(job));
-    if (pings.unreportedFailures.length > 0) this.seenFailures.set(name, { job, times: pings.unreportedFailures });
-    return judgeJob(monitor, job, pings, { now, wasInMaintenance: (time) => wasInMaintenance(name, time) });
+    const options = { now, maintenanceEnd: (time: number) => maintenanceEnd(name, time) };
+    const { state, markReported } = judgeJob(monitor, job, pings, options);
+    if (markReported) this.marks.set(name, () => updateDocument(history, pingsOf(job), markReported));
+    return state;
   }
 }

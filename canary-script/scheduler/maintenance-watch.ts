@@ -1,7 +1,7 @@
 // Tells a run which monitors are in maintenance: by the config's windows, or by one that someone has just started.
 import { asConfigured, WINDOWS } from "../../model/notices/ad-hoc-maintenance";
 import { scopeResolver, type ScopeResolver } from "../../model/notices/scope";
-import { maintenanceFrom, type MaintenanceWindow } from "../../model/planning/maintenance";
+import { maintenanceEnd, maintenanceFrom, type MaintenanceWindow } from "../../model/planning/maintenance";
 import type { RunPlan } from "../../model/planning/run-plan";
 import { readDocument, type DocumentStore } from "../../model/storage/document";
 import { awsStatusOf } from "../../model/util/errors";
@@ -36,8 +36,8 @@ export class MaintenanceWatch {
     return this.sinceRunStart(monitor, Date.now());
   }
 
-  coveredAt(monitor: string, time: number): boolean {
-    return maintenanceFrom(this.windows, time)(monitor);
+  endOfWindowAt(monitor: string, time: number): number | undefined {
+    return maintenanceEnd(this.windows, monitor, time);
   }
 
   /** Resolves after a read that began after this call. Callers that wait at the same time share one. Never rejects. */

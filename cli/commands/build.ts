@@ -1,14 +1,14 @@
 import { spawnSync } from "node:child_process";
 import { existsSync, mkdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
+import { API_PURPOSES, purposesOf } from "../../lib/api/purposes";
 import type { Files } from "../../lib/code/bundles";
 import { writeFiles } from "../../lib/code/write-files";
-import { pingFunctionName, statusFunctionName } from "../../model/aws/names";
+import { statusFunctionName } from "../../model/aws/names";
 import type { Config } from "../../model/config/config";
 import { labelOf } from "../../model/config/files/read-file";
 import { loadConfig } from "../../model/config/load";
 import type { ScriptedCanary } from "../../model/config/resolve/scripts";
-import { isPush } from "../../model/monitors/push";
 import { planRuns } from "../../model/planning/run-plan";
 import { planStatus } from "../../model/planning/status-plan";
 import { sum } from "../../model/util/collections";
@@ -69,7 +69,7 @@ async function installDependencies(scripts: readonly ScriptedCanary[], showOutpu
 }
 
 async function partsOf(config: Config): Promise<{ canaries: Part[]; others: Part[] }> {
-  const { pingFiles, runnerFiles, statusFiles } = await import("../../lib/code/bundles");
+  const { apiFiles, runnerFiles, statusFiles } = await import("../../lib/code/bundles");
   const { scriptFiles } = await import("../../lib/code/script-files");
   const { siteAssets } = await import("../../lib/code/site-assets");
   const plans = planRuns(config);
@@ -82,7 +82,7 @@ async function partsOf(config: Config): Promise<{ canaries: Part[]; others: Part
     ],
     others: [
       other(statusFunctionName(config), () => statusFiles(planStatus(config, plans))),
-      ...(config.monitors.some(isPush) ? [other(pingFunctionName(config), pingFiles)] : []),
+      ...purposesOf(config).map((name) => other(API_PURPOSES[name].functionName(config), () => apiFiles(name))),
       other("page", () => siteAssets(config.status_page)),
     ],
   };

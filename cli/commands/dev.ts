@@ -79,7 +79,7 @@ export const command = defineCommand({
     }
     const server = siteServer(stack.siteFolder, {
       passwordHash: () => deployed.config.status_page.password_hash,
-      pingServices: () => stack.pingServices(deployed),
+      apiServices: () => stack.apiServices(deployed),
     });
     const url = await listen(server, port);
     await stack.deploy(deployed, url);

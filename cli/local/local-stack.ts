@@ -1,7 +1,7 @@
 // The deployed parts, wired together in one process over a folder.
 import { join } from "node:path";
 import { Semaphore } from "../../canary-script/attempt/semaphore";
-import type { PingServices } from "../../api-lambda/pings/receive-ping";
+import type { ApiServices } from "../../api-lambda/http";
 import { runCanary } from "../../canary-script/run-canary";
 import { siteAssets } from "../../lib/code/site-assets";
 import { DOCUMENTS_PREFIX, STATE_KEY } from "../../model/aws/names";
@@ -103,8 +103,8 @@ export class LocalStack {
     });
   }
 
-  pingServices({ config }: LocalPlan): PingServices {
-    return { history: this.history, readSecret: localSecretReader(config), log: console };
+  apiServices({ config }: LocalPlan): ApiServices {
+    return { history: this.history, readSecret: localSecretReader(config), now: Date.now, log: console };
   }
 
   /** Stands in for the S3 event that follows a command's write. */

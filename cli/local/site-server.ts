@@ -3,10 +3,10 @@ import { readFile, realpath } from "node:fs/promises";
 import { createServer, type IncomingMessage, type Server } from "node:http";
 import type { AddressInfo } from "node:net";
 import { join, sep } from "node:path";
-import type { PingServices } from "../../api-lambda/pings/receive-ping";
+import type { ApiServices } from "../../api-lambda/http";
 import { PRIVATE_CACHE_CONTROL } from "../../model/formats/password";
 import { cacheControlOf, contentTypeOf, NOT_FOUND_PAGE, RESPONSE_HEADERS } from "../../model/formats/site";
-import { isPingPath, servePing } from "./ping-server";
+import { apiResponseTo } from "./api-server";
 import { refusalOf } from "./sign-in";
 
 /** Resolves to the server's URL. Port 0 takes any free one. */
@@ -35,14 +35,15 @@ const isForLoopback = ({ headers }: IncomingMessage): boolean =>
 /** Each is called for every request, since the config may have been reloaded. */
 export interface SiteOptions {
   passwordHash?: () => string | undefined;
-  pingServices?: () => PingServices;
+  apiServices?: () => ApiServices;
 }
 
 export function siteServer(folder: string, options: SiteOptions = {}): Server {
   return createServer(async (request, response) => {
-    // Deployed, pings have a host of their own, which asks for no password.
-    if (options.pingServices && isForLoopback(request) && isPingPath(request.url))
-      return servePing(request, response, options.pingServices());
+    // Deployed, the API has a host of its own, which asks for no password.
+    const answer =
+      options.apiServices && isForLoopback(request) && (await apiResponseTo(request, options.apiServices()));
+    if (answer) return void response.writeHead(answer.statusCode, answer.headers).end(answer.body);
     if (!isForLoopback(request) || !["GET", "HEAD"].includes(request.method ?? ""))
       return void response.writeHead(403, RESPONSE_HEADERS).end();
     const passwordHash = options.passwordHash?.();

@@ -4,6 +4,7 @@ import { PLAN_FILE } from "../../model/aws/function-environment";
 import type { RunPlan } from "../../model/planning/run-plan";
 import type { StatusPlan } from "../../model/planning/status-plan";
 import { entryOf } from "../../model/util/collections";
+import type { PurposeName } from "../api/purposes";
 import { packageRoot } from "./package-root";
 
 /** Content by path. */
@@ -68,6 +69,6 @@ export function statusFiles(plan: StatusPlan): Files {
   return files.set("lazy-services.js", handlerBundle("status-lambda/lazy-services.ts", options));
 }
 
-export function pingFiles(): Files {
-  return new Map([["index.js", handlerBundle("api-lambda/ping-handler.ts")]]);
+export function apiFiles(purpose: PurposeName): Files {
+  return new Map([["index.js", handlerBundle(`api-lambda/${purpose}/handler.ts`)]]);
 }

@@ -22,17 +22,16 @@ const pingsInMonth = ({ cron, period_minutes = Infinity }: PushMonitor): number 
 
 export function pingUsage(jobs: readonly PushMonitor[]): PingUsage {
   const pings = sum(jobs.map(pingsInMonth));
-  const ownTokens = jobs.flatMap(({ token }) => parseSecretReference(token ?? "") ?? []);
-  // A ping with a token of one's own reads all such secrets, and the Lambda keeps them for a minute.
-  const rounds = Math.min(MINUTES_IN_MONTH, sum(jobs.filter(({ token }) => token).map(pingsInMonth)));
-  const readsOf = (wanted: SecretReference["store"]): number =>
-    rounds * unique(ownTokens.filter(({ store }) => store === wanted).map(({ id }) => id)).length;
+  const withOwnToken = jobs.filter(({ token }) => token);
+  const readsOf = (store: SecretReference["store"]): number =>
+    sum(withOwnToken.filter(({ token = "" }) => parseSecretReference(token)?.store === store).map(pingsInMonth));
+  const usesIndex = unique(withOwnToken.map(({ token }) => token)).length > 1;
   return {
     pings,
     gbSeconds: (pings * ASSUMED.pingSeconds * PING_MEMORY_MB) / 1024,
     s3Writes: pings,
-    // The register of jobs, and the job's earlier pings.
-    s3Reads: 2 * pings,
+    // The register of jobs, and the job's earlier pings. With several tokens of one's own, their index too.
+    s3Reads: 2 * pings + (usesIndex ? sum(withOwnToken.map(pingsInMonth)) : 0),
     secretReads: { AWS_SECRET: readsOf("AWS_SECRET"), AWS_SSM: readsOf("AWS_SSM") },
   };
 }

@@ -18,7 +18,7 @@ export interface StatusEnvironment extends Pick<CanaryEnvironment, "PERCH_HISTOR
   PERCH_PING_URL?: string;
 }
 
-export type PingEnvironment = Pick<CanaryEnvironment, "PERCH_HISTORY_BUCKET">;
+export type ApiEnvironment = Pick<CanaryEnvironment, "PERCH_HISTORY_BUCKET">;
 
 export function setting(name: keyof CanaryEnvironment | keyof StatusEnvironment): string {
   const value = process.env[name];

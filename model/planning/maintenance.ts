@@ -75,6 +75,19 @@ export function maintenanceFrom(
     coming.some(({ start, monitors }) => start <= until && (monitors?.has(monitor) ?? true));
 }
 
+/** The latest end of the windows that a monitor is in at that time, if it is in any. */
+export function maintenanceEnd(
+  windows: readonly MaintenanceWindow[],
+  monitor: string,
+  time: number,
+): number | undefined {
+  const ends = windows
+    .filter(({ monitors }) => monitors?.includes(monitor) ?? true)
+    .flatMap((window) => nextOccurrence(window, time) ?? [])
+    .flatMap(({ start, end }) => (start <= time ? end : []));
+  return ends.length > 0 ? Math.max(...ends) : undefined;
+}
+
 /** How many days can lie between the start of one occurrence and the start of the next. */
 export function repeatGapDays(
   repeat: NonNullable<MaintenanceWindow["repeat"]>,

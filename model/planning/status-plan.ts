@@ -7,7 +7,7 @@ import { targetOf } from "../monitors/check-types";
 import { requirementsOf } from "../monitors/dependencies";
 import { isPush } from "../monitors/push";
 import type { PlannedJob } from "../push/jobs";
-import type { JobSchedule } from "../push/judge";
+import type { JobSchedule } from "../push/schedule";
 import type { Channel } from "../schema/channels";
 import type { Monitor, Presentation } from "../schema/monitors";
 import { unique } from "../util/collections";
@@ -90,9 +90,11 @@ function describePush(monitor: Monitor): StatusMonitor["push"] {
 }
 
 export function plannedJobsOf({ monitors }: StatusPlan): PlannedJob[] {
-  return monitors.flatMap(({ name, previousNames, paused, push }) =>
-    push ? { name, previousNames, paused, tokenReference: push.tokenReference } : [],
-  );
+  return monitors.flatMap(({ name, previousNames, paused, push }) => {
+    if (!push) return [];
+    const { tokenReference, ...schedule } = push;
+    return { name, previousNames, paused, tokenReference, schedule };
+  });
 }
 
 /** Earlier metrics can only be under the first shard's name, including those of monitors that now have their own interval. */

@@ -4,6 +4,7 @@ import { randomBytes, randomUUID } from "node:crypto";
 import { DOCUMENTS_PREFIX } from "../aws/names";
 import { isListOf, type StoredDocument } from "../storage/document";
 import { unique } from "../util/collections";
+import type { JobSchedule } from "./schedule";
 
 export interface Job {
   /** Names its pings. It stays the same through a rename. */
@@ -17,10 +18,12 @@ export interface Job {
   state: "active" | "paused" | "removed";
   /** When it was first deployed, or last became active again. */
   activeSince: number;
+  /** So that a ping is found late by the schedule of its own time. An older Perch's entry gets it at the next deploy. */
+  schedule?: JobSchedule;
 }
 
 /** What the config says about a job. */
-export interface PlannedJob extends Pick<Job, "name" | "tokenReference"> {
+export interface PlannedJob extends Pick<Job, "name" | "tokenReference" | "schedule"> {
   previousNames: string[];
   paused: boolean;
 }
@@ -42,7 +45,7 @@ export function jobsNamed(jobs: readonly Job[], names: readonly string[]): Job[]
   return [...found.filter(({ state }) => state !== "removed"), ...found.filter(({ state }) => state === "removed")];
 }
 
-function register({ name, tokenReference, paused }: PlannedJob, known: readonly Job[], now: number): Job {
+function register({ name, tokenReference, schedule, paused }: PlannedJob, known: readonly Job[], now: number): Job {
   const [current] = known;
   const state = paused ? "paused" : "active";
   return {
@@ -52,6 +55,7 @@ function register({ name, tokenReference, paused }: PlannedJob, known: readonly 
     tokenReference,
     state,
     activeSince: current?.state === state ? current.activeSince : now,
+    schedule,
   };
 }
 

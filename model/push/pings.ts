@@ -5,7 +5,6 @@ import type { Job } from "./jobs";
 
 /** How much of a ping's body is kept. */
 export const MAX_MESSAGE_BYTES = 10_000;
-const MAX_UNREPORTED_FAILURES = 50;
 
 export interface Ping {
   kind: "success" | "failure" | "start" | "log";
@@ -18,26 +17,45 @@ export interface Ping {
   message?: string;
 }
 
+/** A result is expected within the grace, from the time when the job was due or started. */
+export interface Wait {
+  kind: "due" | "started";
+  since: number;
+}
+
+/** A wait that was past its grace when a result ended it. */
+export interface Lapse extends Wait {
+  endedAt: number;
+}
+
 export interface Pings {
   /** Pings of every kind, ever. */
   count: number;
   /** The latest success or failure. */
   result?: Ping;
   failure?: Ping;
-  /** A start that has had no result yet. */
+  /** The latest start that has had no result yet. */
   start?: Ping;
+  /** Other such starts, of runs that overlap it. */
+  earlierStarts?: Ping[];
   log?: Ping;
   /** The times of failures that no run has reported, so that a success just after one cannot hide it. */
   unreportedFailures: number[];
+  /** Kept for the next run, for the same reason. */
+  lapses?: Lapse[];
+  /** Every deadline that was missed before this time has been reported. */
+  reportedUntil?: number;
 }
 
 export function pingsOf({ id }: Pick<Job, "id">): StoredDocument<Pings> {
   return {
     key: `${PINGS_PREFIX}${id}.json`,
     version: 1,
-    isValid: ({ count, unreportedFailures, result, failure, start, log }) =>
+    isValid: ({ count, unreportedFailures, result, failure, start, log, earlierStarts = [], lapses = [] }) =>
       typeof count === "number" &&
       Array.isArray(unreportedFailures) &&
+      isListOf(earlierStarts, { at: "number" }) &&
+      isListOf(lapses, { kind: "string", since: "number", endedAt: "number" }) &&
       isListOf(
         [result, failure, start, log].filter((ping) => ping !== undefined),
         { kind: "string", at: "number" },
@@ -47,18 +65,6 @@ export function pingsOf({ id }: Pick<Job, "id">): StoredDocument<Pings> {
   };
 }
 
-export function withPing(pings: Pings, ping: Ping): Pings {
-  const counted = { ...pings, count: pings.count + 1 };
-  if (ping.kind === "start" || ping.kind === "log") return { ...counted, [ping.kind]: ping };
-
-  const { start } = pings;
-  const isSameRun = start !== undefined && start.runId === ping.runId;
-  const result = { ...ping, durationMs: ping.durationMs ?? (isSameRun ? Math.max(0, ping.at - start.at) : undefined) };
-  if (ping.kind === "failure") {
-    const unreportedFailures = [...pings.unreportedFailures, ping.at].slice(-MAX_UNREPORTED_FAILURES);
-    return { ...counted, result, failure: result, start: undefined, unreportedFailures };
-  }
-  // The success of an earlier run, which overlapped the latest, does not end the wait for that one.
-  const endsStart = isSameRun || ping.runId === undefined;
-  return { ...counted, result, start: endsStart ? undefined : start };
-}
+/** Oldest first. */
+export const openStartsOf = ({ earlierStarts = [], start }: Pings): Ping[] =>
+  start ? [...earlierStarts, start] : earlierStarts;

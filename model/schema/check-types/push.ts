@@ -35,7 +35,7 @@ const keys = z.strictObject({
     .describe("The job is due this long after its last result."),
   cron: checked(cronProblem, z.string().trim())
     .optional()
-    .describe("The job's five-field schedule, in place of a period."),
+    .describe("The job's crontab schedule, as five fields or a shortcut such as @daily, in place of a period."),
   time_zone: timeZone.optional().describe("The zone of cron. UTC, unless set."),
   grace_minutes: integer(...RANGES.grace_minutes)
     .default(60)

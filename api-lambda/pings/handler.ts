@@ -1,0 +1,4 @@
+import { lambdaHandler } from "../gateway";
+import { receivePing } from "./receive-ping";
+
+export const handler = lambdaHandler(receivePing);
