@@ -6,6 +6,7 @@ import { describeWith, findTool } from "../support/tools";
 import { casesOf, down, ONE_WAY, testCases, UP, verdictOf } from "../support/verdicts";
 
 const LONG = ["a", "b", "c", "d"].map((letter) => letter.repeat(250));
+const DIGEST = "0123456789abcdef".repeat(4);
 
 // No upstream, so it answers for .test from this file and refuses all else.
 const configOf = (port) => `port=${port}
@@ -27,6 +28,8 @@ txt-record=_dmarc.mail.test,"v=DMARC1; ","p=reject"
 txt-record=long.test,${LONG.join(",")}
 srv-host=_sip._tcp.test,sip.test,5060,1,2
 caa-record=www.test,0,issue,ca.test
+host-record=six.test,2001:db8::a:1
+dns-rr=_25._tcp.mail.test,52,030101${DIGEST}
 `;
 
 describeWith(["dnsmasq"], "dnsmasq", () => {
@@ -56,6 +59,13 @@ describeWith(["dnsmasq"], "dnsmasq", () => {
     ["www.test", "MX", [], down("has no MX record")],
     ["Shop.Test.", "A", is("127.0.0.1"), UP],
     ["shop.test", "CNAME", is("edge.test."), UP],
+    ["192.0.2.2", "PTR", is("Pool.test."), UP],
+    ["2.2.0.192.in-addr.arpa", "PTR", is("pool.test"), UP],
+    ["192.0.2.2", "PTR", is("www.test"), down("assertion failed")],
+    ["2001:DB8::a:1", "PTR", is("six.test"), UP],
+    ["_25._tcp.mail.test", "TLSA", is(`3 1 1 ${DIGEST.slice(0, 56).toUpperCase()} ${DIGEST.slice(56)}`), UP],
+    ["_25._tcp.mail.test", "TLSA", is(DIGEST), UP],
+    ["_25._tcp.mail.test", "TLSA", is(`2 1 1 ${DIGEST}`), down(`3 1 1 ${DIGEST}`)],
     ["bücher.test", "A", [], UP],
     ["mail.test", "MX", is("10 mx1.test"), UP],
     ["_dmarc.mail.test", "TXT", is("v=DMARC1; p=reject"), UP],

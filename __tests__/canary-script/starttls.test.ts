@@ -1,12 +1,10 @@
-import { execFileSync } from "node:child_process";
 import { once } from "node:events";
-import { chmodSync, chownSync, existsSync, readdirSync } from "node:fs";
 import { connect } from "node:net";
-import { userInfo } from "node:os";
-import { dirname, join } from "node:path";
+import { join } from "node:path";
 import { SMTPServer } from "smtp-server";
 import { chainOf, httpsServer, mint } from "../support/certificates";
-import { tempFolder, writeTree } from "../support/files";
+import { asUser, idOf, serverFolder, startPostgres } from "../support/daemons";
+import { writeTree } from "../support/files";
 import { eventually, start } from "../support/processes";
 import { tcpServer } from "../support/raw-servers";
 import { freePort, httpServer, listen } from "../support/servers";
@@ -116,25 +114,9 @@ testCases(ONE_WAY, {
   ],
 });
 
-// Neither server runs its work as root.
-const isRoot = process.getuid?.() === 0;
-const idOf = (flag) => execFileSync("id", [flag, isRoot ? "nobody" : userInfo().username], { encoding: "utf8" }).trim();
-const asUser = (words) =>
-  isRoot
-    ? ["setpriv", [`--reuid=${idOf("-u")}`, `--regid=${idOf("-g")}`, "--clear-groups", ...words]]
-    : [words[0], words.slice(1)];
-
-/** A folder with the certificate and its key, which the servers' user owns. */
-function serverFolder() {
-  const folder = tempFolder({ "cert.pem": chain.cert, "key.pem": chain.key });
-  for (const path of [folder, join(folder, "key.pem")]) chownSync(path, Number(idOf("-u")), Number(idOf("-g")));
-  chmodSync(join(folder, "key.pem"), 0o600);
-  return folder;
-}
-
 describeWith(["dovecot"], "against Dovecot", () => {
   async function startDovecot(hasTls) {
-    const [folder, user, imap, pop3] = [serverFolder(), idOf("-un"), await freePort(), await freePort()];
+    const [folder, user, imap, pop3] = [serverFolder(chain), idOf("-un"), await freePort(), await freePort()];
     const login = (name, port) =>
       `service ${name}-login {\n chroot =\n inet_listener ${name} {\n port = ${port}\n }\n inet_listener ${name}s {\n port = 0\n }\n}`;
     const lines = [
@@ -159,29 +141,8 @@ describeWith(["dovecot"], "against Dovecot", () => {
   testCases(EVERY_WAY, { ...casesFor("imap", portOf("imap")), ...casesFor("pop3", portOf("pop3")) });
 });
 
-// Debian keeps PostgreSQL's server programs off the PATH.
-const DEBIAN_VERSIONS = "/usr/lib/postgresql";
-if (!findTool("initdb") && existsSync(DEBIAN_VERSIONS))
-  process.env.PATH += `:${join(DEBIAN_VERSIONS, readdirSync(DEBIAN_VERSIONS)[0], "bin")}`;
-
 describeWith(["initdb", "postgres"], "against PostgreSQL", () => {
-  async function startPostgres(hasTls) {
-    const [folder, port] = [serverFolder(), await freePort()];
-    const [data, bin] = [join(folder, "data"), dirname(findTool("initdb"))];
-    await start(...asUser([join(bin, "initdb"), "--no-sync", "--no-locale", data]), { cwd: folder }).ended;
-    const settings = { port, listen_addresses: "127.0.0.1", unix_socket_directories: "", fsync: "off", ssl: hasTls };
-    const files = { ssl_cert_file: join(folder, "cert.pem"), ssl_key_file: join(folder, "key.pem") };
-    const flags = Object.entries({ ...settings, ...files }).map(([name, value]) => `--${name}=${value}`);
-    const { output } = start(...asUser([join(bin, "postgres"), "-D", data, ...flags]), { cwd: folder });
-    await eventually(() => output.stderr.includes("ready to accept")).catch(() =>
-      Promise.reject(new Error(output.stderr)),
-    );
-    return port;
-  }
-
   const servers = {};
-  testCases(
-    EVERY_WAY,
-    casesFor("postgres", (hasTls) => (servers[hasTls] ??= startPostgres(hasTls))),
-  );
+  const portOf = async (tls) => (await (servers[tls] ??= startPostgres(chain, { ssl: tls }))).port;
+  testCases(EVERY_WAY, casesFor("postgres", portOf));
 });

@@ -32,6 +32,11 @@ const ACTIVITIES = {
   connecting: { phase: "connect", nextStep: CHECK_FIREWALL },
   "waiting for the proxy to connect": { phase: "connect", nextStep: "Check that the proxy can reach the endpoint." },
   "asking the server to start TLS": AWAITING_PROTOCOL,
+  "waiting for the server's handshake": {
+    phase: "wait",
+    nextStep: "Check the server's load, and that port, protocol and tls fit it.",
+  },
+  "waiting for an echo reply": { phase: "wait", nextStep: "Check that the host is running and answers pings." },
   "in the TLS handshake": {
     phase: "tls",
     nextStep: "Check that the port serves TLS, and the server's load.",

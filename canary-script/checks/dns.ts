@@ -24,6 +24,19 @@ const MAX_ALIASES = 8;
 const canonicalAddress = (address: string): string =>
   isIPv6(address) ? new SocketAddress({ address, family: "ipv6" }).address : address;
 
+/** The name under which an address's PTR record is kept. */
+function reverseName(address: string): string {
+  if (!isIPv6(address)) return `${address.split(".").reverse().join(".")}.in-addr.arpa`;
+  // A URL writes an embedded IPv4 address as two more groups.
+  const [head = [], tail = []] = new URL(`http://[${canonicalAddress(address)}]`).hostname
+    .slice(1, -1)
+    .split("::")
+    .map((half) => half.split(":"));
+  const groups = [...head, ...Array<string>(8 - head.length - tail.length).fill(""), ...tail];
+  const digits = groups.flatMap((group) => [...group.padStart(4, "0")]);
+  return `${digits.reverse().join(".")}.ip6.arpa`;
+}
+
 /** A record as `dig +short` shows it, then any shorter spelling that people also mean by its value. */
 function spellingsOf(answer: Answer): string[] {
   switch (answer.type) {
@@ -32,6 +45,7 @@ function spellingsOf(answer: Answer): string[] {
       return [canonicalAddress(answer.data)];
     case "CNAME":
     case "NS":
+    case "PTR":
       return [canonicalName(answer.data)];
     case "MX":
       return [`${answer.data.preference} ${canonicalName(answer.data.exchange)}`, canonicalName(answer.data.exchange)];
@@ -47,6 +61,10 @@ function spellingsOf(answer: Answer): string[] {
         [canonicalName(mname), canonicalName(rname), serial, refresh, retry, expire, minimum].join(" "),
         canonicalName(mname),
       ];
+    }
+    case "TLSA": {
+      const { usage, selector, matchingType, certificate } = answer.data;
+      return [`${usage} ${selector} ${matchingType} ${certificate.toString("hex")}`, certificate.toString("hex")];
     }
     case "CAA": {
       const { flags = 0, tag, value } = answer.data;
@@ -72,7 +90,8 @@ function assertValue(
     if (isAddress) return whole ? canonicalAddress(word) : word.toLowerCase();
     return canonicalName(/\P{ASCII}/u.test(word) ? wireName(word) : word);
   };
-  const words = assertion.value.trim();
+  // dig breaks the digits of a TLSA record into groups.
+  const words = type === "TLSA" ? assertion.value.trim().replace(/(?<=\w{3})\s+/g, "") : assertion.value.trim();
   // In part of a name, a final dot still says that the label ends there: "prod." is not in "production".
   const end = !whole && !isAddress && /.\.$/.test(words) ? "." : "";
   const value = words.split(/\s+/).map(spell).join(" ") + end;
@@ -132,7 +151,8 @@ function recordsFor(name: string, type: string, answers: readonly Answer[], alia
 
 export const probeDns: Probe<DnsMonitor> = async (monitor, attempt, { resolver }) => {
   const { record_type: type, assertions } = monitor;
-  const name = wireName(monitor.domain);
+  const domain = wireName(monitor.domain);
+  const name = type === "PTR" && isIP(domain) ? reverseName(domain) : domain;
   const reply = await queryDns(
     { name, type },
     await nameserversFor(monitor, attempt, resolver),

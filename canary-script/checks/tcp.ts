@@ -1,8 +1,10 @@
 import type { Socket } from "node:net";
 import { LIMITS, mebibytes } from "../../model/limits";
+import { expectsClosedPort } from "../../model/monitors/closed-port";
 import { encodingProblem, type Encoding } from "../../model/monitors/encodings";
 import type { AssertionOf } from "../../model/schema/assertions";
 import type { TcpMonitor } from "../../model/schema/monitors";
+import { judgeCertificate } from "../assertions/certificate";
 import { checkEach, checkedElsewhere } from "../assertions/check-each";
 import { assertionFailure, holds } from "../assertions/compare";
 import { Payload } from "../assertions/payload";
@@ -13,9 +15,12 @@ import type { Probe } from "./probe";
 import { CheckFailure } from "../attempt/verdict";
 import { within } from "../attempt/within";
 import { wireName } from "../attempt/host-names";
+import { shakeHands } from "../net/handshakes";
+import type { StartTls } from "../net/handshakes/handshake";
 import type { NameResolver } from "../net/resolver";
 import { closeCleanly, DEADLINE_MARGIN_MS, readChunk, write } from "../net/socket-io";
 import { connectToAny } from "../net/tcp-connect";
+import { startTls } from "../net/tls-connect";
 
 type Expectation = AssertionOf<"RESPONSE_DATA">;
 
@@ -64,6 +69,23 @@ async function connect(monitor: TcpMonitor, attempt: Attempt, resolver: NameReso
       nextStep: CHECK_FIREWALL,
     });
   return socket;
+}
+
+/** Connects, and goes through the handshakes of `tls` and `protocol`. */
+async function openSession(
+  monitor: TcpMonitor,
+  attempt: Attempt,
+  resolver: NameResolver,
+): Promise<{ socket: Socket; goodbye?: string | Buffer }> {
+  let socket = await connect(monitor, attempt, resolver);
+  const secure: StartTls = async (onRefusal) => {
+    const secured = await startTls(socket, wireName(monitor.hostname), { tls: monitor, onRefusal }, attempt);
+    judgeCertificate(monitor, secured, attempt);
+    return (socket = secured);
+  };
+  if (!monitor.protocol) return { socket: monitor.tls ? await secure() : socket };
+  const goodbye = await shakeHands(monitor.protocol, socket, monitor.tls ? secure : undefined, attempt);
+  return { socket, goodbye };
 }
 
 /** The longest pause that a server has made more than once. One long pause alone may be the wait after a greeting. */
@@ -122,8 +144,7 @@ async function assertClosed(monitor: TcpMonitor, attempt: Attempt, resolver: Nam
 
 export const probeTcp: Probe<TcpMonitor> = async (monitor, attempt, { resolver }) => {
   const { assertions, encoding, expected_response: expected } = monitor;
-  if (assertions.some(({ type, value }) => type === "CONNECTION_SUCCESSFUL" && !value))
-    return assertClosed(monitor, attempt, resolver);
+  if (expectsClosedPort(monitor)) return assertClosed(monitor, attempt, resolver);
 
   const shorthand: Expectation[] = expected ? [{ type: "RESPONSE_DATA", operator: "CONTAINS", value: expected }] : [];
   const expectations = [...shorthand, ...assertions.filter((assertion) => assertion.type === "RESPONSE_DATA")];
@@ -132,7 +153,7 @@ export const probeTcp: Probe<TcpMonitor> = async (monitor, attempt, { resolver }
     return true;
   };
 
-  const socket = await connect(monitor, attempt, resolver);
+  const { socket, goodbye } = await openSession(monitor, attempt, resolver);
   if (monitor.send_data) {
     const data = toBytes(monitor.send_data, encoding);
     attempt.enter("sending");
@@ -153,11 +174,12 @@ export const probeTcp: Probe<TcpMonitor> = async (monitor, attempt, { resolver }
       });
   }
   const latencyMs = attempt.latencyMs ?? attempt.answered();
-  await checkEach([...shorthand, ...assertions], attempt, async (assertion) => {
+  const unjudged = [...shorthand, ...assertions].filter((assertion) => assertion.type !== "CERTIFICATE_EXPIRY");
+  await checkEach(unjudged, attempt, async (assertion) => {
     if (assertion.type === "RESPONSE_TIME") assertResponseTime(assertion, latencyMs);
     else if (assertion.type !== "RESPONSE_DATA") checkedElsewhere<"CONNECTION_SUCCESSFUL">(assertion.type);
     else if (!(await isMet(assertion, encoding, received, attempt)))
       throw assertionFailure(assertion, [toText(received, assertion.encoding ?? encoding)]);
-  }).finally(() => closeCleanly(socket, attempt));
+  }).finally(() => closeCleanly(socket, attempt, goodbye));
   return new Payload(toText(received, encoding));
 };

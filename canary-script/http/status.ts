@@ -1,4 +1,5 @@
 // Whether a response's status passes, and the reason when it does not.
+import { coversStatus } from "../../model/monitors/statuses";
 import type { AssertionOf } from "../../model/schema/assertions";
 import type { HttpMonitor } from "../../model/schema/monitors";
 import { checkEach } from "../assertions/check-each";
@@ -45,7 +46,8 @@ export function warnOfStatus(monitor: HttpMonitor, status: number, attempt: Atte
 export function acceptsStatus(monitor: HttpMonitor, status: number): boolean {
   const rules = statusRulesOf(monitor);
   if (!monitor.expect_status && rules.length === 0) return status >= 200 && status <= 299;
-  return (monitor.expect_status?.includes(status) ?? true) && rules.every((rule) => holdsFor(rule, status));
+  const isExpected = monitor.expect_status?.some((expected) => coversStatus(expected, status)) ?? true;
+  return isExpected && rules.every((rule) => holdsFor(rule, status));
 }
 
 function namesStatus(monitor: HttpMonitor, status: number): boolean {

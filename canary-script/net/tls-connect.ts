@@ -32,6 +32,8 @@ export interface HandshakeSettings {
   hostHeader?: string;
   /** Only the server's certificate is wanted, so a server that goes on to demand ours is no failure. */
   certificateOnly?: boolean;
+  /** Takes leave of a server whose certificate has failed. It must send nothing secret. */
+  onRefusal?: (socket: TLSSocket) => Promise<unknown>;
 }
 
 function isValidForHost(certificate: PeerCertificate, host: string): boolean {
@@ -102,7 +104,7 @@ function clientOptions(host: string, settings: HandshakeSettings): ConnectionOpt
   };
 }
 
-/** Waits for a full handshake. Nothing is written to the socket until the certificate has passed. */
+/** Waits for a full handshake. The caller gets the socket only once the certificate has passed. */
 async function finishHandshake(
   secure: TLSSocket,
   host: string,
@@ -123,9 +125,14 @@ async function finishHandshake(
   });
   const leaf = leafOf(secure);
   attempt.trace.hop.readCertificate = parseLater(leaf.raw);
-  checkChain(chainError, secure, leaf, tls);
   const servername = serverNameOf(host, settings);
-  if (tls.verify_hostname !== false) checkName(leaf, servername ? [servername, host] : [host]);
+  try {
+    checkChain(chainError, secure, leaf, tls);
+    if (tls.verify_hostname !== false) checkName(leaf, servername ? [servername, host] : [host]);
+  } catch (error) {
+    await settings.onRefusal?.(secure).catch(() => undefined);
+    throw error;
+  }
   return secure;
 }
 

@@ -2,13 +2,15 @@
 import { isSyntheticsTagKey } from "../aws/tags";
 import type { Config } from "../config/config";
 import { ConfigError, quote } from "../config/diagnostics/problems";
+import { expectsClosedPort } from "../monitors/closed-port";
 import { alarmsOfKind, planAlarms } from "../planning/alarm-plan";
 import { planRuns, type RunPlan } from "../planning/run-plan";
 import type { Monitor } from "../schema/monitors";
 import { unique } from "../util/collections";
-import { loopbackAdvice, reachabilityAdvice } from "./reachability";
+import { listOf, loopbackAdvice, reachabilityAdvice } from "./reachability";
 
 const SNS_MAILS_PER_SECOND = 10;
+const MYSQL_PORT = 3306;
 
 /** A list that fits no run can still be checked locally. Synth is where it is refused. */
 function plansIfAny(config: Config): RunPlan[] {
@@ -27,6 +29,18 @@ function mailFloodAdvice(config: Config): string[] {
   return [
     `${config.source}: one outage could fire ${mailing.length} alarms at once, and SNS suspends an address that gets more than ` +
       `${SNS_MAILS_PER_SECOND} mails in a second. Give the less vital monitors alarm = false, so that they share one mail.`,
+  ];
+}
+
+function mysqlAdvice({ source }: Config, monitors: readonly Monitor[]): string[] {
+  const bare = monitors.filter(
+    (monitor) =>
+      monitor.type === "tcp" && monitor.port === MYSQL_PORT && !monitor.protocol && !expectsClosedPort(monitor),
+  );
+  if (bare.length === 0) return [];
+  return [
+    `${source}: ${listOf(bare)}: MySQL and MariaDB block an address after 100 connections to port ${MYSQL_PORT} that do not ` +
+      'log in, and the port still opens. Set protocol = "mysql".',
   ];
 }
 
@@ -49,7 +63,7 @@ function canaryTagAdvice({ source, tags, canary, runner, monitors, scriptedCanar
 
 /** For `perch check`, where a loopback address or a missing alert_email is nothing unusual. */
 export function checkAdvice(config: Config, checked: readonly Monitor[]): string[] {
-  return [...reachabilityAdvice(config, checked), ...mailFloodAdvice(config)];
+  return [...reachabilityAdvice(config, checked), ...mysqlAdvice(config, checked), ...mailFloodAdvice(config)];
 }
 
 export function deployAdvice(config: Config): string[] {

@@ -2,7 +2,17 @@ import * as z from "zod";
 import { jsonPathProblem } from "../json/json-path";
 import { ENCODINGS } from "../monitors/encodings";
 import { referencesIn } from "../monitors/references";
-import { checkedUnlessTemplate, headerName, integer, matching, regexProblem, rule, variableName } from "./fields";
+import { STATUS_RULE, statusRangeProblem } from "../monitors/statuses";
+import {
+  checked,
+  checkedUnlessTemplate,
+  headerName,
+  integer,
+  matching,
+  regexProblem,
+  rule,
+  variableName,
+} from "./fields";
 
 const EQUALITY = ["EQUALS", "NOT_EQUALS"] as const;
 const SUBSTRING = ["CONTAINS", "NOT_CONTAINS"] as const;
@@ -11,7 +21,11 @@ const ORDER = ["GREATER_THAN", "LESS_THAN"] as const;
 const EXISTENCE = ["EXISTS", "EXIST"] as const;
 
 const scalar = z.union([z.string(), z.number(), z.boolean()]);
-export const statusCode = integer(100, 999);
+const statusCode = integer(100, 999);
+export const statusOrRange = z.union([
+  statusCode,
+  checked(statusRangeProblem, z.string({ error: STATUS_RULE }).trim()).transform((text) => Number(text) || text),
+]);
 const count = integer(0, 2 ** 31);
 const jsonPath = checkedUnlessTemplate(jsonPathProblem, z.string().trim());
 
@@ -193,7 +207,12 @@ export const sslAssertion = z.discriminatedUnion("type", [
   responseTime,
 ]);
 export const connectionAssertion = z.discriminatedUnion("type", [responseTime, certificateExpiry]);
-export const tcpAssertion = z.discriminatedUnion("type", [connectionSuccessful, responseData, responseTime]);
+export const tcpAssertion = z.discriminatedUnion("type", [
+  connectionSuccessful,
+  responseData,
+  responseTime,
+  certificateExpiry,
+]);
 
 export type Assertion = z.infer<typeof httpAssertion | typeof dnsAssertion | typeof sslAssertion | typeof tcpAssertion>;
 export type ConnectionAssertion = z.infer<typeof connectionAssertion>;

@@ -8,8 +8,8 @@ import { route, routeRules } from "./connection";
 const keys = z.strictObject({
   type: z.literal("dns"),
   ...common,
-  domain: hostname,
-  record_type: z.enum(["A", "AAAA", "CAA", "CNAME", "MX", "NS", "SOA", "SRV", "TXT"]).default("A"),
+  domain: hostname.describe("The name to ask for. With PTR, an IP address stands for its reverse name."),
+  record_type: z.enum(["A", "AAAA", "CAA", "CNAME", "MX", "NS", "PTR", "SOA", "SRV", "TLSA", "TXT"]).default("A"),
   nameserver: hostname.optional().describe("The machine's own, unless set."),
   port: port.optional(),
   protocol: z.enum(["UDP", "TCP"]).default("UDP"),

@@ -3,7 +3,7 @@ import { RANGES } from "../../limits";
 import { checksBody } from "../../monitors/http-body";
 import { referencesIn } from "../../monitors/references";
 import { parseUrl } from "../../util/url";
-import { httpAssertion, httpExtractor, statusCode } from "../assertions";
+import { httpAssertion, httpExtractor, statusOrRange } from "../assertions";
 import { authentication } from "../authentication";
 import { checked, headerName, headerValue, httpUrl, integer, oneOrMany, rule, text } from "../fields";
 import { common, tlsSettings } from "./common";
@@ -27,8 +27,14 @@ const keys = z.strictObject({
   body: z.string().optional(),
   user_agent: headerValue.optional(),
   wait_time_seconds: integer(0, 60).optional().describe("A pause before the first attempt."),
-  expect_status: oneOrMany(statusCode, 1).optional().describe("Statuses that pass, in place of any 2xx."),
+  expect_status: oneOrMany(statusOrRange, 1)
+    .optional()
+    .describe('Statuses that pass, in place of any 2xx. A range is "200-299".'),
   body_contains: oneOrMany(text(10_000), 1).optional().describe("Text that the body must hold."),
+  whole_body: z
+    .boolean()
+    .optional()
+    .describe("true reads the body, which is down if it stalls, is cut or cannot be decoded."),
   follow_redirects: z.boolean().optional().describe("true, unless only a redirect status is expected."),
   max_redirects: integer(...RANGES.max_redirects).optional(),
   allow_malformed_headers: z.boolean().optional(),

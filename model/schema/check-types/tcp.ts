@@ -1,21 +1,28 @@
 import * as z from "zod";
 import { encodingProblem, type Encoding } from "../../monitors/encodings";
+import { expectsClosedPort } from "../../monitors/closed-port";
 import { referencesIn } from "../../monitors/references";
 import { encoding, tcpAssertion } from "../assertions";
 import { hostname, milliseconds, port, rule, text } from "../fields";
-import { common } from "./common";
-import { route, routeRules } from "./connection";
+import { common, tlsSettings } from "./common";
+import { route, routeRules, tlsKeyOf } from "./connection";
 
 const keys = z.strictObject({
   type: z.literal("tcp"),
   ...common,
   hostname,
   port,
+  protocol: z
+    .enum(["postgres", "mysql", "redis", "smtp"])
+    .optional()
+    .describe("Ask the server whether it is ready, in this protocol. It needs no credentials."),
+  tls: z.boolean().optional().describe("true speaks TLS, and checks the certificate."),
   connection_timeout_ms: milliseconds.default(3000),
   read_timeout_ms: milliseconds.default(2000).describe("The silence after which the response counts as complete."),
   send_data: z.string().optional(),
   expected_response: text(10_000).optional(),
   encoding: encoding.default("UTF-8"),
+  ...tlsSettings.shape,
   ...route,
   assertions: z.array(tcpAssertion).default([]),
 });
@@ -23,9 +30,32 @@ const keys = z.strictObject({
 const dataProblem = (data: string, dataEncoding: Encoding): string | undefined =>
   referencesIn(data).length > 0 ? undefined : encodingProblem(data, dataEncoding);
 
-const rules = rule<z.infer<typeof keys>>((monitor, refuse) => {
-  const expectsClosed = monitor.assertions.some(({ type, value }) => type === "CONNECTION_SUCCESSFUL" && !value);
-  if (expectsClosed && (monitor.assertions.length > 1 || monitor.expected_response)) {
+type Keys = z.infer<typeof keys>;
+
+const STARTTLS_PORTS = [25, 587];
+
+const handshakeRules = rule<Keys>((monitor, refuse) => {
+  const tlsKey = tlsKeyOf(monitor);
+  if (!monitor.tls && tlsKey) refuse("tls", `${tlsKey} needs TLS. Set tls = true, or remove it`);
+  for (const key of ["tls", "protocol"] as const)
+    if (monitor[key] && expectsClosedPort(monitor))
+      refuse(key, "a port that must be closed has no handshake. Remove it");
+  if (!monitor.protocol) return;
+  const readsResponse = monitor.extractors?.length || monitor.assertions.some(({ type }) => type === "RESPONSE_DATA");
+  if (monitor.send_data || monitor.expected_response || readsResponse)
+    refuse(
+      "protocol",
+      "it does all the talking. Remove it, or send_data, expected_response, RESPONSE_DATA and extractors",
+    );
+  if (monitor.protocol === "smtp" && monitor.tls && STARTTLS_PORTS.includes(monitor.port))
+    refuse(
+      "tls",
+      `port ${monitor.port} starts in plain text. For its certificate, use type = "ssl" with starttls = "smtp"`,
+    );
+});
+
+const rules = rule<Keys>((monitor, refuse) => {
+  if (expectsClosedPort(monitor) && (monitor.assertions.length > 1 || monitor.expected_response)) {
     refuse("assertions", "a port that must be closed has no response to check. Keep CONNECTION_SUCCESSFUL alone");
   }
   for (const key of ["send_data", "expected_response"] as const) {
@@ -39,4 +69,4 @@ const rules = rule<z.infer<typeof keys>>((monitor, refuse) => {
   }
 });
 
-export const tcp = keys.check(rules, routeRules);
+export const tcp = keys.check(rules, handshakeRules, routeRules);
