@@ -1,6 +1,6 @@
-import { generateKeyPairSync } from "node:crypto";
 import { once } from "node:events";
 import { connect } from "node:net";
+import { SMTPServer } from "smtp-server";
 import { checkAdvice } from "../../model/advice";
 import { atEnd } from "../support/cleanup";
 import { chainOf, httpsServer, mint } from "../support/certificates";
@@ -8,7 +8,7 @@ import { configOf, problemsOf } from "../support/config";
 import { describeInNamespaces, startMariaDb, startOpenSmtpd, startPostgres, startRedis } from "../support/daemons";
 import { eventually } from "../support/processes";
 import { tcpServer } from "../support/raw-servers";
-import { httpServer } from "../support/servers";
+import { httpServer, listen } from "../support/servers";
 import { describeWith } from "../support/tools";
 import { casesOf, down, ONE_WAY, testCases, UP, verdictOf } from "../support/verdicts";
 
@@ -48,6 +48,11 @@ testCases(ONE_WAY, {
     ],
     async (keys, verdict) => [at((await httpsServer(chain)).port, undefined, { ...TLS, ...keys }), verdict],
   ),
+  // Debian 12's OpenSMTPD cannot finish a TLS handshake.
+  "SMTP over TLS": async () => [
+    at(await listen(new SMTPServer({ ...chain, secure: true, disableReverseLookup: true }).server), "smtp", TLS),
+    UP,
+  ],
   "TLS to a plain port": async () => [at((await httpServer()).port, undefined, TLS), down(/TLS/)],
   ...casesOf(
     [
@@ -151,12 +156,9 @@ describeInNamespaces(["mariadbd", "mariadb-install-db"], "against MariaDB", () =
 });
 
 describeInNamespaces(["smtpd"], "against OpenSMTPD", () => {
-  test("it is up, with TLS and without", async () => {
-    // Debian's build cannot sign with an elliptic key.
-    const keys = generateKeyPairSync("rsa", { modulusLength: 2048 });
-    const { port, tlsPort } = await startOpenSmtpd(chainOf(mint({ hosts: ["db.test"], issuer: root, keys })));
+  test("it is up, and is not taken for another server", async () => {
+    const port = await startOpenSmtpd();
     await expectVerdict(at(port, "smtp"), UP);
-    await expectVerdict(at(tlsPort, "smtp", TLS), UP);
     await expectVerdict(at(port, "redis"), down("does not speak Redis"));
   });
 });

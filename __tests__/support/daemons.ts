@@ -88,22 +88,16 @@ export async function startMariaDb(chain, { tls, sql }) {
   return port;
 }
 
-export async function startOpenSmtpd(chain) {
-  const [port, tlsPort] = [await freePort(), await freePort()];
-  const folder = tempFolder({ "cert.pem": chain.cert, "key.pem": chain.key });
-  chmodSync(join(folder, "key.pem"), 0o600);
-  const lines = [
-    ...[`pki mail cert "${folder}/cert.pem"`, `pki mail key "${folder}/key.pem"`],
-    `listen on 127.0.0.1 port ${port} hostname mail.test`,
-    `listen on 127.0.0.1 port ${tlsPort} smtps pki mail hostname mail.test`,
-    "match from any for any reject",
-  ];
-  writeTree(folder, { "smtpd.conf": `${lines.join("\n")}\n` });
+export async function startOpenSmtpd() {
+  const port = await freePort();
+  const folder = tempFolder({
+    "smtpd.conf": `listen on 127.0.0.1 port ${port} hostname mail.test\nmatch from any for any reject\n`,
+  });
   // Its control socket and its queue have fixed paths.
   const ownFolders = ["/run", "/var/spool"].map((path) => `mount -t tmpfs -o mode=755 tmpfs ${path}`);
   const words = withOwnNames([findTool("smtpd"), ["-dv", "-f", join(folder, "smtpd.conf")]], ownFolders);
   await startDaemon(words, folder, "will accept at most");
-  return { port, tlsPort };
+  return port;
 }
 
 export async function startRedis(chain, settings = []) {
