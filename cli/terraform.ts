@@ -12,11 +12,13 @@ export const TERRAFORM_OPERANDS = "[-- TERRAFORM-FLAG...]";
 export const TERRAFORM_OPTIONS = { ...CONFIG_OPTION, ...PROFILE_OPTION };
 export const APPROVE_OPTION = { "auto-approve": { help: "Do not ask first." } };
 
+export type Attributes = Record<string, unknown>;
+
 export interface StateResource {
   mode: "managed" | "data";
   type: string;
   name: string;
-  instances: { attributes: Record<string, unknown> }[];
+  instances: { attributes: Attributes }[];
 }
 
 /** Synthesizes the config, and returns the stack's folder. */
@@ -63,7 +65,7 @@ function requireStateMigrated({ config, stateFile }: LoadedConfig, remote: State
 export class Terraform {
   private constructor(
     private readonly binary: string,
-    private readonly folder: string,
+    readonly folder: string,
     readonly loaded: LoadedConfig,
   ) {}
 
@@ -92,9 +94,15 @@ export class Terraform {
   resources(): StateResource[] {
     const { status, stdout, stderr } = this.spawn(["state", "pull"], "pipe");
     if (status !== 0) throw new CommandFailure(`${stderr.trim()}\n${this.binary} could not read the state.`);
-    // Warnings may come first, and there is no JSON at all before the first deploy.
-    const json = /^\{[^]*^\}/m.exec(stdout)?.[0] ?? "{}";
-    return (JSON.parse(json) as { resources?: StateResource[] }).resources ?? [];
+    // Warnings may come first, and there is no JSON at all before the first deploy. OpenTofu prints it on one line.
+    const start = stdout.search(/^\{/m);
+    if (start === -1) return [];
+    try {
+      const json = stdout.slice(start, stdout.lastIndexOf("}") + 1);
+      return (JSON.parse(json) as { resources?: StateResource[] }).resources ?? [];
+    } catch {
+      throw new CommandFailure(`"${this.binary} state pull" printed a state that is not JSON.`);
+    }
   }
 
   private spawn(words: string[], stdio: "inherit" | "pipe"): SpawnSyncReturns<string> {

@@ -204,6 +204,20 @@ describe("driving Terraform", () => {
     expect(aimed.calls).toEqual([expect.stringMatching(/:destroy -no-color -auto-approve -input=false -target=a\.b$/)]);
   });
 
+  test("reads a state that is printed on one line, and refuses one that is cut short", async () => {
+    const state = `echo 'Warning: {x}'; ${holding({}).replaceAll("\n", "")}`;
+    const values = { protect_history: true, state_backend: { bucket: "states", key: "perch" } };
+    const files = { "terraform.perch.tfstate": { resources: [{ instances: [{}] }] } };
+    expect(await withTofu(["destroy", "--auto-approve"], { values, state, files })).toMatchObject({
+      code: 0,
+      calls: [expect.stringContaining("-target=aws_synthetics_canary.one")],
+    });
+    expect(await withTofu(["destroy", "--auto-approve"], { values, state: `echo '{"resources":[{}'` })).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining("printed a state that is not JSON"),
+    });
+  });
+
   test("will not start an empty state in S3 beside a local one that holds a deployment", async () => {
     const values = { state_backend: { bucket: "states", key: "perch" } };
     const files = { "terraform.perch.tfstate": { resources: [{ instances: [{}] }] } };
