@@ -27,7 +27,7 @@ describe("the default stack", () => {
       {
         name: "perch",
         runtime_version: "syn-nodejs-puppeteer-17.0",
-        handler: "index.handler",
+        handler: expect.stringMatching(/^index_[0-9a-f]{12}\.handler$/),
         schedule: { expression: "rate(30 minutes)" },
         run_config: { timeout_in_seconds: 840, memory_in_mb: 1024 },
         start_canary: true,
@@ -35,9 +35,7 @@ describe("the default stack", () => {
         depends_on: [expect.stringMatching(/^aws_iam_role_policy\./)],
       },
     ]);
-    expect(stack.all("aws_s3_object").find(({ key }) => key.startsWith("code/")).key).toMatch(
-      /sha256\(.*output_sha256.*syn-nodejs-puppeteer-17\.0/,
-    );
+    expect(stack.all("aws_s3_object").find(({ key }) => key.startsWith("code/")).key).toMatch(/output_sha256/);
   });
 
   test("has one alarm resource keyed by name, which ignores missing data and tells of failure and recovery", () => {
@@ -98,7 +96,7 @@ describe("the default stack", () => {
       expect(object).toMatchObject({
         content_type: expect.stringContaining("text/"),
         cache_control: "public, max-age=60",
-        source_hash: expect.any(String),
+        etag: expect.stringMatching(/^[0-9a-f]{32}$/),
       });
     expect(
       stack.all("aws_cloudfront_response_headers_policy")[0].security_headers_config.content_security_policy

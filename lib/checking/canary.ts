@@ -9,7 +9,7 @@ import type { CanarySettings } from "../../model/schema/canary";
 import { mapStrings } from "../../model/util/collections";
 import { FunctionRole } from "../aws/function-role";
 import { allow, executionStatements, publishMetrics, type Statement } from "../aws/policies";
-import type { Files } from "../code/bundles";
+import { withFingerprintedHandler, type CanaryCode } from "../code/canary-handler";
 import { ownTags, type Context } from "../context";
 import { addressOf } from "../terraform/address";
 import { codeArchive } from "../terraform/code-archive";
@@ -25,10 +25,8 @@ export const functionPrefixOf = (canary: string): string => `cwsyn-${canary.slic
 
 export const canaryRoleName = (canary: string): string => `${canary}-canary`;
 
-export interface CanaryProps {
+export interface CanaryProps extends CanaryCode {
   name: string;
-  files: Files;
-  handler: string;
   bucket: S3Bucket;
   schedule: { expression: string; durationInSeconds?: number };
   settings: Omit<CanarySettings, "name"> & { memory_mb: number; timeout_seconds: number };
@@ -68,13 +66,12 @@ export class Canary extends Construct {
       ],
     });
 
-    const zip = codeArchive(this, props.files);
-    // The provider sends code only when the key changes, and a new runtime needs the code sent again.
-    const key = `code/${name}/${Fn.sha256(`${zip.outputSha256} ${runtimeVersion}`)}.zip`;
+    const { files, handler } = withFingerprintedHandler(props, runtimeVersion);
+    const zip = codeArchive(this, files);
     const code = new S3Object(this, "code-object", {
       region,
       bucket: bucket.bucket,
-      key,
+      key: `code/${name}/${zip.outputSha256}.zip`,
       source: zip.outputPath,
       sourceHash: zip.outputSha256,
       contentType: "application/zip",
@@ -93,7 +90,7 @@ export class Canary extends Construct {
       region,
       name,
       runtimeVersion,
-      handler: props.handler,
+      handler,
       s3Bucket: code.bucket,
       s3Key: code.key,
       artifactS3Location: `s3://${artifacts}`,

@@ -7,6 +7,7 @@ import { labelOf } from "../../model/config/files/read-file";
 import type { ScriptedCanary } from "../../model/config/resolve/scripts";
 import { glob } from "../../model/util/glob";
 import { CANARY_FOLDER, HANDLER, type Files } from "./bundles";
+import type { CanaryCode } from "./canary-handler";
 
 /** Where `perch build` installs a Python canary's requirements. */
 export const PYTHON_PACKAGES = ".perch-packages";
@@ -26,9 +27,7 @@ const NEVER_PACKED = ["**/__pycache__/**", "**/*.tfstate*", "**/*.tfvars*", "**/
 const ONLY_FOR_BUILDING = ["**/*.{ts,cts,mts}", "**/package.json", "**/package-lock.json", "**/tsconfig.json"];
 const ENTRY_STUB = "the handler";
 
-export interface ScriptPackage {
-  files: Files;
-  handler: string;
+export interface ScriptPackage extends CanaryCode {
   /** The paths of the code that was bundled. */
   sources: string[];
 }

@@ -41,7 +41,8 @@ export class StatusSite extends Construct {
         bucket: this.bucket.bucket,
         key,
         source: `${path}/${key}`,
-        sourceHash: createHash("sha256").update(content).digest("hex"),
+        // Unlike source_hash, this is read back from S3, so the plan after a failed upload is not empty.
+        etag: createHash("md5").update(content).digest("hex"),
         contentType: contentTypeOf(key),
         cacheControl: cacheControlOf(key),
         tags: ownTags(config),
