@@ -55,6 +55,17 @@ const waitIfBreaching = ({ missingData }: PlannedAlarm, waitFor: ITerraformDepen
 
 const fullName = ({ name, display_name }: Presentation): string => (display_name ? `${display_name} (${name})` : name);
 
+const MAX_DESCRIPTION_BYTES = 1024;
+
+/** Cuts a user's text so that the description around it fits, and escapes it. The provider counts bytes, in NFC. */
+function fitted(text: string, restOfDescription: string): string {
+  const room = MAX_DESCRIPTION_BYTES - Buffer.byteLength(restOfDescription);
+  const whole = text.normalize();
+  if (Buffer.byteLength(whole) <= room) return literal(whole);
+  const { read } = new TextEncoder().encodeInto(whole, new Uint8Array(room - Buffer.byteLength("…")));
+  return literal(`${whole.slice(0, read)}…`);
+}
+
 function describeMonitor(monitor: Monitor): string {
   const target = targetOf(monitor).label;
   return `${fullName(monitor)}, the ${monitor.type} check${target ? ` of ${target}` : ""}`;
@@ -66,6 +77,9 @@ function describeFailure(monitor: Monitor): string {
     ? `twice, ${monitor.confirm_after_seconds} s apart`
     : `${plural(failures, "run")} in a row`;
 }
+
+const howToTry = (monitor: Monitor): string =>
+  sendsRequests(monitor) ? "To try it yourself: perch check" : "To see its pings: perch status";
 
 /**
  * One resource for all of a region's monitors, keyed by name, so that editing a monitor touches only its own alarm.
@@ -82,19 +96,20 @@ export function createStepAlarms(
   if (!first) return undefined;
   const each = new ForEach(alarms, ({ monitor }) => monitor.name);
   const canary = each.column("canary", ({ run }) => run.canary);
-  const watched = each.column("watched", ({ monitor }) => literal(describeMonitor(monitor)));
-  const runs = each.text("runs", ({ monitor }) => describeFailure(monitor));
-  const tryIt = each.text("try_it", ({ monitor }) =>
-    sendsRequests(monitor) ? "To try it yourself: perch check" : "To see its pings: perch status",
+  const describe = (watched: string, runs: string, tryIt: string, name: string): string =>
+    `Watches ${watched}. ALARM means that it failed ${runs}, and OK that it is passing.\n` +
+    `The reason is under "Recent failures" at ${links.dashboardUrl}${pageLine(links)}\n${tryIt} ${name}`;
+  const watched = each.column("watched", ({ monitor }) =>
+    fitted(describeMonitor(monitor), describe("", describeFailure(monitor), howToTry(monitor), monitor.name)),
   );
+  const runs = each.text("runs", ({ monitor }) => describeFailure(monitor));
+  const tryIt = each.text("try_it", ({ monitor }) => howToTry(monitor));
   const actions = each.listIf("notifies", ({ notifies }) => notifies, [links.topicArn]);
   const resource = new CloudwatchMetricAlarm(scope, "step-alarms", {
     ...plannedArguments(first, context, links.topicArn),
     ...ANY_FAILED_RUN,
     alarmName: stepAlarmName(context.config, "${each.key}"),
-    alarmDescription:
-      `Watches ${watched}. ALARM means that it failed ${runs}, and OK that it is passing.\n` +
-      `The reason is under "Recent failures" at ${links.dashboardUrl}${pageLine(links)}\n${tryIt} \${each.key}`,
+    alarmDescription: describe(watched, runs, tryIt, "${each.key}"),
     namespace: each.text("namespace", ({ namespace }) => namespace),
     dimensions: { CanaryName: canary, StepName: "${each.key}" },
     period: each.number("period", ({ periodSeconds }) => periodSeconds),
@@ -137,12 +152,13 @@ export function createScriptAlarm(
 ): CloudwatchMetricAlarm {
   const { script, region, missingData } = alarm;
   const failing = missingData === "breaching" ? "failing or not finishing" : "failing";
+  const describe = (watched: string): string =>
+    `Watches the scripted canary ${watched}. ALARM means that it is ${failing}, and OK that it is passing.\n` +
+    `Screenshots and logs: ${consoleLinks.canary(region, script.name)}${pageLine(links)}`;
   return new CloudwatchMetricAlarm(scope, "alarm", {
     ...plannedArguments(alarm, context, links.topicArn),
     ...ANY_FAILED_RUN,
-    alarmDescription:
-      `Watches the scripted canary ${literal(fullName(script))}. ALARM means that it is ${failing}, and OK that it is passing.\n` +
-      `Screenshots and logs: ${consoleLinks.canary(region, script.name)}${pageLine(links)}`,
+    alarmDescription: describe(fitted(fullName(script), describe(""))),
     // A script that takes over a monitor's name takes its alarm's name too, and so does a monitor that replaces a script.
     // With this dependency Terraform deletes the old alarm first. Otherwise that call could delete the new one.
     dependsOn: [...waitIfBreaching(alarm, firstReport), ...(stepAlarms ? [stepAlarms] : [])],
