@@ -42,8 +42,8 @@ export const PROVIDER_CALLS = {
   aws_iam_role: ({ name }) =>
     role(
       name,
-      `CreateRole GetRole TagRole UntagRole ListRolePolicies GetRolePolicy ListAttachedRolePolicies UpdateAssumeRolePolicy
-       PutRolePermissionsBoundary DeleteRolePermissionsBoundary ListInstanceProfilesForRole DeleteRole`,
+      `CreateRole GetRole TagRole UntagRole ListRoleTags ListRolePolicies GetRolePolicy ListAttachedRolePolicies
+       UpdateAssumeRolePolicy PutRolePermissionsBoundary DeleteRolePermissionsBoundary ListInstanceProfilesForRole DeleteRole`,
     ),
   aws_iam_role_policy: (r) => role(r.role, "PutRolePolicy GetRolePolicy DeleteRolePolicy"),
   "data.aws_iam_role": ({ name }) => role(`service-role/${name}`, "GetRole"),

@@ -42,8 +42,8 @@ const cloudFront = (create: string, path: string): Statement[] => [
 ];
 
 const ROLE_ACTIONS =
-  "CreateRole GetRole DeleteRole TagRole UntagRole PassRole UpdateAssumeRolePolicy PutRolePolicy GetRolePolicy " +
-  "DeleteRolePolicy ListRolePolicies ListAttachedRolePolicies ListInstanceProfilesForRole " +
+  "CreateRole GetRole DeleteRole TagRole UntagRole ListRoleTags PassRole UpdateAssumeRolePolicy PutRolePolicy " +
+  "GetRolePolicy DeleteRolePolicy ListRolePolicies ListAttachedRolePolicies ListInstanceProfilesForRole " +
   "PutRolePermissionsBoundary DeleteRolePermissionsBoundary";
 const CERTIFICATE_ACTIONS =
   "DescribeCertificate DeleteCertificate ListTagsForCertificate AddTagsToCertificate RemoveTagsFromCertificate";
