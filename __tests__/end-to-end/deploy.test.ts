@@ -20,7 +20,7 @@ const VARIANTS = [
   ],
 ];
 
-describeWith(["terraform", "rehearse", "python3"], "deploying", () => {
+describeWith(["terraform", "python3"], "deploying", () => {
   test.each(VARIANTS)("%s deploys, follows edits to the list, and is destroyed whole", async (_title, tfvars) => {
     const stack = rehearsal({ "terraform.tfvars": tfvars });
     const deploy = (text) => (stack.write({ "terraform.tfvars": text }), stack.cdktf("deploy", "--auto-approve"));

@@ -18,7 +18,7 @@ const ACCOUNT = "123456789012";
 const secretArn = (name) => `arn:aws:secretsmanager:us-east-1:${ACCOUNT}:secret:${name}-AbC123`;
 const parameterArn = (name) => `arn:aws:ssm:us-east-1:${ACCOUNT}:parameter/${name}`;
 
-describeWith(["terraform", "rehearse", "python3", "moto_server"], "permissions, with every feature on", () => {
+describeWith(["terraform", "python3", "moto_server"], "permissions, with every feature on", () => {
   let moto, server, secretByArn;
   beforeAll(async () => {
     moto = await startMoto();

@@ -24,7 +24,7 @@ const OWN_TOKEN = "token-from-kuma";
 const JOB_LOG = "no space on /srv/private";
 const parameter = (name) => `arn:aws:ssm:us-east-1:123456789012:parameter/${name}`;
 
-describeWith(["terraform", "rehearse", "python3", "moto_server", "curl"], "a stack with jobs and a password", () => {
+describeWith(["terraform", "python3", "moto_server", "curl"], "a stack with jobs and a password", () => {
   let moto, stack, account, config, password, commandEnv, commandCalls;
   let canary, ownInterval, ping, status;
   const [functionCalls, logs] = [[], []];

@@ -7,7 +7,7 @@ jest.setTimeout(900_000);
 
 const replacedCanaries = (output) => output.match(/# aws_synthetics_canary\S+ (will|must) be replaced/g)?.length ?? 0;
 
-describeWith(["terraform", "rehearse", "python3"], "deploying", () => {
+describeWith(["terraform", "python3"], "deploying", () => {
   test("a canary is turned on along with an edit, and a script gets its first schedule", async () => {
     const stack = rehearsal({ "login/index.js": "exports.handler = async () => {};" });
     async function deploy(start, names, expression) {

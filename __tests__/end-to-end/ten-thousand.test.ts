@@ -6,7 +6,7 @@ import { statusWorld } from "../support/status";
 import { describeWith } from "../support/tools";
 import { unhelpfulRuntime } from "../support/unhelpful-runtime.js";
 
-describeWith(["terraform", "rehearse", "python3"], "10,000 monitors", () => {
+describeWith(["terraform", "python3"], "10,000 monitors", () => {
   test("deploy as shards with a heartbeat each, whose records make one page when they all arrive at once", async () => {
     const server = await httpServer(({ url }, response) => response.writeHead(url.endsWith("777") ? 404 : 200).end());
     const config = {

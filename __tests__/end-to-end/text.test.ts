@@ -61,7 +61,7 @@ const TEXTS = [
 ];
 const monitors = TEXTS.map((typed, index) => website(`m${index}`, { display_name: typed, description: typed }));
 
-describeWith(["terraform", "rehearse", "python3"], "any text", () => {
+describeWith(["terraform", "python3"], "any text", () => {
   test("survives a tfvars file and Terraform, into alarms, the dashboard, the environment and the code", async () => {
     const environment = Object.fromEntries(TEXTS.slice(0, 60).map((typed, index) => [`V${index}`, typed]));
     const stack = rehearsal({

@@ -135,7 +135,7 @@ describeWithRelease([], "upgrading history", () => {
   });
 });
 
-describeWithRelease(["terraform", "rehearse", "python3"], "upgrading a stack", () => {
+describeWithRelease(["terraform", "python3"], "upgrading a stack", () => {
   test.each(["synthetics", "lambda"])(
     "under the %s runner, no bucket, topic, canary or alarm is replaced",
     async (runner) => {

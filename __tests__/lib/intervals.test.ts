@@ -64,7 +64,7 @@ test("synth says what more an existing role needs, and only if it does", () => {
   expect(advice(MIXED)).toEqual([expect.stringMatching(/PutMetricData.* Perch\n.*PutLogEvents.*perch-1m-runner/)]);
 });
 
-describeWith(["terraform", "rehearse", "python3"], "a stack with two intervals", () => {
+describeWith(["terraform", "python3"], "a stack with two intervals", () => {
   test("deploys with an empty second plan, and keeps its role and history when the canary goes", async () => {
     const tfvars = (monitors) => ({ "terraform.tfvars.json": { confirm_after_seconds: 15, monitors } });
     const post = website("post", { http_method: "POST" });

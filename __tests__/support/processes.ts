@@ -27,10 +27,10 @@ export const run = (program, words, options = {}) => start(program, words, optio
 
 export const perch = (words, options = {}) => run(process.execPath, [PERCH, ...words], options);
 
-/** Calls a built handler in a process of its own. `flags` are Node's; run-bundle.js lists the other options. */
-export async function runBundle(file, env, { flags = [], ...options } = {}) {
+/** Calls a built handler in a process of its own. `flags` are for `node`; run-bundle.js lists the other options. */
+export async function runBundle(file, env, { node = process.execPath, flags = [], ...options } = {}) {
   const words = [...flags, join(__dirname, "run-bundle.js"), file, JSON.stringify(options)];
-  const { code, stdout, stderr } = await run(process.execPath, words, { env });
+  const { code, stdout, stderr } = await run(node, words, { env });
   if (code !== 0) throw new Error(stderr);
   return { ...JSON.parse(stdout.trimEnd().split("\n").at(-1)), output: stdout + stderr };
 }

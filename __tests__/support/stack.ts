@@ -1,7 +1,7 @@
-import { symlinkSync } from "node:fs";
 import { join } from "node:path";
-import { readJson, tempFolder, writeTree } from "./files";
-import { PERCH, perch, run } from "./processes";
+import { readJson, tempFolder } from "./files";
+import { perch } from "./processes";
+import { terraformProject, unzip } from "./terraform-project";
 import { ROOT } from "./tools";
 
 /** Runs `perch synth` on a config, with any other files beside it. */
@@ -17,39 +17,18 @@ export async function synth(values, files = {}, env = {}) {
   return { project, folder, json, all, codeOf };
 }
 
-/** A project that deploys to stand-in providers. `cdktf` runs this checkout's own cdktf.json and main.ts. */
+/** A project that deploys to stand-in providers. */
 export function rehearsal(files) {
-  const project = tempFolder({ "cdktf.json": readJson(ROOT, "cdktf.json"), ...files });
-  for (const name of ["main.ts", "node_modules"]) symlinkSync(join(ROOT, name), join(project, name));
   const cloud = tempFolder();
-  const attempt = async (words, env = {}) => {
-    const { code, stdout, stderr } = await run("rehearse", ["--cloud", cloud, "--bindings", ROOT, "--", ...words], {
-      cwd: project,
-      env: { CI: "1", NO_COLOR: "1", FORCE_COLOR: "0", ...env },
-    });
-    return { code, output: (stdout + stderr).replace(/\s+/g, " ") };
-  };
-  const succeed = async (words) => {
-    const { code, output } = await attempt(words);
-    if (code !== 0) throw new Error(output.slice(-4000));
-    return output;
-  };
+  const providers = join(__dirname, "stand-in-providers/main.mjs");
+  const prefix = [process.execPath, providers, "--cloud", cloud, "--bindings", ROOT, "--"];
   const resources = (type = undefined) =>
     readJson(cloud, "resources.json").filter((resource) => !type || resource.type === type);
   return {
-    project,
-    cloud,
-    attempt,
+    ...terraformProject(files, { prefix }),
     resources,
     values: (type) => resources(type).map(({ values }) => values),
-    write: (more) => writeTree(project, more),
-    cdktf: (...words) => succeed([join(ROOT, "node_modules/.bin/cdktf"), ...words, "--no-color"]),
-    perch: (...words) => succeed([process.execPath, PERCH, ...words]),
     /** Unpacks what AWS would hold for a canary or a function. */
-    async unzip({ upload }) {
-      const folder = tempFolder();
-      await run("python3", ["-m", "zipfile", "-e", join(cloud, upload), folder]);
-      return folder;
-    },
+    unzip: ({ upload }) => unzip(join(cloud, upload)),
   };
 }
