@@ -14,7 +14,7 @@ import { EMPTY_LOG, filterLog, keyOfRun, mergeLogs, type RunLog } from "./histor
 import { applyBackfill, type Backfill } from "./intake/backfill";
 import { catchUp } from "./intake/catch-up";
 import type { RecordListener } from "./intake/read-records";
-import { inheritAlerts, type AlertState } from "./notify/alert-state";
+import { inheritAlerts, isSending, withoutWaiting, type AlertState } from "./notify/alert-state";
 import { STATUS_PATH } from "./publish/page-data";
 import type { StatusServices } from "./services";
 import { emptyArchive, loadArchive, saveArchive, type Archive } from "./state/archive";
@@ -47,9 +47,8 @@ type Loaded = { value: Archive; etag: string | null; migrated: boolean };
 async function loadOnceIdle({ history, now, remainingMs }: StatusServices): Promise<Loaded | undefined> {
   for (let waited = 0; ; waited++) {
     const loaded = await loadArchive(history);
-    const isSending = loaded?.value.alerts.outbox.some(({ claimedBy, notBefore }) => claimedBy && notBefore > now());
-    if (!loaded?.migrated || !isSending || waited >= MAX_SECONDS_FOR_OLD_SENDER || remainingMs() < 45_000)
-      return loaded;
+    const isBusy = loaded?.migrated && isSending(loaded.value.alerts, now());
+    if (!isBusy || waited >= MAX_SECONDS_FOR_OLD_SENDER || remainingMs() < 45_000) return loaded;
     await sleep(1000);
   }
 }
@@ -107,8 +106,7 @@ export async function compact(
       ...stored,
       ...(backfill ? applyBackfill(caughtUp.history, backfill, rules.calendar, services.now()) : caughtUp.history),
       ...(live && { documents: await documentsOf(live, stored, services) }),
-      // Waiting messages stay out of the copy, since restoring it would send them again.
-      ...(live && { alerts: { ...alertsOf(live, stored), outbox: [] }, backfillTriesLeft: live.backfillTriesLeft }),
+      ...(live && { alerts: withoutWaiting(alertsOf(live, stored)), backfillTriesLeft: live.backfillTriesLeft }),
     };
     const isUnchanged =
       etag !== null && !migrated && isDeepStrictEqual(archive, { ...(live && { documents: undefined }), ...stored });

@@ -15,7 +15,7 @@ import { findNewRuns } from "./intake/new-runs";
 import type { RecordListener } from "./intake/read-records";
 import type { DeliveryWorker } from "./notify/deliver";
 import { LatestResults } from "./notify/latest-results";
-import { queueAlerts } from "./notify/outbox";
+import { queueAlerts } from "./notify/queue-alerts";
 import type { StatusServices } from "./services";
 import { hashOfDocuments, syncDocuments } from "./state/documents";
 import { loadLiveState, saveLiveState, type CheckpointedState, type LiveState } from "./state/live";

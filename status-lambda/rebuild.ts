@@ -6,6 +6,7 @@ import { rethrow } from "../model/util/errors";
 import { iso } from "../model/util/time";
 import type { History } from "./history/history";
 import { catchUp } from "./intake/catch-up";
+import { withoutWaiting } from "./notify/alert-state";
 import type { StatusServices } from "./services";
 import { decodeArchive, emptyArchive, saveArchive, type Archive } from "./state/archive";
 import { syncDocuments, type Documents } from "./state/documents";
@@ -99,8 +100,7 @@ export async function rebuildState(
     const documents = await restoreDocuments(start, latest, services);
     const keptAs = present && `${SET_ASIDE_PREFIX}state-${iso(now()).replaceAll(":", "")}.json.gz`;
     if (present && keptAs) await history.put(keptAs, present.body);
-    // What a backup was about to send has long been sent.
-    const archive: Archive = { ...start, ...rebuilt, alerts: { ...alerts, outbox: [] }, documents };
+    const archive: Archive = { ...start, ...rebuilt, alerts: withoutWaiting(alerts), documents };
     return (await saveArchive(history, archive, present?.etag ?? null)) === undefined ? undefined : { archive, keptAs };
   });
   await resetLiveState(archive, services);

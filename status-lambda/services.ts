@@ -30,6 +30,8 @@ export interface StatusServices {
   site: Store;
   pageUrl: string;
   now(): number;
+  /** Waits by the same clock as `now`. The real one, unless given. */
+  sleep?(ms: number): Promise<void>;
   /** How long this invocation may still take. */
   remainingMs(): number;
   log: Pick<Console, "error">;

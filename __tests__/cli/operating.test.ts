@@ -10,6 +10,7 @@ import { LIVE_KEYS, STATE_KEY } from "../../model/aws/names";
 import { runKey } from "../../model/formats/run-record";
 import { s3Store } from "../../model/storage/s3-store";
 import { NO_ALERTS } from "../../status-lambda/notify/alert-state";
+import { emptyQueue } from "../../status-lambda/notify/queue";
 import { liveStateFrom, saveLiveState } from "../../status-lambda/state/live";
 import { updateStatus } from "../../status-lambda/update";
 import { awsProxy } from "../support/aws-proxy";
@@ -173,27 +174,27 @@ describeWith(["moto_server"], "operating a deployment", () => {
     test("reports messages that are stuck or were refused, and not those on their way", async () => {
       const notifications = [{ type: "slack", webhook_url: "${AWS_SSM:/slack}" }];
       const { put, json } = await deployed({ notifications });
-      const waiting = (channel, ago) => ({ id: "1", channel, alerts: [], createdAt: Date.now() - ago, notBefore: 0 });
+      const queue = (channel, agos, reportedAt = undefined) => ({
+        ...emptyQueue(channel),
+        waiting: agos.map((ago) => ({ queuedAt: Date.now() - ago })),
+        reportedAt,
+      });
       const store = { put: (key, body) => put(key, body) };
-      async function findingWith(alerts) {
-        const state = liveStateFrom({ createdAt: 0, alerts: { ...NO_ALERTS, ...alerts }, backfillTriesLeft: 0 });
+      async function findingWith(...queues) {
+        const state = liveStateFrom({ createdAt: 0, alerts: { ...NO_ALERTS, queues }, backfillTriesLeft: 0 });
         await saveLiveState(store, state, null);
         return (await json("doctor")).links.at(-1);
       }
       const failed = (text) => ({ link: "messages sent", ok: false, detail: expect.stringContaining(text) });
-      const failingChannels = [
-        ["slack", Date.now() - 2 * DAY],
-        ["removed", Date.now()],
-      ];
-      expect(await findingWith({ outbox: [waiting("slack", 0)], failingChannels })).toEqual({
+      expect(await findingWith(queue("slack", [0], Date.now() - 2 * DAY), queue("removed", [], Date.now()))).toEqual({
         link: "messages sent",
         ok: true,
         detail: "none is stuck",
       });
-      expect(
-        await findingWith({ outbox: [waiting("slack", 3 * HOUR), waiting("slack", HOUR), waiting("email", HOUR)] }),
-      ).toEqual(failed("2 messages stuck for slack, the oldest queued 3 h ago; 1 message stuck for email"));
-      expect(await findingWith({ failingChannels: [["slack", Date.now() - HOUR]] })).toEqual(failed("slack failed"));
+      expect(await findingWith(queue("slack", [3 * HOUR, HOUR]), queue("email", [HOUR]))).toEqual(
+        failed("2 messages stuck for slack, the oldest queued 3 h ago; 1 message stuck for email"),
+      );
+      expect(await findingWith(queue("slack", [], Date.now() - HOUR))).toEqual(failed("slack failed"));
       await put(LIVE_KEYS.state, "damaged");
       expect((await json("doctor")).links.at(-1)).toEqual(failed("perch rebuild"));
     });

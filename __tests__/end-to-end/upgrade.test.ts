@@ -110,7 +110,7 @@ describeWithRelease([], "upgrading history", () => {
     await Promise.all([sending.catch((error) => expect(error.message).toContain("newer Perch")), upgrading]);
     world.now += 5 * MINUTE;
     await world.update();
-    expect([slow.events(), world.live().alerts.outbox]).toEqual([["broken recovered"], []]);
+    expect([slow.events(), world.live().alerts.queues]).toEqual([["broken recovered"], []]);
   });
 
   test("a monitor that is made private in the same deploy has its files deleted", async () => {

@@ -103,9 +103,17 @@ describe("regions", () => {
     expect(world.subjects()).toEqual(["a is down", "a has recovered"]);
   });
 
+  test("when every region that saw an outage falls silent, it is unknown for a day and no longer", async () => {
+    const world = regionalWorld([US, EU], { quorum: 1 });
+    // The region is silent once two intervals and a timeout have passed.
+    expect(await world.rounds(`ud ud${" u-".repeat(2 + 48)}`, [US, EU], 1)).toBe("unknown");
+    expect(await world.rounds("u-", [US, EU], 1)).toBe("operational");
+    expect(world.subjects()).toEqual(["a is down", "a has recovered"]);
+  });
+
   test("with a quorum of 1, the only region that saw the outage falling silent is unknown until it is removed", async () => {
     const world = regionalWorld([US, EU], { quorum: 1 });
-    expect(await world.rounds(`ud ud${" u-".repeat(60)}`, [US, EU], 1)).toBe("unknown");
+    expect(await world.rounds(`ud ud${" u-".repeat(40)}`, [US, EU], 1)).toBe("unknown");
     expect(world.subjects()).toEqual(["a is down"]);
     expect(await world.rounds("u", [US], 1)).toBe("operational");
     expect(world.subjects()).toEqual(["a is down", "a has recovered"]);

@@ -1,6 +1,6 @@
 import { alertingWorld, pager, webhook } from "../support/alerting";
 import { website } from "../support/config";
-import { DAY, MINUTE, START } from "../support/status";
+import { DAY, MINUTE, recordAt, runsFrom, START } from "../support/status";
 
 const quiet = (name, more = {}) => website(name, { alarm: false, ...more });
 const [US, EU, AP] = ["us-east-1", "eu-west-1", "ap-south-1"];
@@ -27,6 +27,29 @@ describe("flapping", () => {
     expect(hook.details().slice(3)).toMatchObject([
       { type: "recovered", incident: hook.details()[2].incident, duration_seconds: 6 * 1800 },
     ]);
+  });
+
+  test("its alert stays open in maintenance, whatever passes came before", async () => {
+    const maintenance = [{ start: "2026-06-01 03:50", duration_minutes: 20 }];
+    const world = alertingWorld({ monitors: [quiet("a")], maintenance });
+    await world.play({ a: "dduddu" });
+    await world.play({ a: "u" });
+    world.store(recordAt(START + 210 * MINUTE, { a: "up" }));
+    world.now = START + 235 * MINUTE;
+    await world.update();
+    expect(world.subjects()).toEqual(["a is down", "a has recovered", "a is down"]);
+    await world.run(START + 255 * MINUTE, { a: "up" });
+    expect(world.subjects().at(-1)).toBe("a has recovered");
+  });
+
+  test("a recovery and a new outage that are taken in together end with down", async () => {
+    const [hook, duty] = await Promise.all([webhook(), pager()]);
+    const world = alertingWorld({ monitors: [quiet("a")], notifications: [hook.channel, duty.channel] });
+    await world.play({ a: "dd" });
+    await world.catchUp(runsFrom(world.nextRun, 3, (index) => ({ a: index === 0 ? "up" : "down" })));
+    expect([hook.events(), duty.open().length]).toEqual([["a down", "a recovered", "a down"], 1]);
+    expect(world.subjects()).toEqual(["a is down", "a is down"]);
+    expect(world.mail[1].text).toMatch(/^a has recovered after 1 h\. a is down again[^\n]*\n\nStatus page/);
   });
 
   test.each([
@@ -96,6 +119,45 @@ describe("dependants", () => {
     const world = alertingWorld({ monitors: [quiet("db"), quiet("api", { after: "db", alarm_after_failures: 4 })] });
     await world.play({ db: "ddddd", api: "ppppp" });
     expect(world.mail.map(({ text }) => text)).toEqual([expect.stringContaining("Down with it: api")]);
+  });
+
+  test("one with a higher threshold that was listed is told to have recovered, only where it was listed", async () => {
+    const child = await webhook({ monitors: "api" });
+    const monitors = [quiet("db"), quiet("api", { after: "db", alarm_after_failures: 4 })];
+    const world = alertingWorld({ monitors, notifications: [child.channel] });
+    await world.play({ db: "ddu", api: "ppu" });
+    expect([world.mail[1].text, child.events()]).toEqual([expect.stringContaining("The same goes for: api"), []]);
+  });
+
+  test("one with a higher threshold that recovers a run after its parent is told of then, and pages nobody", async () => {
+    const duty = await pager();
+    const monitors = [quiet("db"), quiet("api", { after: "db", alarm_after_failures: 4 })];
+    const world = alertingWorld({ monitors, notifications: [duty.channel] });
+    await world.play({ db: "dduu", api: "ppdu" });
+    expect(world.subjects()).toEqual(["db is down", "db has recovered", "api has recovered"]);
+    expect(duty.events()).toEqual(["db trigger", "db resolve"]);
+  });
+
+  test("under a parent that fails only its expiry assertion, one has an alert of its own", async () => {
+    const world = alertingWorld({ monitors: monitors.slice(0, 2) });
+    await world.play({ db: "eeeee", api: "uuddu" });
+    expect(world.subjects()).toEqual(["db is down", "api is down", "api has recovered"]);
+  });
+
+  test.each([
+    ["eeddee", "uuppuu", ["db trigger", "db trigger", "db resolve"]],
+    ["ddee", "ppuu", ["db trigger", "db resolve", "db trigger"]],
+  ])("the end of a real fault is told while the expiry assertion still fails: %s", async (db, api, paged) => {
+    const [duty, hook] = await Promise.all([pager(), webhook()]);
+    const world = alertingWorld({ monitors: monitors.slice(0, 2), notifications: [duty.channel, hook.channel] });
+    await world.play({ db, api });
+    expect(world.mail.at(-1).text).toContain("db answers again. The same goes for: api. db is down: the certificate");
+    expect([duty.events(), hook.events().slice(-2)]).toEqual([paged, ["db recovered", "db down"]]);
+    expect(duty.open()).toEqual([
+      duty.details().find(({ payload }) => /is down: the cert/.test(payload.summary)).dedup_key,
+    ]);
+    await world.play({ db: "u", api: "u" });
+    expect(duty.open()).toEqual([]);
   });
 
   test("a channel that covers only children is told of one, though another was already down by itself", async () => {
@@ -170,6 +232,37 @@ describe("warnings", () => {
     expect(hook.events()).toEqual(["a warning", "a warning"]);
     await world.deploy({ monitors: [website("c")] });
     expect(duty.open()).toEqual([]);
+  });
+
+  test("one that is seen just before maintenance is sent only after it", async () => {
+    const maintenance = [{ start: "2026-06-01 00:01", duration_minutes: 20 }];
+    const world = alertingWorld({ monitors: [website("a")], maintenance });
+    world.now = START + 2 * MINUTE;
+    await world.play({ a: [warned()] });
+    expect(world.mail).toEqual([]);
+    await world.play({ a: [warned()] });
+    expect(world.subjects()).toEqual(["a has a warning"]);
+  });
+
+  test("failures that had an alert are not called intermittent while that alert is still open", async () => {
+    const world = alertingWorld({ monitors: [quiet("a")] });
+    await world.play({ a: "ddudduduududuuu" });
+    expect(world.subjects()).toEqual(["a is down", "a has recovered", "a is down", "a has recovered"]);
+  });
+
+  test.each([
+    ["an expiry on every second node", 2, true, 1],
+    ["an expiry on every ninth node", 9, true, 1],
+    ["an assertion that fails every second run", 2, false, 2],
+  ])("%s does not flap, and clears after a day without it", async (_title, every, isExpiry, count) => {
+    const duty = await pager({ warnings: true });
+    const world = alertingWorld({ monitors: [website("a")], notifications: [duty.channel] });
+    const result = warned(isExpiry ? { expiresAt: new Date(START + 13 * DAY).toISOString() } : {});
+    await world.play({ a: Array.from({ length: 37 }, (_, run) => (run % every === 0 ? result : "u")) });
+    await world.play({ a: "u".repeat(47) });
+    expect([world.mail.length, duty.open().length]).toEqual([count, 1]);
+    await world.play({ a: "u" });
+    expect([duty.open(), world.live().alerts.warnings]).toEqual([[], []]);
   });
 
   test("warnings = false stops the mail", async () => {
@@ -261,4 +354,15 @@ describe("warnings", () => {
     await world.play({ a: "u" });
     expect([duty.open(), hook.events().slice(2)]).toEqual([[], ["a recovered"]]);
   });
+});
+
+test("a monitor that is down and is routed to a pager triggers it, and is reminded of a period later", async () => {
+  const duty = await pager({ monitors: "b", remind_every_minutes: 60 });
+  const world = alertingWorld({ monitors: [website("a"), website("b")], notifications: [duty.channel] });
+  await world.play({ a: "dddd", b: "uuuu" });
+  await world.deploy({ notifications: [{ ...duty.channel, monitors: ["a", "b"] }] });
+  await world.update();
+  expect(duty.details()).toMatchObject([{ payload: { summary: "a is down: Server error" } }]);
+  await world.play({ a: "ddu", b: "uuu" });
+  expect([duty.events(), duty.open()]).toEqual([["a trigger", "a trigger", "a resolve"], []]);
 });

@@ -6,6 +6,13 @@ function need(holds, complaint) {
   if (!holds) throw new Error(complaint);
 }
 
+/** What a person sees of text in which a service reads mentions and formatting. */
+function asText(text) {
+  need(!/[<@](?!\u200B)/.test(text), "could be read as a mention or a link");
+  need(!/(\*|\b_)(?![\u200A\u200B])[^]*(\*|_\b)/.test(text.replace(/\B_\B/g, "")), "could be read as formatting");
+  return text.replace(/[\u200A\u200B]/g, "");
+}
+
 const ROUTING_KEY = "k".repeat(32);
 
 /** `read` gives the text that a person would see. `busy` is the service's own 429, asking for a short wait. */
@@ -28,6 +35,10 @@ const SERVICES = {
         .map((object) => object.text)
         .join("\n");
       need(!/[<>]|&(?!amp;|lt;|gt;)/.test(plain + text), "unescaped");
+      need(
+        asText(text).startsWith(plain.split("\n").slice(0, 2).join("\n")),
+        "Mattermost, which has no blocks, would show less",
+      );
       return plain.replaceAll("&lt;", "<").replaceAll("&gt;", ">").replaceAll("&amp;", "&");
     },
   },
@@ -136,18 +147,18 @@ const SERVICES = {
     busy: [{ "Retry-After": "1" }, '{"error":{"status":"RESOURCE_EXHAUSTED"}}'],
     read({ text }, request) {
       need(request.url === "/hook?thread_id=1" && text.length <= 4000, "INVALID_ARGUMENT");
-      need(!/<(?!\u200B)/.test(text), "could be read as a mention or a link");
-      return text.replaceAll("\u200B", "");
+      return asText(text);
     },
   },
   apprise: {
     settings: { key: "${AWS_SSM:token}" },
     usesApiUrl: true,
     busy: [{ "Retry-After": "1" }, ""],
-    read({ title, body, type, format }, request) {
+    read({ title, body, type, format, tag }, request) {
       need(request.url === "/notify/s3cret-token" && body && format === "text", "Bad Request");
       need(["info", "success", "warning", "failure"].includes(type), "invalid type");
-      return `${title}\n${body}`;
+      need(tag, "only the untagged services would get it");
+      return asText(`${title}\n${body}`);
     },
   },
   webhook: {

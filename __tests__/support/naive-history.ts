@@ -42,7 +42,8 @@ function statusAt(regions, time, outageStart) {
   if (count("down") >= latest.quorum) return "outage";
   if (count("down") > 0 && witnesses.filter((runs) => !hasCleared(runs)).length >= latest.quorum) return "outage";
   const lastCheckOf = (runs) => runs.findLast(({ status }) => status !== "maintenance");
-  if (witnesses.filter((runs) => lastCheckOf(runs)?.status === "down").length >= latest.quorum) return "unknown";
+  const recentWitnesses = witnesses.filter((runs) => time - runs.at(-1).staleAt <= DAY);
+  if (recentWitnesses.filter((runs) => lastCheckOf(runs)?.status === "down").length >= latest.quorum) return "unknown";
   if (count("up") + count("degraded") === 0) return "unknown";
   const slow = count("degraded") > 0 && count("degraded") + count("down") >= Math.min(latest.quorum, fresh.length);
   return slow ? "degraded" : "operational";

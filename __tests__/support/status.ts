@@ -68,6 +68,8 @@ export function statusWorld(values, overrides = {}) {
     calls: [],
     log: [],
     mail: [],
+    /** The waits that were asked for. They take no time. */
+    sleeps: [],
     secrets: {},
     around: (_call, perform) => perform(),
     configure(next) {
@@ -82,6 +84,7 @@ export function statusWorld(values, overrides = {}) {
       site: world.site,
       pageUrl: "https://status.example.com",
       now: () => world.now,
+      sleep: async (ms) => void world.sleeps.push(ms),
       remainingMs: () => 120_000,
       log: { info: (line) => world.log.push(line), error: (line) => world.log.push(line) },
       readSecret: secretReader("us-east-1", world.secrets),
@@ -111,7 +114,10 @@ export function statusWorld(values, overrides = {}) {
     /** All that is stored, whichever object holds it. */
     state() {
       const [archive, { log, alerts }] = [world.archive(), world.live()];
-      return { rollups: archive.rollups, ...mergeLogs(archive, log), outbox: alerts.outbox };
+      const outbox = alerts.queues.flatMap(({ channel, outgoing, waiting }) =>
+        [...outgoing.flatMap((message) => message.alerts), ...waiting].map((alert) => ({ channel, ...alert })),
+      );
+      return { rollups: archive.rollups, ...mergeLogs(archive, log), outbox };
     },
     /** The calls that some work makes. */
     async callsOf(work) {

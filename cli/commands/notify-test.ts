@@ -8,7 +8,7 @@ import { UserError } from "../../model/util/errors";
 import type { Alert } from "../../status-lambda/notify/alert-state";
 import { driverFor } from "../../status-lambda/notify/channels";
 import { messageFor } from "../../status-lambda/notify/message";
-import { send, type SendFailure } from "../../status-lambda/notify/send";
+import { send, type SendResult } from "../../status-lambda/notify/send";
 import { findDeployment } from "../aws/deployment";
 import { applyAwsFlags, AWS_OPTIONS, type AwsFlags } from "../aws/flags";
 import { defineCommand, pickByName } from "../command";
@@ -21,14 +21,9 @@ interface Result {
   detail?: string;
 }
 
-async function sendTest(
-  channel: Channel,
-  project: string,
-  url: string,
-  readSecret: SecretReader,
-): Promise<SendFailure | undefined> {
+async function sendTest(channel: Channel, project: string, url: string, readSecret: SecretReader): Promise<SendResult> {
   const now = Date.now();
-  const sendAs = (kind: Alert["kind"]): Promise<SendFailure | undefined> => {
+  const sendAs = (kind: Alert["kind"]): Promise<SendResult> => {
     const alert = {
       kind,
       incident: `test-${now}`,
@@ -42,10 +37,10 @@ async function sendTest(
     const lines = [`This is a test of the channel "${channel.name}". Nothing is down.`];
     return send(channel, { ...message, test: true, title: `Test message from Perch (${project})`, lines }, readSecret);
   };
-  const failure = await sendAs("down");
+  const result = await sendAs("down");
   const { tracksIncidents, gapMs } = driverFor(channel);
   // A service that tracks incidents must not be left with an open one.
-  return failure ?? (tracksIncidents ? sleep(gapMs).then(() => sendAs("recovered")) : undefined);
+  return tracksIncidents && !result.failure ? sleep(gapMs).then(() => sendAs("recovered")) : result;
 }
 
 function testChannels(config: Config, channels: readonly Channel[]): Promise<Result[]> {
@@ -53,8 +48,8 @@ function testChannels(config: Config, channels: readonly Channel[]): Promise<Res
   const readSecret = localSecretReader(config);
   return Promise.all(
     channels.map(async (channel) => {
-      const failure = await sendTest(channel, config.project_name, url, readSecret);
-      return { name: channel.name, sent: !failure, detail: failure?.problem };
+      const { failure, advice } = await sendTest(channel, config.project_name, url, readSecret);
+      return { name: channel.name, sent: !failure, detail: failure?.problem ?? advice };
     }),
   );
 }

@@ -98,7 +98,7 @@ class Reporter {
 
   /** The state has each warning's summary, and the latest record may have its full reason. */
   private async warningsOf(monitor: StatusMonitor): Promise<string[]> {
-    const warnings = this.live.alerts.warnings.filter(({ name }) => name === monitor.name);
+    const warnings = this.live.alerts.warnings.filter(({ name, gone }) => name === monitor.name && !gone);
     const latest = warnings.length > 0 ? this.samples.of(monitor.name).at(-1) : undefined;
     const result = latest && (await this.resultIn(keyOfRun(latest.run), monitor));
     return warnings.map(({ key, summary }) => result?.warnings?.find((each) => each.key === key)?.reason ?? summary);

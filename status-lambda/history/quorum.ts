@@ -1,5 +1,6 @@
 // Turns the regions' votes into one status. With a single region, that is simply its latest result.
 import type { Status } from "../../model/formats/published";
+import { DAY } from "../../model/util/time";
 import { DEGRADED, isFailure, isPass, MAINTENANCE, UP } from "./outcomes";
 import { freshVotes, lastCheckFailed, type Vote } from "./votes";
 
@@ -17,9 +18,12 @@ function outageContinues(fresh: readonly Vote[], outageVoters: readonly Vote[], 
   return fresh.some(hasFailed) && outageVoters.filter(hasNotRecovered).length >= quorum;
 }
 
-/** A quorum failed when it last checked, but some of those regions have since gone silent or into maintenance. */
-function failingRegionsAreSilent(outageVoters: readonly Vote[], quorum: number): boolean {
-  return outageVoters.filter(lastCheckFailed).length >= quorum;
+/**
+ * A quorum failed when it last checked, but some of those regions have since gone silent or into maintenance. One that
+ * has been silent for a day may never report again.
+ */
+function failingRegionsAreSilent(outageVoters: readonly Vote[], quorum: number, now: number): boolean {
+  return freshVotes(outageVoters, now - DAY).filter(lastCheckFailed).length >= quorum;
 }
 
 /** A failure counts as slow here, since it is no better. */
@@ -46,6 +50,6 @@ export function decide(votes: readonly Vote[], now: number, outageStart?: number
   // A region that was already silent when the outage began has no say in when it ends.
   const outageVoters = outageStart === undefined ? [] : freshVotes(votes, outageStart);
   if (quorumFails(fresh, quorum) || outageContinues(fresh, outageVoters, quorum)) return "outage";
-  if (failingRegionsAreSilent(outageVoters, quorum) || !fresh.some(hasPassed)) return "unknown";
+  if (failingRegionsAreSilent(outageVoters, quorum, now) || !fresh.some(hasPassed)) return "unknown";
   return quorumIsSlow(fresh, quorum) ? "degraded" : "operational";
 }

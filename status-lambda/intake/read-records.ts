@@ -36,6 +36,7 @@ const recordSchema: z.ZodMiniType<RunRecord> = z.object({
       ),
     }),
   ),
+  unchecked: z.optional(z.array(z.object({ summary: z.string(), names: z.array(z.string()) }))),
 });
 
 export type RecordServices = Pick<StatusServices, "history" | "log" | "now" | "remainingMs">;

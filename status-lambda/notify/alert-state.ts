@@ -5,13 +5,20 @@ export interface Dependant {
   displayName: string;
 }
 
-/** One event about one monitor. `cleared` ends a warning, and goes only to services that track incidents. */
+/** How many monitors a message names before it counts the rest. */
+export const NAMES_LISTED = 10;
+
+/**
+ * One event. `cleared` ends a warning, and goes only to services that track incidents. `unchecked` says that Perch
+ * itself cannot check.
+ */
 export interface Alert {
-  kind: "down" | "reminder" | "recovered" | "warning" | "cleared";
+  kind: "down" | "reminder" | "recovered" | "warning" | "cleared" | "unchecked";
   /** The same from the first alert about an outage or a warning to the last. */
   incident: string;
   /** What a service that tracks incidents files it under. Version 1 had none, and used the project and `incident`. */
   dedupKey?: string;
+  /** Empty when it is about `several`. */
   monitor: string;
   displayName: string;
   group?: string;
@@ -24,6 +31,18 @@ export interface Alert {
   stopped?: "removed" | "paused";
   /** Monitors that are, or were, down only for the same reason. */
   dependants?: Dependant[];
+  /** Set on a `recovered` that ends a real fault, while an expiry assertion still fails. */
+  faultOnly?: boolean;
+  several?: { count: number; displayNames: string[] };
+  /** The channel has had no earlier word of this incident. */
+  unheard?: boolean;
+}
+
+export const keyOf = ({ dedupKey, incident }: Alert): string => dedupKey ?? incident;
+export const isEnd = ({ kind }: Alert): boolean => kind === "recovered" || kind === "cleared";
+
+export function severalOf(monitors: readonly { displayName: string }[]): Alert["several"] {
+  return { count: monitors.length, displayNames: monitors.slice(0, NAMES_LISTED).map((each) => each.displayName) };
 }
 
 /** Enough to close an alert after its monitor has left the config. */
@@ -49,6 +68,8 @@ export interface OutageAlert {
   listedUnder?: [channel: string, monitor: string][];
   flapping?: boolean;
   expiryOnly?: boolean;
+  /** It is down with its parent, and has not yet failed enough runs for an alert of its own. */
+  unconfirmed?: boolean;
 }
 
 export interface WarningAlert {
@@ -59,28 +80,76 @@ export interface WarningAlert {
   regions: string[];
   /** For an expiry, as of the latest run that reported it. */
   daysLeft?: number;
+  /** The latest run that showed it. */
+  seenAt?: number;
+  /** No region shows it now. It is remembered for a while, in case it comes back. */
+  gone?: boolean;
+  /** It has come back after it had gone. */
+  flapping?: boolean;
   sent?: { subject: Subject; incident: string; dedupKey: string; channels: string[]; remindersPassed: number };
 }
 
+/** A fault of Perch's own that people have been told of. */
+export interface OwnFault {
+  summary: string;
+  /** When it is forgotten, unless a run has it again. */
+  until: number;
+  channels: string[];
+}
+
+/** One alert at a pager that stands for many outages. Those are given by their dedup keys. */
+export interface Storm {
+  channel: string;
+  alert: Alert;
+  /** How many it has held in all. */
+  size: number;
+  members: string[];
+  /** Those that stayed down, and have had an alert of their own since. */
+  stragglers: string[];
+  /** Since when only a few have been left. */
+  thinnedAt?: number;
+}
+
+export type QueuedAlert = Alert & { queuedAt: number };
+
+/** One message. It is the same on every try. */
 export interface Delivery {
   id: string;
-  channel: string;
-  alerts: Alert[];
+  alerts: QueuedAlert[];
   createdAt: number;
-  /** Set by a service's Retry-After, or by the invocation that is sending it. */
+}
+
+export interface ChannelQueue {
+  channel: string;
+  /** Messages that are being sent, or one that has failed. */
+  outgoing: Delivery[];
+  waiting: QueuedAlert[];
+  /** Set by a service's Retry-After, or by the invocation that is sending. */
   notBefore: number;
   claimedBy?: string;
+  /** When the owner was last mailed that the channel is failing, if it has not worked since. */
+  reportedAt?: number;
+  /** When the owner was last mailed that its settings are out of date. */
+  advisedAt?: number;
 }
 
 export interface AlertState {
   outages: OutageAlert[];
   warnings: WarningAlert[];
-  outbox: Delivery[];
-  /** When the owner was last mailed about each channel that has not worked since. */
-  failingChannels: [channel: string, reportedAt: number][];
+  ownFaults: OwnFault[];
+  storms: Storm[];
+  queues: ChannelQueue[];
+  /** It is the archive's copy, and may lack the latest alerts. */
+  isCopy?: true;
 }
 
-export const NO_ALERTS: AlertState = { outages: [], warnings: [], outbox: [], failingChannels: [] };
+export const NO_ALERTS: AlertState = { outages: [], warnings: [], ownFaults: [], storms: [], queues: [] };
+
+/** The copy for the archive. Waiting messages stay out of it, since restoring it would send them again. */
+export const withoutWaiting = (alerts: AlertState): AlertState => ({ ...alerts, queues: [], isCopy: true });
+
+export const isSending = ({ queues }: AlertState, now: number): boolean =>
+  queues.some(({ claimedBy, notBefore }) => claimedBy !== undefined && notBefore > now);
 
 /** Adds what a restored backup knows about monitors that `own` has never alerted about. */
 export function inheritAlerts(own: AlertState, restored: AlertState): AlertState {
@@ -88,5 +157,11 @@ export function inheritAlerts(own: AlertState, restored: AlertState): AlertState
     const names = new Set(first.map(({ name }) => name));
     return [...first, ...second.filter(({ name }) => !names.has(name))];
   };
-  return { ...own, outages: union(own.outages, restored.outages), warnings: union(own.warnings, restored.warnings) };
+  const storms = restored.storms.filter(({ alert }) => !own.storms.some((each) => keyOf(each.alert) === keyOf(alert)));
+  return {
+    ...own,
+    outages: union(own.outages, restored.outages),
+    warnings: union(own.warnings, restored.warnings),
+    storms: [...own.storms, ...storms],
+  };
 }

@@ -7,8 +7,10 @@ import type { SendFailure } from "./send";
 const TEXT_BYTES = 200_000;
 const SUBJECT_LENGTH = 99;
 
+export type Mail = Pick<Message, "project" | "title" | "lines" | "url">;
+
 export async function sendEmail(
-  { project, title, lines, url }: Pick<Message, "project" | "title" | "lines" | "url">,
+  { project, title, lines, url }: Mail,
   services: StatusServices,
 ): Promise<SendFailure | undefined> {
   const subject = `[${project}] ${title}`

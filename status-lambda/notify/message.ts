@@ -1,7 +1,7 @@
-import { groupBy } from "../../model/util/collections";
-import { truncate } from "../../model/util/text";
+import { groupBy, sum } from "../../model/util/collections";
+import { plural, truncate } from "../../model/util/text";
 import { formatDuration } from "../../model/util/time";
-import type { Alert } from "./alert-state";
+import { NAMES_LISTED, type Alert } from "./alert-state";
 import { FLAPPING } from "./outages";
 
 export type Tone = "down" | "warning" | "ok";
@@ -12,7 +12,7 @@ export interface Message {
   id: string;
   project: string;
   title: string;
-  /** One for each alert. */
+  /** One for each alert, but those about one monitor's outages share a line, which ends with the latest. */
   lines: string[];
   /** That of its worst alert. */
   tone: Tone;
@@ -22,11 +22,11 @@ export interface Message {
   test?: boolean;
 }
 
-const DEPENDANTS_NAMED = 10;
 const TONES: Record<Alert["kind"], Tone> = {
   down: "down",
   reminder: "down",
   warning: "warning",
+  unchecked: "warning",
   recovered: "ok",
   cleared: "ok",
 };
@@ -43,9 +43,27 @@ const TITLE_PHRASES = {
   cleared: ["has a warning less", "have fewer warnings"],
 };
 
-function sentenceOf({ kind, displayName, reason, startedAt, at, stopped, flapping }: Alert): string {
+function listOf(displayNames: readonly string[], count = displayNames.length): string {
+  const named = displayNames.slice(0, NAMES_LISTED).map((name) => truncate(name, 40));
+  return named.join(", ") + (count > named.length ? ` and ${count - named.length} more` : "");
+}
+
+function sentenceOf({
+  kind,
+  displayName,
+  reason,
+  startedAt,
+  at,
+  stopped,
+  flapping,
+  faultOnly,
+  several,
+}: Alert): string {
   const duration = formatDuration(at - startedAt);
+  const names = several ? listOf(several.displayNames, several.count) : displayName;
+  if (several && TONES[kind] === "down") return `${several.count} monitors are down: ${names}. The first: ${reason}`;
   if (stopped) return `${displayName} was ${stopped} while down, after ${duration}. Its alert is closed`;
+  if (faultOnly) return `${displayName} answers again`;
   if (flapping)
     return `${displayName} is down again, and flapping: ${reason}. It counts as recovered after ${FLAPPING.passes} passes in a row`;
   return {
@@ -54,15 +72,15 @@ function sentenceOf({ kind, displayName, reason, startedAt, at, stopped, flappin
     recovered: `${displayName} has recovered after ${duration}`,
     warning: `${displayName} has a warning: ${reason}`,
     cleared: `${displayName} no longer has this warning: ${reason}`,
+    unchecked: `Perch cannot check ${names}: ${reason}. The fault is Perch's own, and gives no verdict`,
   }[kind];
 }
 
 function lineOf(alert: Alert): string {
   const { kind, dependants = [] } = alert;
   if (dependants.length === 0) return sentenceOf(alert);
-  const named = dependants.slice(0, DEPENDANTS_NAMED).map(({ displayName }) => truncate(displayName, 40));
-  const more = dependants.length > named.length ? ` and ${dependants.length - named.length} more` : "";
-  return `${sentenceOf(alert)}. ${kind === "down" ? "Down with it" : "The same goes for"}: ${named.join(", ")}${more}`;
+  const names = listOf(dependants.map(({ displayName }) => displayName));
+  return `${sentenceOf(alert)}. ${kind === "down" ? "Down with it" : "The same goes for"}: ${names}`;
 }
 
 function titleOf(alerts: readonly Alert[]): string {
@@ -72,14 +90,26 @@ function titleOf(alerts: readonly Alert[]): string {
     if (!first) return [];
     return others.length === 0 ? `${truncate(first.displayName, 60)} ${one}` : `${others.length + 1} monitors ${many}`;
   });
-  return parts.join(", ");
+  const unchecked = sum(byPhrase.get("unchecked")?.map(({ several }) => several?.count ?? 0) ?? []);
+  return [...parts, ...(unchecked > 0 ? [`Perch cannot check ${plural(unchecked, "monitor")}`] : [])].join(", ");
 }
 
 export function messageFor(id: string, alerts: Alert[], context: Pick<Message, "project" | "url" | "sentAt">): Message {
+  const stories = groupBy(alerts, (alert) => (TONES[alert.kind] === "warning" ? alert : alert.monitor || alert));
+  const told = [...stories.values()].map((story) => ({
+    latest: story.at(-1) as Alert,
+    line: story.slice(-2).map(lineOf).join(". "),
+  }));
   // The worst comes first, in case the end has to be cut.
-  const ordered = WORST_FIRST.flatMap((tone) => alerts.filter(({ kind }) => TONES[kind] === tone));
-  const tone = TONES[ordered[0]?.kind ?? "recovered"];
-  return { ...context, id, alerts, title: titleOf(alerts), lines: ordered.map(lineOf), tone };
+  const ordered = WORST_FIRST.flatMap((tone) => told.filter(({ latest }) => TONES[latest.kind] === tone));
+  return {
+    ...context,
+    id,
+    alerts,
+    title: titleOf(ordered.map(({ latest }) => latest)),
+    lines: ordered.map(({ line }) => line),
+    tone: TONES[ordered[0]?.latest.kind ?? "recovered"],
+  };
 }
 
 export function headlineOf({ tone, title, test, alerts }: Message): string {
@@ -88,7 +118,7 @@ export function headlineOf({ tone, title, test, alerts }: Message): string {
   return `${test ? "🔔" : { down: "🔴", warning: "🟡", ok }[tone]} ${title}`;
 }
 
-/** As many whole lines as fit, and a count of the rest. `limit` must leave room for one line. */
+/** As many whole lines as fit, and a count of the rest. A first line that is too long is shortened. */
 export function fitLines(
   lines: readonly string[],
   limit: number,
@@ -97,5 +127,9 @@ export function fitLines(
   const roomForCount = 30;
   let size = 0;
   const cut = lines.findIndex((line) => (size += sizeOf(line) + 1) > limit - roomForCount);
-  return cut === -1 ? [...lines] : [...lines.slice(0, cut), `… and ${lines.length - cut} more`];
+  if (cut === -1) return [...lines];
+  const [first = "", ...others] = lines;
+  if (cut === 0 && first.length > 10)
+    return fitLines([truncate(first, Math.floor(first.length * 0.9)), ...others], limit, sizeOf);
+  return [...lines.slice(0, cut), `… and ${lines.length - cut} more`];
 }

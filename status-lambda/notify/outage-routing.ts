@@ -6,23 +6,9 @@ import { generalReason } from "../history/outcomes";
 import type { MonitorView } from "../history/view";
 import type { Alert, Dependant, OutageAlert } from "./alert-state";
 import type { ClosedOutage, OpenOutage, OutageChanges, OutageContext } from "./outages";
-import type { Route } from "./routes";
+import type { Subscription } from "./subscriptions";
 
-/** For each monitor that is down, the one at the root of it: itself, unless it fails only for a parent that is down. */
-function rootCauses({ projectView, failures }: OutageContext): Map<string, string> {
-  const parents = new Map(projectView.monitors.map(({ monitor }) => [monitor.name, monitor.dependsOn]));
-  const failingParentOf = (name: string): string | undefined =>
-    failures.get(name)?.cause === "dependency" ? parents.get(name)?.find((parent) => failures.has(parent)) : undefined;
-  return new Map(
-    [...failures.keys()].map((name) => {
-      let root = name;
-      for (let parent = failingParentOf(root); parent !== undefined; parent = failingParentOf(root)) root = parent;
-      return [name, root];
-    }),
-  );
-}
-
-function alertAbout(kind: Alert["kind"], outage: OutageAlert, view: MonitorView | undefined, at: number): Alert {
+export function alertAbout(kind: Alert["kind"], outage: OutageAlert, view: MonitorView | undefined, at: number): Alert {
   const incident = view && incidentAt(view.incidents, outage.confirmedAt);
   const { displayName = outage.name, group } = view?.monitor ?? outage.subject ?? {};
   return {
@@ -47,25 +33,24 @@ class ChannelRound {
   readonly alerts: Alert[] = [];
 
   constructor(
-    private readonly route: Route,
+    private readonly subscription: Subscription,
     private readonly context: OutageContext,
-    private readonly roots: ReadonlyMap<string, string>,
   ) {}
 
   /** The monitor in whose alert this channel heard of the outage, if it got none of its own. */
   private leadOf({ listedUnder = [] }: OutageAlert): string | undefined {
-    return listedUnder.find(([channel]) => channel === this.route.name)?.[1];
+    return listedUnder.find(([channel]) => channel === this.subscription.name)?.[1];
   }
 
   /** Version 1 did not record the channels. A resolve for an incident that a pager does not have is harmless. */
   private wasNotified({ channels }: OutageAlert, view: MonitorView | undefined): boolean {
-    if (channels) return channels.includes(this.route.name);
-    return view ? this.route.getsOutages(view.monitor) : this.route.name !== EMAIL_CHANNEL;
+    if (channels) return channels.includes(this.subscription.name);
+    return view ? this.subscription.getsOutages(view.monitor) : this.subscription.name !== EMAIL_CHANNEL;
   }
 
   /** Records that this channel got the outage's own alert or, given a lead, saw it listed in that monitor's. */
   private recordNotified(outage: OutageAlert, lead?: string): void {
-    const { name } = this.route;
+    const { name } = this.subscription;
     const others = outage.listedUnder?.filter(([channel]) => channel !== name) ?? [];
     outage.listedUnder = lead === undefined ? others : [...others, [name, lead]];
     if (lead === undefined && outage.channels) outage.channels = unique([...outage.channels, name]);
@@ -75,20 +60,22 @@ class ChannelRound {
     const sent = new Map<string, Alert>();
     // Leads come first, so that their dependants can be added to their alerts.
     const ownFirst = closed.toSorted((a, b) => Number(!!this.leadOf(a.outage)) - Number(!!this.leadOf(b.outage)));
-    for (const { outage, view, stopped } of ownFirst) {
-      const alert = { ...alertAbout("recovered", outage, view, outage.closedAt ?? 0), stopped };
+    for (const { outage, view, stopped, faultOnly } of ownFirst) {
+      const alert = { ...alertAbout("recovered", outage, view, outage.closedAt ?? 0), stopped, faultOnly };
+      const wasNotified = this.wasNotified(outage, view);
       const lead = this.leadOf(outage);
       const leadAlert = lead === undefined ? undefined : sent.get(lead);
       if (leadAlert && leadAlert.stopped === stopped) {
         addDependant(leadAlert, { monitor: alert.monitor, displayName: alert.displayName });
       } else if (lead !== undefined) {
         // It was only listed. A pager has no incident to resolve, and others hear nothing while its lead is down.
-        if (!stillOpen.has(lead) && !this.route.tracksIncidents) this.alerts.push(alert);
-      } else if (this.wasNotified(outage, view) || (view && this.route.getsOutages(view.monitor))) {
-        sent.set(outage.name, alert);
-        // An escalated outage opened several incidents at a pager, and each must be resolved.
-        const keys = this.route.tracksIncidents ? (outage.dedupKeys?.slice(0, -1) ?? []) : [];
-        this.alerts.push(alert, ...keys.map((dedupKey) => ({ ...alert, dedupKey })));
+        if (!stillOpen.has(lead) && !this.subscription.tracksIncidents) this.alerts.push(alert);
+      } else if (wasNotified || (!outage.unconfirmed && view && this.subscription.getsOutages(view.monitor))) {
+        const own = Object.assign(alert, { unheard: !wasNotified });
+        sent.set(outage.name, own);
+        // A fault during a failed expiry assertion opened a second incident at a pager, and each must be resolved.
+        const keys = this.subscription.tracksIncidents ? (outage.dedupKeys?.slice(0, -1) ?? []) : [];
+        this.alerts.push(own, ...keys.map((dedupKey) => ({ ...own, dedupKey })));
       }
     }
   }
@@ -98,28 +85,35 @@ class ChannelRound {
     const leads = new Map<string, string>();
     const notified = open.filter(({ outage, view }) => this.wasNotified(outage, view));
     for (const { outage } of notified) {
-      const root = this.roots.get(outage.name) ?? outage.name;
+      const root = this.context.roots.get(outage.name) ?? outage.name;
       // A dependant's alert from before the root went down was about something else.
       const rootDownSince = this.context.failures.get(root)?.incident?.start ?? 0;
       if (root === outage.name || outage.sentAt >= rootDownSince) entryOf(leads, root, () => outage.name);
     }
     const notifiedNames = new Set(notified.map(({ outage }) => outage.name));
 
-    const isRoot = ({ outage }: OpenOutage): boolean => this.roots.get(outage.name) === outage.name;
-    for (const entry of open.toSorted((a, b) => Number(isRoot(b)) - Number(isRoot(a)))) {
+    const isRoot = ({ outage }: OpenOutage): boolean => this.context.roots.get(outage.name) === outage.name;
+    // Those that can lead come first.
+    const rankOf = (entry: OpenOutage): number => (entry.outage.unconfirmed ? 2 : isRoot(entry) ? 0 : 1);
+    for (const entry of open.toSorted((a, b) => rankOf(a) - rankOf(b))) {
       const { outage, view } = entry;
-      const root = this.roots.get(outage.name);
+      const root = this.context.roots.get(outage.name);
       if (root === undefined) continue;
-      if (!this.needsDownAlert(entry, root, notifiedNames)) {
+      if (outage.unconfirmed) {
+        if (leads.has(root) && this.subscription.getsOutages(view.monitor))
+          this.recordNotified(outage, leads.get(root));
+      } else if (!this.needsDownAlert(entry, root, notifiedNames)) {
         this.remind(outage, view);
       } else if (root !== outage.name && leads.has(root) && !notifiedNames.has(outage.name)) {
         this.recordNotified(outage, leads.get(root));
       } else {
         leads.set(root, outage.name);
         const alert = this.send("down", outage, view);
+        // At a pager, each down opens an incident of its own.
+        alert.unheard = this.subscription.tracksIncidents || !notifiedNames.has(outage.name);
         for (const { monitor } of downByRoot.get(root) ?? []) {
           const isListed = monitor !== view.monitor && monitor.name !== root && !notifiedNames.has(monitor.name);
-          if (isListed && this.route.getsOutages(monitor))
+          if (isListed && this.subscription.getsOutages(monitor))
             addDependant(alert, { monitor: monitor.name, displayName: monitor.displayName });
         }
       }
@@ -131,18 +125,22 @@ class ChannelRound {
     root: string,
     notifiedNames: ReadonlySet<string>,
   ): boolean {
-    // The monitor's alarm is already firing for the expiry, and will send no mail about the fault.
-    if (change === "escalated" && this.route.name === EMAIL_CHANNEL) return true;
-    if (!this.route.getsOutages(view.monitor)) return false;
-    if (change) return true;
+    // The monitor's alarm goes on firing when the cause changes, and so sends no mail.
+    if (change && change !== "opened" && this.subscription.name === EMAIL_CHANNEL) return true;
+    if (!this.subscription.getsOutages(view.monitor)) return false;
+    const isNotified = notifiedNames.has(outage.name);
+    if (change) return !(change === "expiry again" && isNotified && this.subscription.tracksIncidents);
+    if (isNotified) return false;
+    // A flapping alert stays open through passes, so this failure may be a mere blip.
+    const isConfirmed = this.context.failures.get(outage.name)?.incident?.confirmedAt !== undefined;
     const lead = this.leadOf(outage);
-    if (lead === undefined) return false;
+    // The config has only now routed it here.
+    if (lead === undefined) return isConfirmed;
     // One that was only listed gets an alert of its own when it stays down after its parent is back.
     if (root === outage.name) return this.isDownByItself(view);
     // Its lead's alert is still open, and still has the same cause.
-    if (this.roots.get(lead) === root && notifiedNames.has(lead)) return false;
-    // A flapping alert stays open through passes, so this failure may be a mere blip.
-    return this.context.failures.get(outage.name)?.incident?.confirmedAt !== undefined;
+    if (this.context.roots.get(lead) === root && notifiedNames.has(lead)) return false;
+    return isConfirmed;
   }
 
   private isDownByItself({ monitor }: MonitorView): boolean {
@@ -150,17 +148,22 @@ class ChannelRound {
     const failure = failures.get(monitor.name);
     if (failure?.confirmed && failure.cause !== "dependency") return true;
     // A region that cannot reach a parent goes on blaming it, even though it is outvoted about that parent.
-    return failure?.partlyOwn === true && !monitor.dependsOn.some((parent) => failures.has(parent));
+    return failure?.confirmedWithoutParent === true && !monitor.dependsOn.some((parent) => failures.has(parent));
+  }
+
+  /** Notes that the channel has had word in the present period of its reminders. False if it already had. */
+  private startsPeriod(outage: OutageAlert): boolean {
+    const { name, remindEveryMs = Infinity } = this.subscription;
+    const due = Math.floor((this.context.projectView.now - outage.sentAt) / remindEveryMs);
+    const reminders = new Map(outage.reminders);
+    if (due <= (reminders.get(name) ?? 0)) return false;
+    outage.reminders = [...reminders.set(name, due)];
+    return true;
   }
 
   private remind(outage: OutageAlert, view: MonitorView): void {
-    const { name, remindEveryMs = Infinity } = this.route;
-    if (!this.route.getsOutages(view.monitor) || this.leadOf(outage) !== undefined) return;
-    const due = Math.floor((this.context.projectView.now - outage.sentAt) / remindEveryMs);
-    const reminders = new Map(outage.reminders);
-    if (due <= (reminders.get(name) ?? 0)) return;
-    outage.reminders = [...reminders.set(name, due)];
-    this.send("reminder", outage, view);
+    if (this.subscription.getsOutages(view.monitor) && this.wasNotified(outage, view) && this.startsPeriod(outage))
+      this.send("reminder", outage, view);
   }
 
   private send(kind: "down" | "reminder", outage: OutageAlert, view: MonitorView): Alert {
@@ -168,6 +171,7 @@ class ChannelRound {
     alert.reason = this.context.failures.get(outage.name)?.reason ?? alert.reason;
     if (kind === "down" && outage.flapping) alert.flapping = true;
     this.recordNotified(outage);
+    this.startsPeriod(outage);
     this.alerts.push(alert);
     return alert;
   }
@@ -175,22 +179,21 @@ class ChannelRound {
 
 export function routeOutages(
   changes: OutageChanges,
-  routes: readonly Route[],
+  subscriptions: readonly Subscription[],
   context: OutageContext,
-): Map<Route, Alert[]> {
-  const roots = rootCauses(context);
+): Map<Subscription, Alert[]> {
   const downByRoot = new Map<string, MonitorView[]>();
   for (const view of context.projectView.monitors) {
-    const root = roots.get(view.monitor.name);
+    const root = context.roots.get(view.monitor.name);
     if (root !== undefined) entryOf(downByRoot, root, () => []).push(view);
   }
   const stillOpen = new Set(changes.open.flatMap(({ outage, change }) => (change === "opened" ? [] : outage.name)));
   return new Map(
-    routes.map((route) => {
-      const round = new ChannelRound(route, context, roots);
+    subscriptions.map((subscription) => {
+      const round = new ChannelRound(subscription, context);
       round.close(changes.closed, stillOpen);
       round.open(changes.open, downByRoot);
-      return [route, round.alerts];
+      return [subscription, round.alerts];
     }),
   );
 }

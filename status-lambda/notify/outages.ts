@@ -17,20 +17,26 @@ export interface OutageContext {
   deployedAt: number;
   /** By name, for the monitors that are down now. */
   failures: ReadonlyMap<string, Failure>;
+  /** For each of those, the monitor whose failure is the cause. */
+  roots: ReadonlyMap<string, string>;
 }
 
 export interface ClosedOutage {
   outage: OutageAlert;
   /** Undefined for a monitor that was removed. */
   view: MonitorView | undefined;
-  stopped: Alert["stopped"];
+  stopped?: Alert["stopped"];
+  faultOnly?: boolean;
 }
 
 export interface OpenOutage {
   outage: OutageAlert;
   view: MonitorView;
-  /** `escalated` is a real fault on top of a failed expiry assertion. */
-  change: "opened" | "escalated" | undefined;
+  /**
+   * `fault` is a real fault on top of a failed expiry assertion. When a fault ends and the assertion still fails, that
+   * is `expiry again` if it had an alert before the fault, and else `expiry`.
+   */
+  change: "opened" | "fault" | "expiry" | "expiry again" | undefined;
 }
 
 export interface OutageChanges {
@@ -69,7 +75,7 @@ function endOf(outage: OutageAlert, view: MonitorView, now: number): Pick<Incide
   return { end: end >= outage.confirmedAt ? end : now };
 }
 
-function newOutage(view: MonitorView, incident: Incident, { projectView, project }: OutageContext): OutageAlert {
+export function newOutage(view: MonitorView, incident: Incident, { projectView, project }: OutageContext): OutageAlert {
   const { name, displayName, group } = view.monitor;
   const id = incidentId(name, iso(incident.start));
   return {
@@ -98,20 +104,30 @@ function missedIncidents(
   );
 }
 
-/** Follows a change between a failed expiry assertion and a real fault. Only a change to a fault alerts again. */
+/** Follows a change between a failed expiry assertion and a real fault. Each has an incident of its own at a pager. */
 function noteCause(
   outage: OutageAlert,
-  failure: Failure | undefined,
-  { project, projectView }: OutageContext,
+  view: MonitorView,
+  { project, projectView: { now }, failures }: OutageContext,
+  closed: ClosedOutage[],
 ): OpenOutage["change"] {
-  if (!failure?.confirmed) return undefined;
-  const wasExpiryOnly = outage.expiryOnly ?? false;
-  if (wasExpiryOnly === (failure.cause === "expiry")) return undefined;
-  outage.expiryOnly = !wasExpiryOnly;
-  if (!wasExpiryOnly) return undefined;
-  const key = `${project}/${outage.incident}`;
-  outage.dedupKeys = [...(outage.dedupKeys ?? [key]), `${key}/${projectView.now}`];
-  return "escalated";
+  const failure = failures.get(outage.name);
+  const firstKey = `${project}/${outage.incident}`;
+  const [keys, newKey] = [outage.dedupKeys ?? [firstKey], `${firstKey}/${now}`];
+  if (outage.expiryOnly && failure?.confirmed && failure.cause !== "expiry") {
+    Object.assign(outage, { expiryOnly: false, dedupKeys: [...keys, newKey] });
+    return "fault";
+  }
+  if (outage.expiryOnly || !failure?.expiryOnly) return undefined;
+  closed.push({ outage: { ...outage, dedupKeys: keys.slice(-1), closedAt: now }, view, faultOnly: true });
+  Object.assign(outage, { expiryOnly: true, dedupKeys: keys.length > 1 ? keys.slice(0, -1) : [newKey] });
+  return keys.length > 1 ? "expiry again" : "expiry";
+}
+
+function confirm(outage: OutageAlert, failure: Failure | undefined): OpenOutage["change"] {
+  if (failure?.incident?.confirmedAt === undefined) return undefined;
+  Object.assign(outage, { unconfirmed: undefined, expiryOnly: failure.cause === "expiry" });
+  return "opened";
 }
 
 /** Gives the alert to remember for this monitor, and adds what has happened to `changes`. */
@@ -132,7 +148,8 @@ function advance(
   if (isOpen(outage)) {
     const ended = endOf(outage, view, now);
     if (!ended) {
-      open.push({ outage, view, change: noteCause(outage, failure, context) });
+      const change = outage.unconfirmed ? confirm(outage, failure) : noteCause(outage, view, context, closed);
+      open.push({ outage, view, change });
       return outage;
     }
     outage = { ...outage, closedAt: ended.end };
@@ -141,17 +158,19 @@ function advance(
 
   for (const missed of missedIncidents(view, outage?.closedAt ?? -Infinity, context)) {
     outage = { ...newOutage(view, missed, context), closedAt: missed.end };
-    closed.push({ outage, view, stopped: undefined });
+    closed.push({ outage, view });
   }
 
-  const incident = openIncident(view.incidents);
-  if (!failure || incident?.confirmedAt === undefined) return outage;
+  // A dependant is listed in its parent's alert however many runs it waits for, and must then be seen to recover.
+  const root = context.failures.get(context.roots.get(view.monitor.name) ?? "");
+  const incident = failure?.incident;
+  if (!incident || (incident.confirmedAt ?? root?.incident?.confirmedAt) === undefined) return outage;
   const opened: OutageAlert = {
     ...newOutage(view, incident, context),
     flapping: isWithinRuns(view, FLAPPING.withinRuns, outage?.closedAt ?? -Infinity, incident.start),
-    expiryOnly: failure.cause === "expiry",
+    unconfirmed: true,
   };
-  open.push({ outage: opened, view, change: "opened" });
+  open.push({ outage: opened, view, change: confirm(opened, failure) });
   return opened;
 }
 

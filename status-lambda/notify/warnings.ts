@@ -9,11 +9,13 @@ import type { Vote } from "../history/votes";
 import type { Alert, OutageAlert, WarningAlert } from "./alert-state";
 import { isPassing, isWithinRuns, recentOutcomes } from "./failures";
 import type { LatestResults } from "./latest-results";
-import type { Route } from "./routes";
+import type { Subscription } from "./subscriptions";
 
 const EXPIRY_REMINDER_DAYS = [7, 3, 1];
 const DEGRADED_RUNS = 3;
 const UNALERTED_FAILURES = 3;
+/** A warning that has come back clears only after this long without it. One that has cleared is remembered as long. */
+const STEADY_MS = DAY;
 const ALL_UP = UP.repeat(RECENT_RUNS);
 
 /** A warning that history gives rise to, as opposed to one that a check reports. */
@@ -68,6 +70,19 @@ function countedRegions({ votes }: MonitorView): string[] {
   return votes.filter((vote) => !isCutOff(vote)).map(({ region }) => region);
 }
 
+function noteSeen(warning: WarningAlert, at: number): void {
+  if (warning.gone) Object.assign(warning, { gone: undefined, flapping: true });
+  warning.seenAt = Math.max(warning.seenAt ?? 0, at);
+}
+
+/** The nodes behind one name can have different certificates, so one run without an expiry proves no renewal. */
+function isOver({ gone, flapping, daysLeft, seenAt = 0 }: WarningAlert, view: MonitorView): boolean {
+  const { checkedAt = seenAt } = view;
+  if (!gone) return false;
+  if (flapping) return checkedAt - seenAt >= STEADY_MS;
+  return daysLeft === undefined || !isWithinRuns(view, RECENT_RUNS - 1, seenAt, checkedAt);
+}
+
 /** Brings the warnings that checks report up to date with each region's latest result. */
 function observeChecks(warnings: Warnings, view: MonitorView, results: LatestResults): void {
   for (const vote of view.votes) {
@@ -80,6 +95,7 @@ function observeChecks(warnings: Warnings, view: MonitorView, results: LatestRes
     for (const { key, summary, expiresAt } of result.warnings ?? []) {
       const warning = entryOf(warnings, key, () => ({ name: view.monitor.name, key, summary, regions: [] }));
       Object.assign(warning, { summary, daysLeft: expiresAt && (Date.parse(expiresAt) - vote.at) / DAY });
+      noteSeen(warning, vote.at);
       warning.regions = unique([...warning.regions, vote.region]).sort();
     }
   }
@@ -88,7 +104,7 @@ function observeChecks(warnings: Warnings, view: MonitorView, results: LatestRes
   for (const warning of warnings.values()) {
     if (isPattern(warning.key)) continue;
     warning.regions = warning.regions.filter((region) => counted.includes(region));
-    if (warning.regions.length === 0) warnings.delete(warning.key);
+    if (warning.regions.length === 0) warning.gone = true;
   }
 }
 
@@ -98,8 +114,11 @@ function observePatterns(warnings: Warnings, view: MonitorView, outage: OutageAl
   const wasAlerted = outage !== undefined && isWithinRuns(view, RECENT_RUNS, outage.closedAt ?? now, now);
   for (const { key, find, hasCleared } of PATTERNS) {
     const summary = find(recent, wasAlerted);
-    if (summary) entryOf(warnings, key, () => ({ name: view.monitor.name, key, summary, regions: [] }));
-    else if (hasCleared(recent)) warnings.delete(key);
+    const known = warnings.get(key);
+    if (summary) {
+      const warning = entryOf(warnings, key, () => ({ name: view.monitor.name, key, summary, regions: [] }));
+      noteSeen(warning, view.checkedAt ?? now);
+    } else if (known && hasCleared(recent)) known.gone = true;
   }
 }
 
@@ -109,10 +128,10 @@ function isAgreed({ key, regions, daysLeft }: WarningAlert, { votes }: MonitorVi
 }
 
 class WarningRound {
-  readonly alerts = new Map<Route, Alert[]>();
+  readonly alerts = new Map<Subscription, Alert[]>();
 
   constructor(
-    private readonly routes: readonly Route[],
+    private readonly subscriptions: readonly Subscription[],
     private readonly context: WarningContext,
   ) {}
 
@@ -121,34 +140,40 @@ class WarningRound {
     const { name, key, summary, daysLeft = Infinity, sent } = warning;
     const remindersPassed = EXPIRY_REMINDER_DAYS.filter((days) => daysLeft <= days).length;
     const isDue = sent ? remindersPassed > sent.remindersPassed : isAgreed(warning, view);
-    if (!isDue || view.status === "maintenance") return;
+    if (!isDue || warning.gone || view.status === "maintenance") return;
 
-    const routes = this.routes.filter((route) => route.getsWarnings(view.monitor));
+    const subscriptions = this.subscriptions.filter((subscription) => subscription.getsWarnings(view.monitor));
     const incident = sent?.incident ?? `${incidentId(name, iso(now))}-${key}`;
     const { displayName, group } = view.monitor;
     warning.sent = {
       subject: { displayName, group, reason: summary, startedAt: sent?.subject.startedAt ?? now },
       incident,
       dedupKey: sent?.dedupKey ?? `${this.context.project}/${incident}`,
-      channels: unique([...(sent?.channels ?? []), ...routes.map((route) => route.name)]),
+      channels: unique([...(sent?.channels ?? []), ...subscriptions.map((subscription) => subscription.name)]),
       remindersPassed,
     };
-    this.add("warning", warning, routes);
+    this.add("warning", warning, subscriptions, sent === undefined);
   }
 
   /** A service that tracks incidents would otherwise keep the warning open. */
   clear(warning: WarningAlert): void {
-    const told = this.routes.filter(
+    const told = this.subscriptions.filter(
       ({ name, tracksIncidents }) => tracksIncidents && warning.sent?.channels.includes(name),
     );
-    this.add("cleared", warning, told);
+    this.add("cleared", warning, told, false);
+    warning.sent = undefined;
   }
 
-  private add(kind: Alert["kind"], { name, sent }: WarningAlert, routes: readonly Route[]): void {
+  private add(
+    kind: Alert["kind"],
+    { name, sent }: WarningAlert,
+    subscriptions: readonly Subscription[],
+    unheard: boolean,
+  ): void {
     if (!sent) return;
     const { subject, incident, dedupKey } = sent;
-    const alert = { kind, incident, dedupKey, monitor: name, ...subject, at: this.context.projectView.now };
-    for (const route of routes) entryOf(this.alerts, route, () => []).push(alert);
+    const alert = { kind, incident, dedupKey, monitor: name, ...subject, at: this.context.projectView.now, unheard };
+    for (const subscription of subscriptions) entryOf(this.alerts, subscription, () => []).push(alert);
   }
 }
 
@@ -159,10 +184,10 @@ function showsNothing({ votes, monitor }: MonitorView, results: LatestResults): 
 
 export function advanceWarnings(
   before: readonly WarningAlert[],
-  routes: readonly Route[],
+  subscriptions: readonly Subscription[],
   context: WarningContext,
-): { warnings: WarningAlert[]; alerts: Map<Route, Alert[]> } {
-  const round = new WarningRound(routes, context);
+): { warnings: WarningAlert[]; alerts: Map<Subscription, Alert[]> } {
+  const round = new WarningRound(subscriptions, context);
   const copies = before.map((warning) => ({ ...warning }));
   const byMonitor = groupBy(copies, ({ name }) => name);
   const outages = new Map(context.outages.map((outage) => [outage.name, outage]));
@@ -175,8 +200,13 @@ export function advanceWarnings(
     const current: Warnings = new Map(earlier.map((warning) => [warning.key, Object.assign(warning, { name })]));
     observeChecks(current, view, context.results);
     observePatterns(current, view, outages.get(name), context.projectView.now);
-    for (const warning of current.values()) round.sendIfDue(warning, view);
-    return [...current.values()];
+    for (const warning of current.values())
+      if (isOver(warning, view)) round.clear(warning);
+      else round.sendIfDue(warning, view);
+    const { checkedAt = 0 } = view;
+    return [...current.values()].filter(
+      ({ gone, sent, seenAt = 0 }) => !gone || sent || checkedAt - seenAt < STEADY_MS,
+    );
   });
   const kept = new Set(warnings);
   for (const warning of copies) if (!kept.has(warning)) round.clear(warning);

@@ -3,8 +3,9 @@ import { STATE_KEY } from "../../model/aws/names";
 import type { MonitorRollup } from "../history/history";
 import type { Run, RunLog } from "../history/run-log";
 import type { Vote } from "../history/votes";
-import type { AlertState, Delivery, OutageAlert } from "../notify/alert-state";
+import type { OutageAlert } from "../notify/alert-state";
 import { withShapeOf } from "./stored-json";
+import type { AlertStateV2, DeliveryV2 } from "./version-2-alerts";
 
 type VoteV1 = Omit<Vote, "intervalMs" | "renames" | "sameCauseInRow" | "recent">;
 
@@ -19,7 +20,7 @@ interface StateV1 {
     toldAt: number;
     recovered: boolean;
   })[];
-  outbox: Delivery[];
+  outbox: DeliveryV2[];
 }
 
 const BLANK: StateV1 = {
@@ -39,7 +40,7 @@ function migrateVote(vote: VoteV1): Vote {
   return { ...vote, intervalMs, renames: 0, sameCauseInRow: vote.failuresInRow, recent: "" };
 }
 
-function migrateAlerts({ told, outbox }: StateV1): AlertState {
+function migrateAlerts({ told, outbox }: StateV1): AlertStateV2 {
   const outages = told.map(({ toldAt, recovered, ...rest }): OutageAlert => ({
     ...rest,
     sentAt: toldAt,

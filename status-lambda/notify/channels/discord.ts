@@ -5,10 +5,15 @@ import { fitLines, headlineOf } from "../message";
 
 const CONTENT_LIMIT = 2000;
 const HIDE_LINK_PREVIEWS = 4;
+const NEEDS_THREAD = 220_001;
 
 export const discord: Driver<ChannelOf<"discord">> = {
   gapMs: 500,
-  finalStatuses: [404],
+  isFinal: ({ status }) => status === 404,
+  remedy: ({ json }) =>
+    json.code === NEEDS_THREAD
+      ? { advice: "this is a forum, so add ?thread_id= and a post's id to webhook_url" }
+      : undefined,
   retryAfterSeconds: ({ json }) => json.retry_after,
   post(channel, message) {
     const headline = `**${escapeMarkdown(headlineOf(message))}**`;

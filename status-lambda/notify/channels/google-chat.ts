@@ -1,12 +1,11 @@
 import type { ChannelOf } from "../../../model/schema/channels";
 import type { Driver } from "../driver";
+import { breakMarkup, ZERO_WIDTH_SPACE } from "../markup";
 import { fitLines, headlineOf } from "../message";
 
 const TEXT_LIMIT = 4000;
-const ZERO_WIDTH_SPACE = "\u200B";
 
-/** Google Chat has no escapes, so an invisible character breaks up a mention (<users/all>) or a link (<url|text>). */
-const escape = (text: string): string => text.replaceAll("<", `<${ZERO_WIDTH_SPACE}`);
+const escape = (text: string): string => breakMarkup(text, ZERO_WIDTH_SPACE);
 
 export const googleChat: Driver<ChannelOf<"google_chat">> = {
   // One message a second for each space.

@@ -9,7 +9,8 @@ export const pagerduty: Driver<ChannelOf<"pagerduty">> = {
   // About 120 events a minute for each key.
   gapMs: 500,
   tracksIncidents: true,
-  warningsAreOptIn: true,
+  mayPage: true,
+  alertsPerMessage: 1,
   post({ api_url, routing_key, severity }, { project, lines, alerts: [alert], tone, url, test }) {
     const event = {
       routing_key,
@@ -21,7 +22,7 @@ export const pagerduty: Driver<ChannelOf<"pagerduty">> = {
       source: project,
       severity: test ? "info" : tone === "warning" && severity !== "info" ? "warning" : severity,
       timestamp: alert && iso(alert.startedAt),
-      component: alert?.monitor,
+      component: alert?.monitor || undefined,
       group: alert?.group,
     };
     return {

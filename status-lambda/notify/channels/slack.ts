@@ -1,5 +1,6 @@
 import type { ChannelOf } from "../../../model/schema/channels";
 import type { Driver } from "../driver";
+import { breakMarkup, HAIR_SPACE } from "../markup";
 import { fitLines, headlineOf } from "../message";
 
 const TEXT_OBJECT_LIMIT = 3000;
@@ -21,9 +22,12 @@ export const slack: Driver<ChannelOf<"slack">> = {
       section(fitLines(message.lines.map(escape), TEXT_OBJECT_LIMIT).join("\n")),
       link,
     ];
+    // Mattermost takes Slack's webhooks. It shows only `text`, in which it reads Markdown and mentions.
+    const lines = [headlineOf(message), ...message.lines].map((line) => escape(breakMarkup(line, HAIR_SPACE)));
+    const text = [...fitLines(lines, TEXT_OBJECT_LIMIT), escape(message.url)].join("\n");
     return {
       url: channel.webhook_url,
-      body: JSON.stringify({ text: headline, mrkdwn: false, unfurl_links: false, blocks }),
+      body: JSON.stringify({ text, mrkdwn: false, unfurl_links: false, blocks }),
     };
   },
 };

@@ -9,6 +9,11 @@ export const telegram: Driver<ChannelOf<"telegram">> = {
   // A group takes 20 messages a minute.
   gapMs: 3000,
   retryAfterSeconds: ({ json }) => isRecord(json.parameters) && json.parameters.retry_after,
+  remedy({ json: { parameters } }) {
+    const id = isRecord(parameters) && parameters.migrate_to_chat_id;
+    if (typeof id !== "number") return undefined;
+    return { advice: `the group has a new id, so set chat_id to "${id}"`, settings: { chat_id: String(id) } };
+  },
   post({ api_url, bot_token, chat_id, message_thread_id }, message) {
     const headline = headlineOf(message);
     const text = [

@@ -5,7 +5,8 @@ import type { Driver } from "../driver";
 
 export const webhook: Driver<ChannelOf<"webhook">> = {
   gapMs: 0,
-  warningsAreOptIn: true,
+  mayPage: true,
+  alertsPerMessage: 500,
   post({ webhook_url, signing_secret }, { id, project, title, url, alerts, sentAt, test = false }) {
     const events = alerts.map(
       ({ kind, incident, monitor, displayName, group = null, reason, startedAt, at, ...more }) => ({

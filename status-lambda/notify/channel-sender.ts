@@ -1,0 +1,131 @@
+// Sends one channel's messages for one invocation, at the service's pace, and mails the owner about its trouble.
+import { setTimeout as realSleep } from "node:timers/promises";
+import { EMAIL_CHANNEL } from "../../model/monitors/alerting";
+import type { StatusPlan } from "../../model/planning/status-plan";
+import type { Channel } from "../../model/schema/channels";
+import { DAY, MINUTE } from "../../model/util/time";
+import type { StatusServices } from "../services";
+import type { Alert, ChannelQueue, Delivery } from "./alert-state";
+import { driverFor } from "./channels";
+import { sendEmail, type Mail } from "./email";
+import { messageFor, type Message } from "./message";
+import type { Outcome } from "./queue";
+import { send, SEND_MS, type SendResult } from "./send";
+
+const GIVE_UP_MS = DAY;
+const TELL_OWNER = { afterMs: 15 * MINUTE, againAfterMs: DAY };
+/** After this long the queue is read again, since what is left may have been overtaken. */
+const TURN_MS = 10_000;
+/** A 429 that asks for longer, or comes more often, is left to a later invocation. */
+const RATE_LIMIT_WAITS = { count: 2, maxMs: 30_000 };
+const SAVE_RESERVE_MS = 15_000;
+
+export class ChannelSender {
+  /** It has failed or run out of time, and leaves the rest to a later invocation. */
+  hasStopped = false;
+  /** Undefined for email. */
+  private readonly channel: Channel | undefined;
+  private nextSendAt = 0;
+  private waitsLeft = RATE_LIMIT_WAITS.count;
+
+  constructor(
+    private readonly name: string,
+    private readonly plan: StatusPlan,
+    private readonly services: StatusServices,
+    private readonly onError: (error: unknown) => void,
+  ) {
+    this.channel = plan.channels.find((channel) => channel.name === name);
+  }
+
+  /** Sends the claimed messages in order, until one has to be tried again. */
+  async send({ outgoing, waiting, reportedAt, advisedAt }: ChannelQueue): Promise<Outcome> {
+    const { now, log } = this.services;
+    if (!this.channel && this.name !== EMAIL_CHANNEL) {
+      log.error(`The channel ${this.name} is no longer in the config, so its waiting messages were dropped.`);
+      return { untried: [], notBefore: 0 };
+    }
+
+    const outcome: Outcome = { untried: [...outgoing], notBefore: 0, reportedAt, advisedAt };
+    const missed: Delivery[] = [];
+    let problem = "";
+    const turnEnd = now() + TURN_MS;
+    for (const delivery of outgoing) {
+      this.hasStopped = !this.hasTime(0);
+      if (this.hasStopped || outcome.failed || now() > turnEnd) break;
+      outcome.untried.shift();
+      const { failure, advice } = await this.sendOne(delivery);
+      if (!failure) {
+        outcome.reportedAt = undefined;
+        outcome.advisedAt = advice === undefined ? undefined : await this.advise(advice, outcome.advisedAt);
+        continue;
+      }
+      if (await this.waitOut(failure.retryAfterMs)) return { ...outcome, failed: delivery };
+
+      const age = now() - delivery.createdAt;
+      const givingUp = failure.final === true || age > GIVE_UP_MS;
+      problem = `A message to ${this.name} was not delivered: ${failure.problem}. ${givingUp ? "It has been given up." : "It will be tried again."}`;
+      log.error(problem);
+      if (givingUp || age > TELL_OWNER.afterMs) missed.push(delivery);
+      if (!givingUp) Object.assign(outcome, { failed: delivery, notBefore: now() + (failure.retryAfterMs ?? 0) });
+    }
+    this.hasStopped ||= outcome.failed !== undefined;
+
+    if (missed.length === 0 || !this.channel) return outcome;
+    const alerts = [...[...missed, ...outcome.untried].flatMap((each) => each.alerts), ...waiting];
+    return { ...outcome, reportedAt: await this.reportMissed(problem, alerts, outcome.reportedAt) };
+  }
+
+  private hasTime(waitMs: number): boolean {
+    return this.services.remainingMs() > waitMs + SEND_MS + SAVE_RESERVE_MS;
+  }
+
+  private async sleep(ms: number): Promise<void> {
+    if (ms > 0) await (this.services.sleep ?? realSleep)(ms);
+  }
+
+  private async waitOut(retryAfterMs = Infinity): Promise<boolean> {
+    if (retryAfterMs > RATE_LIMIT_WAITS.maxMs || !this.hasTime(retryAfterMs) || this.waitsLeft-- <= 0) return false;
+    await this.sleep(retryAfterMs + 50);
+    return true;
+  }
+
+  private messageOf({ id, alerts }: { id: string; alerts: Alert[] }): Message {
+    const { pageUrl: url, now } = this.services;
+    return messageFor(id, alerts, { project: this.plan.project, url, sentAt: now() });
+  }
+
+  private async sendOne(delivery: Delivery): Promise<SendResult> {
+    const { now, readSecret } = this.services;
+    if (!this.channel) return this.mail(this.messageOf(delivery));
+    await this.sleep(this.nextSendAt - now());
+    const result = await send(this.channel, this.messageOf(delivery), readSecret);
+    this.nextSendAt = now() + driverFor(this.channel).gapMs;
+    return result;
+  }
+
+  private async mail(mail: Mail): Promise<SendResult> {
+    const failure = await sendEmail(mail, this.services);
+    if (failure) this.onError(new Error(`A mail was not sent: ${failure.problem}.`));
+    return { failure };
+  }
+
+  /** Mails at most once a day, and gives the time of the latest mail. */
+  private async tellOwner(title: string, lines: string[], lastAt: number | undefined): Promise<number | undefined> {
+    const { now, pageUrl: url } = this.services;
+    if (lastAt !== undefined && now() - lastAt < TELL_OWNER.againAfterMs) return lastAt;
+    const { failure } = await this.mail({ project: this.plan.project, title, lines, url });
+    return failure ? lastAt : now();
+  }
+
+  private reportMissed(problem: string, alerts: Alert[], lastAt: number | undefined): Promise<number | undefined> {
+    const { lines } = this.messageOf({ id: "", alerts });
+    const intro = [problem, "This mail is sent once a day until the channel works again.", "What it missed:", ""];
+    return this.tellOwner(`Messages to ${this.name} are failing`, [...intro, ...lines], lastAt);
+  }
+
+  private advise(advice: string, lastAt: number | undefined): Promise<number | undefined> {
+    const line = `A message to ${this.name} was delivered, but ${advice}.`;
+    this.services.log.error(line);
+    return this.tellOwner(`The channel ${this.name} needs a change`, [line], lastAt);
+  }
+}

@@ -1,0 +1,58 @@
+// Turns what has happened into alerts that wait in each channel's queue.
+import { isDeepStrictEqual } from "node:util";
+import type { StatusPlan } from "../../model/planning/status-plan";
+import type { View } from "../history/view";
+import type { LiveState } from "../state/live";
+import type { AlertState, Storm } from "./alert-state";
+import { failuresOf, rootCauses } from "./failures";
+import type { LatestResults } from "./latest-results";
+import { routeOutages } from "./outage-routing";
+import { advanceOutages } from "./outages";
+import { emptyQueue, enqueue, isIdle } from "./queue";
+import { resolveForgotten } from "./restored";
+import { foldStorms } from "./storms";
+import { subscriptionsOf } from "./subscriptions";
+import { advanceOwnFaults } from "./unchecked";
+import { advanceWarnings } from "./warnings";
+
+const asStored = <T>(value: T): T => JSON.parse(JSON.stringify(value)) as T;
+
+/** Gives the same object back when nothing has changed. */
+export function queueAlerts(
+  { alerts: before, plan: deployed }: Pick<LiveState, "alerts" | "plan">,
+  projectView: View,
+  plan: StatusPlan,
+  results: LatestResults,
+): AlertState {
+  const subscriptions = subscriptionsOf(plan);
+  const failures = failuresOf(projectView, results);
+  const roots = rootCauses(projectView, failures);
+  const context = { projectView, project: plan.project, deployedAt: deployed.since, failures, roots, results };
+
+  const changes = advanceOutages(before.outages, context);
+  const { outages, open } = changes;
+  const outageAlerts = routeOutages(changes, subscriptions, context);
+  const { warnings, alerts: warningAlerts } = advanceWarnings(before.warnings, subscriptions, { ...context, outages });
+  const { ownFaults, alerts: faultAlerts } = advanceOwnFaults(before.ownFaults, subscriptions, context);
+
+  const queues = new Map(before.queues.map((queue) => [queue.channel, queue]));
+  const storms: Storm[] = [];
+  for (const subscription of subscriptions) {
+    const { name, tracksIncidents } = subscription;
+    const alerts = [
+      ...(before.isCopy && tracksIncidents ? resolveForgotten(before, subscription, context) : []),
+      ...[outageAlerts, warningAlerts, faultAlerts].flatMap((each) => each.get(subscription) ?? []),
+    ].map((alert) => ({ ...alert, queuedAt: projectView.now }));
+    let queue = enqueue(queues.get(name) ?? emptyQueue(name), alerts, subscription);
+    if (tracksIncidents) {
+      const own = before.storms.filter(({ channel }) => channel === name);
+      const folded = foldStorms(queue, own, open, context);
+      queue = { ...queue, waiting: folded.waiting };
+      storms.push(...folded.storms);
+    }
+    queues.set(name, queue);
+  }
+  const busy = [...queues.values()].filter((queue) => !isIdle(queue));
+  const after = asStored({ outages, warnings, ownFaults, storms, queues: busy });
+  return isDeepStrictEqual(after, before) ? before : after;
+}
