@@ -27,9 +27,9 @@ test("synth says what is wrong with every script at once", async () => {
   );
   expect([code, stdout]).toEqual([2, expect.stringMatching(WAIT_ADVICE)]);
   expect(stderr.trim().split("\n").sort()).toEqual([
-    expect.stringMatching(/^c\/old\/canary.yml: runtime is "syn-nodejs-puppeteer-7.0"; AWS has retired it/),
+    expect.stringMatching(/^c\/old\/canary.yml: line 1: runtime is "syn-nodejs-puppeteer-7.0"; AWS has retired it/),
     expect.stringMatching(/^c\/old\/index.js: line 1: .*version 2 of the AWS SDK/),
-    expect.stringMatching(/^c\/py\/canary.yml: runtime is "syn-python-selenium-1.0"; AWS has retired it/),
+    expect.stringMatching(/^c\/py\/canary.yml: line 1: runtime is "syn-python-selenium-1.0"; AWS has retired it/),
     expect.stringMatching(/^c\/sdk\/index.js: line 1: .*version 2 of the AWS SDK/),
   ]);
 });

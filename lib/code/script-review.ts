@@ -1,9 +1,9 @@
 // Finds what would keep scripted canaries from deploying or running, for all of them at once.
 import { readFileSync } from "node:fs";
 import { sep } from "node:path";
-import { collecting, ConfigError, Place } from "../../model/config/diagnostics/problems";
+import { collecting, ConfigError } from "../../model/config/diagnostics/problems";
 import { labelOf } from "../../model/config/files/read-file";
-import type { ScriptedCanary } from "../../model/config/resolve/scripts";
+import { scriptPlace, type ScriptedCanary } from "../../model/config/resolve/scripts";
 import { scriptFiles, type ScriptPackage } from "./script-files";
 
 /** AWS lets these run on, and refuses them for a new canary. */
@@ -28,7 +28,7 @@ const reviews = new WeakMap<ScriptedCanary, Review>();
 function review(script: ScriptedCanary): Review {
   const known = reviews.get(script);
   if (known) return known;
-  const place = new Place([], labelOf(script.file));
+  const place = scriptPlace([], script.file);
   if (RETIRED_RUNTIME.test(script.runtime))
     place.refuse(
       ["runtime"],

@@ -63,7 +63,12 @@ function canaryTagAdvice({ source, tags, canary, runner, monitors, scriptedCanar
 
 /** For `perch check`, where a loopback address or a missing alert_email is nothing unusual. */
 export function checkAdvice(config: Config, checked: readonly Monitor[]): string[] {
-  return [...reachabilityAdvice(config, checked), ...mysqlAdvice(config, checked), ...mailFloodAdvice(config)];
+  return [
+    ...config.loadWarnings,
+    ...reachabilityAdvice(config, checked),
+    ...mysqlAdvice(config, checked),
+    ...mailFloodAdvice(config),
+  ];
 }
 
 export function deployAdvice(config: Config): string[] {

@@ -8,12 +8,15 @@ import type { ScriptedCanary } from "./resolve/scripts";
 /** An announcement with its groups resolved to monitor names. `monitors` is null when it names none. */
 export type ScopedAnnouncement = Omit<PublishedAnnouncement, "monitors" | "ended_at"> & { monitors: string[] | null };
 
-type Resolved = "variables" | "scripts" | "script_config_file" | "notifications" | "maintenance" | "announcements";
+type Resolved =
+  "templates" | "variables" | "scripts" | "script_config_file" | "notifications" | "maintenance" | "announcements";
 
-/** A valid config, with defaults filled in, other files read and groups turned into names. */
+/** A valid config, with defaults filled in, other files read, monitors written out and groups turned into names. */
 export interface Config extends Omit<Settings, Resolved> {
   /** The file name that error messages use for this config. */
   source: string;
+  /** What was dropped or left unused while the files were read. */
+  loadWarnings: string[];
   monitors: Monitor[];
   scriptedCanaries: ScriptedCanary[];
   notifications: Channel[];

@@ -3,11 +3,13 @@ import { readdirSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { isRecord } from "../util/collections";
 import type { Config } from "./config";
-import { ConfigError } from "./diagnostics/problems";
+import type { SourceFile } from "./diagnostics/lines";
+import { ConfigError, Place } from "./diagnostics/problems";
 import { isBlueprint } from "./files/blueprint";
-import { fail, labelOf, parseJson, readBytes, readText } from "./files/read-file";
+import { fail, labelOf, readBytes, readJsonFile, readText, type ParsedFile } from "./files/read-file";
 import { pointToImport } from "./files/single-canary";
-import { parseTfvars } from "./files/tfvars";
+import { parseTfvars, readTfvarsFile } from "./files/tfvars";
+import { isIncludable } from "./resolve/includes";
 import { validateConfig } from "./validate";
 
 export interface LoadedConfig {
@@ -36,8 +38,7 @@ export function hasConfig(file: string | undefined): boolean {
   return file !== undefined || findConfigFiles(process.cwd()).length > 0;
 }
 
-interface Values {
-  values: unknown;
+interface Values extends ParsedFile {
   asTerraformReads: unknown;
 }
 
@@ -49,7 +50,7 @@ async function readValues(path: string): Promise<Values> {
   const looksLikeJson = /^\s*[{[]/.test(text);
   if (looksLikeJson && path.endsWith(".tfvars"))
     fail(path, `it holds JSON, which Terraform reads only from a .json file. Rename it to ${basename(path)}.json.`);
-  const json = /\.json$/i.test(path) || looksLikeJson ? { values: parseJson(path, text) } : undefined;
+  const json = /\.json$/i.test(path) || looksLikeJson ? readJsonFile(path, text) : undefined;
   if (isRecord(json?.values) && "monitorList" in json.values)
     fail(path, `it is a backup of Uptime Kuma. To convert it, run: perch import ${labelOf(path)}`);
   if (!isUtf8(bytes) && !isBlueprint(json?.values))
@@ -57,8 +58,8 @@ async function readValues(path: string): Promise<Values> {
   if (json) return { ...json, asTerraformReads: json.values };
 
   // Terraform keeps the CRs of a heredoc. A request's body must not depend on the editor that saved the file.
-  const values = await parseTfvars(path, text.replaceAll("\r\n", "\n"));
-  return { values, asTerraformReads: /<<.*\r\n/.test(text) ? await parseTfvars(path, text) : values };
+  const parsed = await readTfvarsFile(path, text.replaceAll("\r\n", "\n"));
+  return { ...parsed, asTerraformReads: /<<.*\r\n/.test(text) ? await parseTfvars(path, text) : parsed.values };
 }
 
 /** Reads every file, so that the errors of all files are reported together. */
@@ -75,6 +76,14 @@ async function readAll(paths: readonly string[]): Promise<(Values & { path: stri
   }
   if (errors.length > 0) throw new ConfigError(errors.flatMap(({ problems }) => problems));
   return read;
+}
+
+/** Overriding a single value is what a later file is for. Replacing a list or a map loses entries that nobody chose to. */
+function replacementWarning(key: string, earlier: unknown, from: SourceFile, by: SourceFile): string[] {
+  if (typeof earlier !== "object" || Object.keys(earlier ?? {}).length === 0) return [];
+  const [before, after] = [from, by].map((file) => new Place([], file).heading([key]));
+  const fix = isIncludable(key) ? "To add to it, give this file another name and list it in include" : "Keep one";
+  return [`${after}: ${key} replaces the whole of ${key} in ${before}. ${fix}.`];
 }
 
 function environmentOf(file = "terraform"): string {
@@ -96,12 +105,13 @@ export async function loadConfig(file?: string, folder = process.cwd()): Promise
   const environment = environmentOf(file);
   const stateFile = join(baseDir, `terraform.${environment}.tfstate`);
   const merged = new Map<string, unknown>();
-  const files = new Map<string, string>();
+  const files = new Map<string, SourceFile>();
+  const loadWarnings: string[] = [];
   const terraformValues: Record<string, unknown>[] = [];
-  for (const { path, values, asTerraformReads } of await readAll(paths)) {
+  for (const { path, file: source, values, warnings = [], asTerraformReads } of await readAll(paths)) {
     if (file !== undefined && isBlueprint(values)) {
       return {
-        config: validateConfig({}, { source: labelOf(path), baseDir }, values),
+        config: validateConfig({}, { source: source.label, baseDir, blueprintFile: source }, values),
         baseDir,
         environment,
         stateFile,
@@ -110,13 +120,16 @@ export async function loadConfig(file?: string, folder = process.cwd()): Promise
     }
     if (!isRecord(values) || !isRecord(asTerraformReads)) fail(path, 'it must hold an object with a "monitors" list.');
     terraformValues.push(asTerraformReads);
+    for (const warning of warnings) loadWarnings.push(warning);
     for (const [key, value] of Object.entries(values)) {
+      const earlier = files.get(key);
+      if (earlier && key !== "//") loadWarnings.push(...replacementWarning(key, merged.get(key), earlier, source));
       merged.set(key, value);
-      files.set(key, labelOf(path));
+      files.set(key, source);
     }
   }
-  if (!["monitors", "blueprints", "scripts"].some((key) => merged.has(key))) pointToImport(baseDir);
-  const origin = { source: files.get("monitors") ?? labelOf(first), baseDir, files };
+  if (!["monitors", "include", "blueprints", "scripts"].some((key) => merged.has(key))) pointToImport(baseDir);
+  const origin = { source: files.get("monitors")?.label ?? labelOf(first), baseDir, files, paths, loadWarnings };
   return {
     config: validateConfig(Object.fromEntries(merged), origin),
     baseDir,

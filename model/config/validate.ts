@@ -1,17 +1,17 @@
 import { resolve } from "node:path";
-import type * as z from "zod";
 import { LIMITS } from "../limits";
 import { announcement } from "../schema/announcements";
 import { channel } from "../schema/channels";
-import type { Settings } from "../schema/config";
 import { maintenanceWindow } from "../schema/maintenance";
-import { isRecord, sum, type Path } from "../util/collections";
+import { isRecord, sum } from "../util/collections";
 import { codeOf } from "../util/errors";
 import type { Config } from "./config";
+import type { SourceFile } from "./diagnostics/lines";
 import { collecting, ConfigError, Place, tooManyMonitors } from "./diagnostics/problems";
 import { readBlueprint } from "./files/blueprint";
 import { nestsTooDeep, TOO_DEEP } from "./files/depth-limit";
-import { labelOf, parseJson, readText } from "./files/read-file";
+import { readJsonFile } from "./files/read-file";
+import { readIncludes } from "./resolve/includes";
 import { inherit } from "./resolve/inheritance";
 import { checkNames, checkOrder, parseMonitors, type MonitorSource } from "./resolve/monitor-list";
 import { checkPlacements } from "./resolve/placement-rules";
@@ -19,33 +19,33 @@ import { resolveAnnouncement, resolveChannels, resolveWindow } from "./resolve/s
 import { findScripts } from "./resolve/scripts";
 import { checkLogo, checkSettings } from "./resolve/setting-rules";
 import { itemsOf, parseItems, parseSettings, withKnownKeys } from "./resolve/settings";
-import { parseVariables, type Variables } from "./resolve/variables";
+import { Templates } from "./resolve/templates";
+import { parseVariables } from "./resolve/variables";
+import { withVariablesFiles } from "./resolve/variables-file";
+import { writeOut } from "./resolve/write-out";
 
 export interface Origin {
   /** The file name that error messages use. */
   source: string;
   /** Where its relative paths start. */
   baseDir: string;
-  /** The file that gave each key, when there are several. */
-  files?: ReadonlyMap<string, string>;
+  /** The file that gave each key. */
+  files?: ReadonlyMap<string, SourceFile>;
+  /** The file of a blueprint that was given in place of a config. */
+  blueprintFile?: SourceFile;
+  /** The files that were read, and what was dropped from them. */
+  paths?: readonly string[];
+  loadWarnings?: readonly string[];
 }
 
-function listedMonitors(place: Place, value: unknown, variablesPlace: Place, variables: Variables): MonitorSource {
-  const entries = itemsOf(place, "monitors", value).map(([index, item]) => ({
-    place: place.entry(`monitors[${index}]`, isRecord(item) ? item.name : undefined),
-    value: item,
-  }));
-  return { place: variablesPlace, entries, variables, inOrder: false };
-}
-
-/** Reports a file system error, such as a path that is too long, as a problem in the config. */
-function searchScripts(place: Place, settings: Settings, baseDir: string): ReturnType<typeof findScripts> {
+/** Reports a file system error, such as a path that is too long, as a problem with the key. */
+function searching<T>(place: Place, key: string, search: () => T): T | undefined {
   try {
-    return findScripts(place, settings, baseDir);
+    return search();
   } catch (error) {
     if (!codeOf(error)) throw error;
-    place.report(`a path cannot be searched (${codeOf(error)}). Check each one.`, ["scripts"]);
-    return [];
+    place.report(`a path cannot be searched (${codeOf(error)}). Check each one.`, [key]);
+    return undefined;
   }
 }
 
@@ -58,25 +58,38 @@ export function validateConfig(given: unknown, origin: Origin, blueprint?: unkno
     given,
     (key) => new Place(problems, origin.files?.get(key) ?? origin.source),
   );
-  const items = <T>(key: string, schema: z.ZodType<T>): [Path, T][] =>
-    parseItems(placeOf(key), key, schema, values[key]);
-
   const { settings, invalidKeys } = parseSettings(values, placeOf);
-  const { variables: _, scripts, script_config_file, ...plainSettings } = settings;
-  const windows = items("maintenance", maintenanceWindow);
-  checkSettings(placeOf, { ...settings, maintenance: windows.map(([, window]) => window) }, invalidKeys);
+  const { templates: _, variables: __, scripts, script_config_file, ...plainSettings } = settings;
 
-  const variables = parseVariables(placeOf("variables"), values.variables);
-  const sources = [listedMonitors(placeOf("monitors"), values.monitors, placeOf("variables"), variables)];
-  if (blueprint !== undefined) sources.push(readBlueprint(problems, origin.source, blueprint));
-  const blueprints = settings.blueprints.map((file) => resolve(origin.baseDir, file));
-  const fromFiles = blueprints.map((path) =>
-    collecting(problems, () => readBlueprint(problems, labelOf(path), parseJson(path, readText(path)))),
+  const problemsBeforeIncludes = problems.length;
+  const included = searching(placeOf("include"), "include", () =>
+    readIncludes(placeOf("include"), settings.include, origin.baseDir, origin.paths ?? []),
   );
+  const allIncluded = problems.length === problemsBeforeIncludes && !invalidKeys.has("include");
+  const parts = [{ values, placeOf }, ...(included?.parts ?? [])];
+  const windows = parseItems(parts, "maintenance", maintenanceWindow);
+  checkSettings(placeOf, { ...settings, maintenance: windows.map(({ value }) => value) }, invalidKeys);
+
+  const ownVariables = parseVariables(placeOf("variables"), values.variables);
+  const { variables, warnings: variableWarnings } = withVariablesFiles(
+    placeOf("variables_file"),
+    settings.variables_file,
+    origin.baseDir,
+    invalidKeys.has("variables_file") ? undefined : ownVariables,
+  );
+  const templates = new Templates(parts, allIncluded);
+  const list = writeOut(itemsOf(parts, "monitors"), templates, variables);
+  const sources: MonitorSource[] = [{ place: placeOf("variables"), entries: list.entries, variables, inOrder: false }];
+  if (blueprint !== undefined)
+    sources.push(
+      readBlueprint(problems, { file: origin.blueprintFile ?? { label: origin.source }, values: blueprint }),
+    );
+  const blueprints = settings.blueprints.map((file) => resolve(origin.baseDir, file));
+  const fromFiles = blueprints.map((path) => collecting(problems, () => readBlueprint(problems, readJsonFile(path))));
   sources.push(...fromFiles.filter((source) => source !== undefined));
   const count = sum(sources.map((source) => source.entries.length));
   if (count > LIMITS.monitors) throw tooManyMonitors(origin.source, count);
-  const listIsValid = Array.isArray(values.monitors ?? []);
+  const listIsValid = allIncluded && list.complete && parts.every((part) => Array.isArray(part.values.monitors ?? []));
   const fileKeysAreValid = !invalidKeys.has("blueprints") && !invalidKeys.has("scripts");
   const hasFiles = blueprint !== undefined || blueprints.length + scripts.length > 0 || !fileKeysAreValid;
   if (count === 0 && listIsValid && !hasFiles) {
@@ -84,9 +97,10 @@ export function validateConfig(given: unknown, origin: Origin, blueprint?: unkno
     placeOf("monitors").refuse(["monitors"], values.monitors ?? undefined, rule);
   }
 
-  const entries = sources.flatMap(parseMonitors);
+  const entries = sources.flatMap((source) => parseMonitors(source, settings.alarm));
   const problemsBeforeScripts = problems.length;
-  const foundScripts = searchScripts(placeOf("scripts"), settings, origin.baseDir);
+  const foundScripts =
+    searching(placeOf("scripts"), "scripts", () => findScripts(placeOf("scripts"), settings, origin.baseDir)) ?? [];
   // An earlier error may have hidden a monitor, and references to it must not then be reported as unknown.
   const allNamesKnown =
     problems.length === problemsBeforeScripts &&
@@ -114,6 +128,15 @@ export function validateConfig(given: unknown, origin: Origin, blueprint?: unkno
   const config: Config = {
     ...plainSettings,
     source: origin.source,
+    loadWarnings: [
+      ...(origin.loadWarnings ?? []),
+      ...(included?.warnings ?? []),
+      ...variableWarnings,
+      ...list.warnings,
+      ...templates.unusedWarnings(),
+    ],
+    include: included?.paths ?? [],
+    variables_file: settings.variables_file.map((file) => resolve(origin.baseDir, file)),
     blueprints,
     status_page: { ...settings.status_page, logo: logoFile },
     monitors: inherit(
@@ -121,10 +144,10 @@ export function validateConfig(given: unknown, origin: Origin, blueprint?: unkno
       settings,
     ),
     scriptedCanaries,
-    notifications: resolveChannels(placeOf("notifications"), items("notifications", channel), members),
-    maintenance: windows.map(([path, window]) => resolveWindow(placeOf("maintenance"), path, window, zone, listed)),
-    announcements: items("announcements", announcement).map(([path, item]) =>
-      resolveAnnouncement(placeOf("announcements"), path, item, zone, members),
+    notifications: resolveChannels(parseItems(parts, "notifications", channel), members),
+    maintenance: windows.map(({ place, path, value }) => resolveWindow(place, path, value, zone, listed)),
+    announcements: parseItems(parts, "announcements", announcement).map(({ place, path, value }) =>
+      resolveAnnouncement(place, path, value, zone, members),
     ),
   };
   if (problems.length > 0) throw new ConfigError(problems);

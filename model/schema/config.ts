@@ -7,9 +7,9 @@ import { certificateWarningDays } from "./check-types/common";
 import { alarmAfterFailures, confirmAfterSeconds } from "./check-types/schedule";
 import { agentName, deployableRegion, integer, label, matching, oneOrMany, region, variableName } from "./fields";
 import { maintenanceWindow } from "./maintenance";
-import { monitor } from "./monitors";
 import { providerVersion } from "./provider-version";
 import { statusPage } from "./status-page";
+import { template, writtenMonitor } from "./templates";
 
 export const DEFAULT_REGION = "us-east-1";
 
@@ -25,15 +25,19 @@ export const configSchema = z.strictObject({
   ).default([]),
   canary_interval_minutes: integer(1, 60, "Synthetics").default(30),
 
-  monitors: z
-    .array(monitor)
-    .optional()
-    .describe("What to check. Required, unless blueprints or scripts give something."),
+  monitors: z.array(writtenMonitor).optional().describe("What to check. Required, unless other files give something."),
+  templates: z.record(z.string(), template).default({}).describe("Sets of keys, by name, for monitors to `use`."),
+  include: oneOrMany(label(1000)).default([]).describe("Files and globs that add monitors, channels and maintenance."),
+  variables_file: oneOrMany(label(1000)).default([]).describe("Variables, as `terraform output -json` prints them."),
   variables: z.record(variableName, z.string()).default({}).describe("Values for ${name} in monitors."),
   blueprints: oneOrMany(label(1000)).default([]).describe("Multi-checks blueprint files, whose steps become monitors."),
   scripts: oneOrMany(label(1000)).default([]).describe("Files, folders and globs that hold scripted canaries."),
   script_config_file: label(200).default("canary.yml").describe("The name or pattern to look for in a scripts folder."),
 
+  alarm: z
+    .boolean()
+    .default(true)
+    .describe("`false` gives a monitor no alarm or step metric unless it asks. It is still mailed about."),
   confirm_after_seconds: confirmAfterSeconds,
   alarm_after_failures: alarmAfterFailures,
   alarm_missing_data: z.enum(["ignore", "breaching"]).default("ignore"),

@@ -150,8 +150,8 @@ describe("a blueprint is spoken of in its own spelling", () => {
   test("a fault in the global settings hides none in the steps", async () => {
     const blueprint = { globalSettings: { stepTimeout: "soon" }, ...steps(step({ waitTime: 61 })) };
     expect(await refusalOf({ "b.json": blueprint }, "b.json")).toEqual([
-      'b.json: globalSettings.stepTimeout is "soon"; use a whole number from 100 to 300000.',
-      'b.json: step 1 "a": waitTime is 61; use a whole number from 0 to 60.',
+      'b.json: line 3: globalSettings.stepTimeout is "soon"; use a whole number from 100 to 300000.',
+      'b.json: line 10: step 1 "a": waitTime is 61; use a whole number from 0 to 60.',
     ]);
   });
 });
@@ -165,9 +165,9 @@ test("the command line prints every problem and nothing else, and exits with 2",
     code: 2,
     stdout: "",
     stderr: [
-      "more.auto.tfvars: canary_interval_minutes is 90; Synthetics allows 1 to 60.",
-      'terraform.tfvars: monitors[0] "a": url is "a.test"; it needs a scheme, as in "https://a.test".',
-      'terraform.tfvars: monitors[1] "b": url: Terraform takes base for a variable, which a tfvars file cannot use. ' +
+      "more.auto.tfvars: line 1: canary_interval_minutes is 90; Synthetics allows 1 to 60.",
+      'terraform.tfvars: line 1: monitors[0] "a": url is "a.test"; it needs a scheme, as in "https://a.test".',
+      'terraform.tfvars: line 1: monitors[1] "b": url: Terraform takes base for a variable, which a tfvars file cannot use. ' +
         "Put text in quotes, and write $${base} for a variable of Perch's.\n",
     ].join("\n"),
   });

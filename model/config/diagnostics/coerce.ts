@@ -64,7 +64,7 @@ function coerceObject(
     const hint = /interval/i.test(key)
       ? `${advice} A monitor without an interval of its own runs every canary_interval_minutes.`
       : advice;
-    place.report(`unknown key ${quote(typed)}. ${hint}`, path);
+    place.reportKey(`unknown key ${quote(typed)}. ${hint}`, [...path, key]);
     // Treat it as the suggested key, so that this key is not also reported as missing.
     const meant = guess && known.get(guess);
     if (meant && !isGiven(value[meant])) {

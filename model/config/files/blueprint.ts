@@ -8,6 +8,7 @@ import { Place } from "../diagnostics/problems";
 import { unreadable } from "../diagnostics/unreadable";
 import type { MonitorSource } from "../resolve/monitor-list";
 import { parseVariables } from "../resolve/variables";
+import type { ParsedFile } from "./read-file";
 
 const RENAMED = new Map([
   ["stepName", "name"],
@@ -66,7 +67,7 @@ function typeOf(place: Place, checkerType: unknown): string | symbol {
   return type === "HTTP" ? "website" : (type?.toLowerCase() ?? unreadable());
 }
 
-export function readBlueprint(problems: string[], file: string, value: unknown): MonitorSource {
+export function readBlueprint(problems: string[], { file, values: value }: ParsedFile): MonitorSource {
   const whole = new Place(problems, file);
   const { $schema, ...content } = isRecord(value) ? value : { $schema: undefined };
   const parts = parseAt(whole, partsSchema, isRecord(value) ? content : value);
@@ -74,11 +75,15 @@ export function readBlueprint(problems: string[], file: string, value: unknown):
   const variables = parseVariables(whole, parts?.variables);
   const steps = parts && parseWithDraft(whole, stepsSchema, parts.steps, ["steps"]).draft;
 
-  const spelt = new Place(problems, file, "", spellInBlueprint);
+  const spelt = whole.with({ spell: spellInBlueprint });
   // Keys that are whole numbers come out of an object in numeric order.
   const entries = Object.entries(isRecord(steps) ? steps : {}).map(([number, step]) => {
     const monitor = toMonitorKeys(step);
-    const place = spelt.entry(`step ${truncate(number, 20)}`, isRecord(monitor) ? monitor.name : undefined);
+    const place = spelt.entry(
+      ["steps", number],
+      isRecord(monitor) ? monitor.name : undefined,
+      `step ${truncate(number, 20)}`,
+    );
     if (!isRecord(monitor)) return { place, value: monitor };
     if (monitor.type !== undefined && monitor.type !== null) monitor.type = typeOf(place, monitor.type);
     monitor.timeout_ms ??= globals?.stepTimeout ?? DEFAULT_TIMEOUT_MS;

@@ -1,10 +1,11 @@
-// A quick scan of a tfvars file's brackets. The real parser is slow, so size limits are checked here first.
+// Quick scans of a tfvars file. The real parser is slow, so size limits are checked here first, and it gives no lines.
+import { addChild, type Lines } from "../diagnostics/lines";
 
 // Each pattern also matches when unterminated, which keeps the scan linear on a broken file.
 const STRING = /"[^"\\\n]*(?:\\.[^"\\\n]*)*"?/;
 const COMMENT = /(?:#|\/\/)[^\n]*|\/\*[^]*?(?:\*\/|$)/;
 const HEREDOC = /<<-?(?<marker>[\w-]+)\r?(?=\n)[^]*?(?:\n[ \t]*\k<marker>[ \t\r]*(?=\n)|$)/;
-const TOKEN = new RegExp(`${STRING.source}|${COMMENT.source}|${HEREDOC.source}|[\\w-]+|[()[\\]{}=]`, "g");
+const TOKEN = new RegExp(`${STRING.source}|${COMMENT.source}|${HEREDOC.source}|[\\p{L}\\w-]+|[()[\\]{}=,\\n]`, "gu");
 
 export interface Outline {
   depth: number;
@@ -30,4 +31,46 @@ export function outlineOf(text: string): Outline {
     } else if (")]}".includes(token)) level = Math.max(0, level - 1);
   }
   return outline;
+}
+
+export interface RepeatedKey {
+  key: string;
+  line: number;
+  earlierLine: number | undefined;
+}
+
+interface OpenBracket {
+  bracket: string;
+  lines: Lines;
+  /** The key or the item that is being read. Undefined between two. */
+  entry?: Lines;
+}
+
+/** The line of every key and item in a file whose syntax is valid, and the keys that an object has twice. */
+export function hclLines(text: string): { lines: Lines; repeatedKeys: RepeatedKey[] } {
+  const root: OpenBracket = { bracket: "{", lines: {} };
+  const open: OpenBracket[] = [];
+  const repeatedKeys: RepeatedKey[] = [];
+  let line = 1;
+
+  const startEntry = ({ bracket, lines }: OpenBracket, token: string): Lines => {
+    if (bracket === "(") return lines;
+    if (bracket === "[") return addChild(lines, lines.children?.size ?? 0, { line });
+    const key = token.replace(/^"|"$/g, "");
+    const earlier = lines.children?.get(key);
+    if (earlier && token !== "(") repeatedKeys.push({ key, line, earlierLine: earlier.line });
+    return addChild(lines, key, { line });
+  };
+
+  for (const { 0: token } of text.matchAll(TOKEN)) {
+    const inside = open.at(-1) ?? root;
+    if (token === "," || (token === "\n" && inside.bracket === "{")) inside.entry = undefined;
+    else if (")]}".includes(token)) open.pop();
+    else if (!/^[#/\n]/.test(token)) {
+      inside.entry ??= startEntry(inside, token);
+      if ("([{".includes(token)) open.push({ bracket: token, lines: inside.entry });
+    }
+    if (token.includes("\n")) line += token.split("\n").length - 1;
+  }
+  return { lines: root.lines, repeatedKeys };
 }

@@ -2,6 +2,7 @@ import { printParseErrorCode, visit } from "jsonc-parser";
 import { nestingOf } from "../../json/nesting";
 import { LIMITS } from "../../limits";
 import { sum } from "../../util/collections";
+import { addChild, type Lines } from "../diagnostics/lines";
 import { quote } from "../diagnostics/problems";
 import { TOO_DEEP } from "./depth-limit";
 
@@ -60,4 +61,28 @@ export function parseStrictJson(text: string, fail: (problem: string) => never):
   }
   findError(text, fail);
   return JSON.parse(text);
+}
+
+/** The line of every key and item in valid JSON. */
+export function jsonLines(text: string): Lines {
+  const open: { lines: Lines; key?: Lines }[] = [];
+  const root: Lines = {};
+  const startValue = (line: number): Lines => {
+    const inside = open.at(-1);
+    if (!inside) return root;
+    return inside.key ?? addChild(inside.lines, inside.lines.children?.size ?? 0, { line: line + 1 });
+  };
+  const begin = (_offset: number, _length: number, line: number): void => void open.push({ lines: startValue(line) });
+  visit(text, {
+    onObjectBegin: begin,
+    onArrayBegin: begin,
+    onObjectEnd: () => void open.pop(),
+    onArrayEnd: () => void open.pop(),
+    onLiteralValue: (_value, _offset, _length, line) => void startValue(line),
+    onObjectProperty(key, _offset, _length, line) {
+      const inside = open.at(-1);
+      if (inside) inside.key = addChild(inside.lines, key, { line: line + 1 });
+    },
+  });
+  return root;
 }

@@ -4,8 +4,9 @@ import { isAbsolute, relative } from "node:path";
 import { decode } from "whatwg-encoding";
 import { LIMITS, mebibytes } from "../../limits";
 import { codeOf } from "../../util/errors";
+import { sourceFile, type SourceFile } from "../diagnostics/lines";
 import { ConfigError } from "../diagnostics/problems";
-import { parseStrictJson } from "./json-syntax";
+import { jsonLines, parseStrictJson } from "./json-syntax";
 
 /** A path for messages: relative to the working directory when it lies inside it. */
 export function labelOf(path: string): string {
@@ -45,4 +46,15 @@ export function readText(path: string, bytes = readBytes(path)): string {
 
 export function parseJson(path: string, text: string): unknown {
   return parseStrictJson(text, (problem) => fail(path, problem));
+}
+
+/** What a file holds, and where. */
+export interface ParsedFile<Values = unknown> {
+  file: SourceFile;
+  values: Values;
+  warnings?: string[];
+}
+
+export function readJsonFile(path: string, text = readText(path)): ParsedFile {
+  return { file: sourceFile(labelOf(path), () => jsonLines(text)), values: parseJson(path, text) };
 }

@@ -7,6 +7,7 @@ import { entryOf, groupBy, isRecord, unique, type Path } from "../../util/collec
 import { truncate } from "../../util/text";
 import { parseWithDraft } from "../diagnostics/parse";
 import { quote, type Place } from "../diagnostics/problems";
+import { isEachReference } from "./for-each";
 import { variableExpander, type Variables } from "./variables";
 
 /** The monitors of one file, which share their variables. */
@@ -67,6 +68,8 @@ function linkVariables(entry: Entry, providers: Map<string, Entry[]>, source: Mo
       const report = (message: string): void => place.report(`\${${truncate(reference, 100)}} ${message}`, path);
       if (/^\s*AWS_/i.test(reference) && reference.includes(":")) {
         report("is not a secret reference. Write ${AWS_SECRET:name}, ${AWS_SECRET:name:key} or ${AWS_SSM:name}.");
+      } else if (candidates.length === 0 && isEachReference(reference)) {
+        report("has a value only in a monitor that has for_each.");
       } else if (candidates.length === 0) {
         const where = source.inOrder ? "an earlier step's extractor" : "an extractor";
         const hint = place.suggest(reference, () => [...(source.variables?.keys() ?? []), ...providers.keys()]);
@@ -86,9 +89,11 @@ function linkVariables(entry: Entry, providers: Map<string, Entry[]>, source: Mo
   });
 }
 
-export function parseMonitors(source: MonitorSource): Entry[] {
+/** `alarm` is the stack's, for monitors that do not say. */
+export function parseMonitors(source: MonitorSource, alarm: boolean): Entry[] {
   const expand = variableExpander(source.place, source.variables);
   const entries = source.entries.map(({ place, value }) => parseEntry(place, value, expand));
+  for (const { monitor, draft } of entries) if (monitor && draft.alarm === undefined) monitor.alarm = alarm;
   const providers = new Map<string, Entry[]>();
   const provide = (entry: Entry): void => {
     for (const name of entry.extracts) {
@@ -123,7 +128,7 @@ export function checkNames(all: readonly Named[]): void {
     if (name.toLowerCase() === HEARTBEAT_STEP)
       place.refuse([key], name, "Perch keeps that name for its heartbeat. Choose another");
     else if (owner)
-      place.refuse([key], name, `that is a duplicate of the name in ${owner.toString()}. Give each its own name`);
+      place.refuse([key], name, `that is a duplicate of the name in ${owner.heading()}. Give each its own name`);
     else owners.set(name.toLowerCase(), place);
   };
   for (const { place, name } of all) if (name) claim(place, "name", name);

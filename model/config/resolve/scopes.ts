@@ -11,6 +11,7 @@ import { shortHash } from "../../util/short-hash";
 import { DAY, formatDuration, iso, MINUTE } from "../../util/time";
 import type { ScopedAnnouncement } from "../config";
 import { quote, type Place } from "../diagnostics/problems";
+import type { Item } from "./settings";
 
 export interface Members {
   list: readonly { name: string; group?: string; labels?: string[] }[];
@@ -115,12 +116,11 @@ export function resolveAnnouncement(
 }
 
 export function resolveChannels(
-  place: Place,
-  channels: readonly [Path, Settings["notifications"][number]][],
+  channels: readonly Item<Settings["notifications"][number]>[],
   members: Members,
 ): Channel[] {
   const names = new Set([EMAIL_CHANNEL]);
-  return channels.map(([path, { groups, labels, ...channel }]) => {
+  return channels.map(({ place, path, value: { groups, labels, ...channel } }) => {
     const name = channel.name ?? channel.type;
     if (names.has(name))
       place.refuse([...path, "name"], channel.name, `another channel is called "${name}". Give each its own name`);

@@ -9,7 +9,7 @@ import { glob } from "../../util/glob";
 import { parseAt } from "../diagnostics/parse";
 import { collecting, Place } from "../diagnostics/problems";
 import { labelOf, readText } from "../files/read-file";
-import { parseYaml } from "../files/yaml";
+import { parseYaml, yamlFile } from "../files/yaml";
 
 const CODE_EXTENSIONS = [".ts", ".mts", ".cts", ".js", ".mjs", ".cjs", ".py"];
 const DEFAULT_PYTHON_RUNTIME = "syn-python-selenium-14.0";
@@ -81,8 +81,15 @@ function interpolate(place: Place, value: unknown, path: Path = []): unknown {
   );
 }
 
+const readCanaryText = (path: string): string => readText(path).replace(/\$\{(\w+)\}/g, `$$${OPEN}$1${CLOSE}`);
+
+/** Where problems with a script are reported: in its canary.yml, or in the script itself when it has none. */
+export function scriptPlace(problems: string[], path: string): Place {
+  return new Place(problems, isCode(path) ? labelOf(path) : yamlFile(path, () => readCanaryText(path)));
+}
+
 function readCanaryFile(place: Place, path: string): ScriptedCanaryFile | undefined {
-  const text = readText(path).replace(/\$\{(\w+)\}/g, `$$${OPEN}$1${CLOSE}`);
+  const text = readCanaryText(path);
   const before = place.problems.length;
   const written = interpolate(place, parseYaml(path, text, { asTyped: true }) ?? {});
   // After an unset variable, schema errors would only repeat that problem.
@@ -198,7 +205,7 @@ export function findScripts(
     return files;
   });
   return unique(paths).flatMap((path) => {
-    const own = new Place(place.problems, labelOf(path));
+    const own = scriptPlace(place.problems, path);
     const script = collecting(place.problems, () => readScript(own, path, settings, baseDir));
     return script ? { place: own, script } : [];
   });

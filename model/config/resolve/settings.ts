@@ -6,10 +6,10 @@ import { parseAt } from "../diagnostics/parse";
 import { quote, type Place } from "../diagnostics/problems";
 import { closest } from "../diagnostics/suggestions";
 
-type PlaceOf = (key: string) => Place;
+export type PlaceOf = (key: string) => Place;
 
 // Editors read "$schema", and Terraform takes "//" for a comment.
-const IGNORED_KEYS = ["$schema", "//"];
+export const IGNORED_KEYS = ["$schema", "//"];
 
 /** Reports each unknown key, and reads it as the closest known key. Errors in its value are not reported. */
 export function withKnownKeys(
@@ -21,7 +21,7 @@ export function withKnownKeys(
   for (const key of Object.keys(given).filter((typed) => ![...CONFIG_KEYS, ...IGNORED_KEYS].includes(typed))) {
     const meant = closest(key, CONFIG_KEYS);
     const hint = meant ? `Did you mean "${meant}"?` : "See docs/configuration.md for the keys.";
-    placeOfGiven(key).report(`unknown key ${quote(key)}. ${hint}`);
+    placeOfGiven(key).reportKey(`unknown key ${quote(key)}. ${hint}`, [key]);
     if (meant && values[meant] === undefined) {
       values[meant] = given[key];
       guessed.add(meant);
@@ -30,12 +30,12 @@ export function withKnownKeys(
   return { values, placeOf: (key) => (guessed.has(key) ? placeOfGiven(key).muted() : placeOfGiven(key)) };
 }
 
-/** An invalid value is replaced by its default. Lists and `variables` are left empty, and parsed item by item later. */
+/** An invalid value is replaced by its default. Lists, `templates` and `variables` are left empty, and parsed item by item later. */
 export function parseSettings(
   values: Record<string, unknown>,
   placeOf: PlaceOf,
 ): { settings: Settings; invalidKeys: Set<string> } {
-  const { monitors, variables, notifications, maintenance, announcements, ...shape } = configSchema.shape;
+  const { monitors, templates, variables, notifications, maintenance, announcements, ...shape } = configSchema.shape;
   const invalidKeys = new Set<string>();
   const entries = Object.entries<z.ZodType>(shape).map(([key, schema]) => {
     const given = values[key] ?? undefined;
@@ -43,21 +43,39 @@ export function parseSettings(
     if (given !== undefined && parsed === undefined) invalidKeys.add(key);
     return [key, parsed ?? schema.parse(undefined)];
   });
-  const parsedLater = { variables: {}, notifications: [], maintenance: [], announcements: [] };
+  const parsedLater = { templates: {}, variables: {}, notifications: [], maintenance: [], announcements: [] };
   return { settings: { ...parsedLater, ...Object.fromEntries(entries) } as Settings, invalidKeys };
 }
 
-/** The items of a top-level list, each with its index in the file. */
-export function itemsOf(place: Place, key: string, value: unknown): [number, unknown][] {
-  if (Array.isArray(value)) return [...value.entries()].filter(([, item]) => item !== null && item !== undefined);
-  parseAt(place, z.array(z.unknown()).optional(), value ?? undefined, [key]);
-  return [];
+/** A file's top-level keys. */
+export interface Part {
+  values: Record<string, unknown>;
+  placeOf: PlaceOf;
 }
 
-/** The valid items of a top-level list, each with its path. */
-export function parseItems<T>(place: Place, key: string, schema: z.ZodType<T>, value: unknown): [Path, T][] {
-  return itemsOf(place, key, value).flatMap(([index, item]): [Path, T][] => {
-    const parsed = parseAt(place, schema, item, [key, index]);
-    return parsed === undefined ? [] : [[[key, index], parsed]];
+/** An entry of a top-level list, with its file and its path there. */
+export interface Item<T = unknown> {
+  place: Place;
+  path: Path;
+  value: T;
+}
+
+/** The entries that all the files give for a top-level list. */
+export function itemsOf(parts: readonly Part[], key: string): Item[] {
+  return parts.flatMap(({ values, placeOf }) => {
+    const [place, list] = [placeOf(key), values[key] ?? []];
+    if (!Array.isArray(list)) parseAt(place, z.array(z.unknown()), list, [key]);
+    const items = Array.isArray(list)
+      ? list.map((value: unknown, index) => ({ place, path: [key, index], value }))
+      : [];
+    return items.filter(({ value }) => value !== null && value !== undefined);
+  });
+}
+
+/** Like `itemsOf`, but only the valid ones. */
+export function parseItems<T>(parts: readonly Part[], key: string, schema: z.ZodType<T>): Item<T>[] {
+  return itemsOf(parts, key).flatMap(({ place, path, value }) => {
+    const parsed = parseAt(place, schema, value, path);
+    return parsed === undefined ? [] : { place, path, value: parsed };
   });
 }
