@@ -1,4 +1,4 @@
-import { readdirSync, symlinkSync } from "node:fs";
+import { readdirSync, symlinkSync, utimesSync } from "node:fs";
 import { get } from "node:http";
 import { join } from "node:path";
 import { CONTENT_SECURITY_POLICY } from "../../model/formats/site";
@@ -126,6 +126,9 @@ test("killed between any two writes, it leaves whole files, and counts every sto
       env: { N: String(writes), NODE_OPTIONS: "--require ./kill.js" },
     });
     expect(code).toBe(null);
+    // As if the killed process's lock had had the time to go stale.
+    const scratch = join(cwd, ".perch/dev/scratch");
+    for (const name of readdirSync(scratch)) utimesSync(join(scratch, name), 0, 0);
     for (const [path, text] of Object.entries(readTree(join(cwd, ".perch/dev/site"))))
       if (path.endsWith(".json")) JSON.parse(text);
   }

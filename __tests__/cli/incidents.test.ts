@@ -5,6 +5,7 @@ import { gunzipSync } from "node:zlib";
 import { runKey } from "../../model/formats/run-record";
 import { dev } from "../support/dev";
 import { tempFolder } from "../support/files";
+import { perchInProcess } from "../support/in-process";
 import { eventually, perch } from "../support/processes";
 import { httpServer } from "../support/servers";
 import { DAY, HOUR, runsFrom } from "../support/status";
@@ -21,7 +22,7 @@ async function stack(values = {}, words = [], files = {}) {
   const cwd = tempFolder({ "terraform.tfvars.json": { monitors, ...values }, ...files });
   const running = await dev(cwd, words);
   await eventually(async () => (await running.states()).api === "operational");
-  const command = (...given) => perch([...given, "--data", ".perch/dev"], { cwd });
+  const command = (...given) => perchInProcess([...given, "--data", ".perch/dev"], { cwd });
   const json = async (...given) => JSON.parse((await command(...given, "--json")).stdout);
   return { ...running, cwd, failing, command, json };
 }
@@ -70,8 +71,8 @@ describe("perch incident, between two runs", () => {
     const notes = ["a", "b", "c", "d", "e"];
     await Promise.all(
       notes.flatMap((note) => [
-        idle.command("incident", "update", id, "--message", note),
-        idle.command("incident", "open", note),
+        perch(["incident", "update", id, "--message", note, "--data", ".perch/dev"], { cwd: idle.cwd }),
+        perch(["incident", "open", note, "--data", ".perch/dev"], { cwd: idle.cwd }),
       ]),
     );
     const { incidents } = await idle.json("incident", "list");

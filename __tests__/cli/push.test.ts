@@ -4,6 +4,7 @@ import { JOBS } from "../../model/push/jobs";
 import { pingsOf } from "../../model/push/pings";
 import { dev } from "../support/dev";
 import { readJson, readTree, tempFolder, writeTree } from "../support/files";
+import { perchInProcess } from "../support/in-process";
 import { job } from "../support/jobs";
 import { eventually, perch, run } from "../support/processes";
 import { httpServer } from "../support/servers";
@@ -15,7 +16,8 @@ const NO_PROXY = { NO_PROXY: "*", no_proxy: "*" };
 const SECRETS = { PERCH_SECRET_OWN: "token-from-kuma" };
 
 let cwd, running, monitors;
-const command = (...words) => perch([...words, "--data", join(cwd, ".perch/dev")], { cwd: tempFolder(), env: SECRETS });
+const command = (...words) =>
+  perchInProcess([...words, "--data", join(cwd, ".perch/dev")], { cwd: tempFolder(), env: SECRETS });
 const json = async (...words) => JSON.parse((await command(...words, "--json")).stdout);
 const becomes = (name, state) => eventually(async () => (await running.states())[name] === state);
 

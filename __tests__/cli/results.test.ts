@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { website } from "../support/config";
 import { tempFolder } from "../support/files";
+import { perchInProcess } from "../support/in-process";
 import { awsError, canaryRun, operatedAccount } from "../support/operated-account";
 import { PERCH, perch, run } from "../support/processes";
 import { freePort } from "../support/servers";
@@ -25,7 +26,8 @@ beforeEach(async () => {
 const project = (values = {}, files = {}) =>
   tempFolder({ "terraform.tfvars.json": { monitors: [website("home")], ...values }, ...files });
 const results = (words, cwd = project(), env = {}) =>
-  perch(["results", ...words], { cwd, env: { ...account.env, ...env } });
+  // The SDK keeps the profiles that it has read for as long as the process lives.
+  (env.AWS_CONFIG_FILE ? perch : perchInProcess)(["results", ...words], { cwd, env: { ...account.env, ...env } });
 
 test("--last prints one row, with nothing from the reason that a terminal would act on", async () => {
   expect(await results(["--last"])).toEqual({
@@ -117,7 +119,8 @@ describe("one helpful line", () => {
 
   test("when AWS cannot be reached", async () => {
     const env = { AWS_ENDPOINT_URL_SYNTHETICS: `http://127.0.0.1:${await freePort()}` };
-    expectLine(await results([], project(), env), "could not be reached for synthetics:GetCanaryRuns (ECONNREFUSED)");
+    const outcome = await perch(["results"], { cwd: project(), env: { ...account.env, ...env } });
+    expectLine(outcome, "could not be reached for synthetics:GetCanaryRuns (ECONNREFUSED)");
   });
 });
 

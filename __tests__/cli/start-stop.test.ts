@@ -1,7 +1,12 @@
 import { website } from "../support/config";
 import { tempFolder } from "../support/files";
+import { perchInProcess } from "../support/in-process";
 import { alarmOn, awsError, heartbeatOf, operatedAccount } from "../support/operated-account";
-import { perch } from "../support/processes";
+
+jest.mock("node:timers/promises", () => ({
+  ...jest.requireActual("node:timers/promises"),
+  setTimeout: async () => {},
+}));
 
 const SCRIPTS = {
   "canaries/login/canary.yml": "schedule: { expression: rate(5 minutes) }",
@@ -20,7 +25,7 @@ async function deployed(values = {}, canaries = { "us-east-1/perch": "RUNNING" }
     account.calls
       .filter(({ action }) => !/^(Get|Describe)/.test(action))
       .map(({ action, region, name, input }) => `${region} ${action} ${input.AlarmNames ?? name}`);
-  return { account, changes, perch: (...words) => perch(words, { cwd, env: account.env }) };
+  return { account, changes, perch: (...words) => perchInProcess(words, { cwd, env: account.env }) };
 }
 
 test("stop silences the heartbeat first, and start, straight after, waits for the stop and undoes both", async () => {

@@ -1,7 +1,7 @@
 import { website } from "../support/config";
 import { tempFolder } from "../support/files";
+import { perchInProcess } from "../support/in-process";
 import { alarmOn, awsError, heartbeatOf, operatedAccount } from "../support/operated-account";
-import { perch } from "../support/processes";
 
 const STATUS_ALARM = "perch status page failing";
 const HEARTBEAT = "perch/perch-heartbeat missing";
@@ -30,7 +30,7 @@ async function deployed(values = {}) {
     status,
     heartbeat,
     subscriptions,
-    run: (...words) => perch(["notify-test", ...words], { cwd, env: account.env }),
+    run: (...words) => perchInProcess(["notify-test", ...words], { cwd, env: account.env }),
     changes: () =>
       account.callsOf("SetAlarmState").map(({ region, input }) => `${region} ${input.AlarmName}: ${input.StateValue}`),
   };

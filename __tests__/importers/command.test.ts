@@ -10,7 +10,8 @@ import { UserError } from "../../model/util/errors";
 import { damaged, damagedText } from "../model/config/damage";
 import { configOf } from "../support/config";
 import { readTree, tempFolder } from "../support/files";
-import { perch, run } from "../support/processes";
+import { perchInProcess } from "../support/in-process";
+import { run } from "../support/processes";
 import { backup, databaseOf, importOf, importPath, sample, sampleText } from "./importing";
 
 const DATA_SAMPLES = ["gatus.yaml", "upptimerc.yml", "blueprint.json", "kuma-backup.json"];
@@ -22,7 +23,7 @@ describe("the command", () => {
     async (name) => {
       const env = { API_TOKEN: "from-this-machine", DOMAIN: "from-this-machine", ORDERS: "from-this-machine" };
       const path = name.endsWith(".sql") ? databaseOf(sampleText(name)) : sample(name);
-      const { code, stdout, stderr } = await perch(["import", path], { env });
+      const { code, stdout, stderr } = await perchInProcess(["import", path], { env });
       expect(code).toBe(0);
       expect(stdout + stderr).not.toMatch(/from-this-machine|planted|\uFDD0/);
       expect(stdout.split("\n\n")[0].replace(/^# ?/gm, "")).toBe(stderr.trimEnd());
@@ -30,7 +31,7 @@ describe("the command", () => {
       const { config } = await loadConfig(undefined, cwd);
       expect(planRuns(config)).not.toEqual([]);
       expect(stderr).toContain(`Imported ${config.monitors.length} of`);
-      const { total } = JSON.parse((await perch(["cost", "--json"], { cwd })).stdout);
+      const { total } = JSON.parse((await perchInProcess(["cost", "--json"], { cwd })).stdout);
       expect(stderr).toContain(
         `On the ${config.runner} runner this costs about $${total.withFreeTier.toFixed(2)} a month`,
       );
@@ -39,7 +40,7 @@ describe("the command", () => {
 
   test.each(["new.tfvars", "new.tfvars.json"])("writes %s, and never over a file", async (output) => {
     const cwd = tempFolder();
-    expect(await perch(["import", sample("gatus.yaml"), "--output", output], { cwd })).toMatchObject({
+    expect(await perchInProcess(["import", sample("gatus.yaml"), "--output", output], { cwd })).toMatchObject({
       code: 0,
       stdout: "",
     });
@@ -49,7 +50,7 @@ describe("the command", () => {
       ["--output", output, "--secrets", "new.sh"],
       ["--output", "new", "--secrets", output],
     ]) {
-      const again = await perch(["import", sample("upptimerc.yml"), ...words], { cwd });
+      const again = await perchInProcess(["import", sample("upptimerc.yml"), ...words], { cwd });
       expect(again).toMatchObject({ code: 2, stderr: expect.stringContaining("never overwrites") });
     }
     expect(readTree(cwd)).toEqual(written);
@@ -67,7 +68,7 @@ describe("the command", () => {
 process.exitCode = Number(process.argv.includes(process.env.REFUSED))`,
     });
     chmodSync(join(cwd, "aws"), 0o755);
-    expect(await perch(["import", "source", "--secrets", "store.sh"], { cwd })).toMatchObject({
+    expect(await perchInProcess(["import", "source", "--secrets", "store.sh"], { cwd })).toMatchObject({
       code: 0,
       stderr: expect.stringContaining("store them yourself: /perch/webhook-1-signing_secret\n"),
     });
@@ -109,7 +110,7 @@ process.exitCode = Number(process.argv.includes(process.env.REFUSED))`,
       "sites.yaml": "sites: []",
       "ping.yaml": "endpoints: [{ name: a, url: 'icmp://192.0.2.1' }]",
     });
-    const result = await perch(["import", ...words], { cwd });
+    const result = await perchInProcess(["import", ...words], { cwd });
     expect(result).toEqual({ code, stdout: "", stderr: expect.stringContaining(message) });
     expect(result.stderr).not.toMatch(/^\s+at /m);
   });

@@ -7,7 +7,8 @@ import { toTfvars } from "../../cli/tfvars-writer";
 import { chainOf, httpsServer, mint } from "../support/certificates";
 import { atEnd } from "../support/cleanup";
 import { dnsServer, NXDOMAIN } from "../support/dns-server";
-import { tempFolder } from "../support/files";
+import { readJson, tempFolder, writeTree } from "../support/files";
+import { perchInProcess } from "../support/in-process";
 import { perch } from "../support/processes";
 import { grpcServer, webSocketServer } from "../support/realtime-servers";
 import { freePort, httpServer, listen } from "../support/servers";
@@ -16,7 +17,12 @@ import { backup, importOf } from "./importing";
 /** Imports the source, checks the result, and gives each monitor's status in order. */
 async function verdictsOf(source, env = {}) {
   const cwd = tempFolder({ source });
-  expect(await perch(["import", "source", "--output", "terraform.tfvars.json"], { cwd })).toMatchObject({ code: 0 });
+  expect(await perchInProcess(["import", "source", "--output", "terraform.tfvars.json"], { cwd })).toMatchObject({
+    code: 0,
+  });
+  // A second look after a pause changes no verdict here.
+  const config = { ...readJson(cwd, "terraform.tfvars.json"), confirm_after_seconds: undefined };
+  writeTree(cwd, { "terraform.tfvars.json": config });
   const { stdout } = await perch(["check", "--json"], { cwd, env });
   return JSON.parse(stdout).results.map(({ status }) => status);
 }

@@ -18,14 +18,15 @@ export interface SilenceAlarms {
   setEnabled(enabled: boolean): Promise<void>;
 }
 
-const alarmsByRegion = new Map<string, Promise<MetricAlarm[]>>();
+/** Shared by the canaries of one command, so that each region is listed once. */
+export type AlarmsByRegion = Map<string, Promise<MetricAlarm[]>>;
 
 function firesOnSilenceOf(canary: string, { AlarmName = "", Dimensions = [], TreatMissingData }: MetricAlarm): boolean {
   const dimensions = Object.fromEntries(Dimensions.map(({ Name = "", Value = "" }) => [Name, Value]));
   return TreatMissingData === "breaching" && isPlannedFor(canary, { name: AlarmName, dimensions });
 }
 
-export async function silenceAlarmsOf(target: Target): Promise<SilenceAlarms> {
+export async function silenceAlarmsOf(target: Target, alarmsByRegion: AlarmsByRegion): Promise<SilenceAlarms> {
   const client = new CloudWatchClient(clientOptions(target.region));
   const all = await entryOf(alarmsByRegion, target.region, () => describeAlarms(target.region));
   const alarms = all.filter((alarm) => firesOnSilenceOf(target.name, alarm));

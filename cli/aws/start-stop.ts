@@ -8,7 +8,7 @@ import { AWS_OPTIONS } from "./flags";
 import { ABOUT_CANARY_OPERANDS, CANARY_OPERANDS } from "./pick-canaries";
 import { controlFor } from "./runners";
 import { TRANSIENT_STATES, type RunnerControl } from "./runners/control";
-import type { SilenceAlarms } from "./silence-alarms";
+import type { AlarmsByRegion, SilenceAlarms } from "./silence-alarms";
 import { describeTarget, findTargets, type Target, labelOfTarget } from "./targets";
 
 const MAX_WAIT_MS = 3 * MINUTE;
@@ -36,10 +36,11 @@ export function startStopCommand(about: string, change: (canary: CanaryHandle) =
     options: { ...AWS_OPTIONS, ...JSON_OPTION },
     async run(flags, names) {
       const done: { name: string; region: string; result: string }[] = [];
+      const alarmsByRegion: AlarmsByRegion = new Map();
       const failures = await eachTarget(await findTargets(flags, names), async (target) => {
         const control = await controlFor(target);
         const running = (await settledState(target, control)) === "RUNNING";
-        const alarms = await (await import("./silence-alarms")).silenceAlarmsOf(target);
+        const alarms = await (await import("./silence-alarms")).silenceAlarmsOf(target, alarmsByRegion);
         const result = await change({ control, alarms, running });
         done.push({ name: target.name, region: target.region, result });
         if (!flags.json) console.log(`${labelOfTarget(target)}: ${result}`);
