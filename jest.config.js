@@ -1,6 +1,8 @@
 module.exports = {
   testMatch: ["<rootDir>/__tests__/**/*.test.ts"],
-  transform: { "\\.ts$": "<rootDir>/__tests__/support/transform.js" },
+  transform: { "\\.ts$|node_modules.*\\.js$": "<rootDir>/__tests__/support/transform.js" },
+  // These are ES modules, which Node can require and Jest cannot.
+  transformIgnorePatterns: ["/node_modules/(?!encoding-sniffer/|@exodus/bytes/)"],
   modulePathIgnorePatterns: ["<rootDir>/(dist|cdktf.out|examples|.perch)/"],
   globalSetup: "<rootDir>/__tests__/support/global-setup.js",
   setupFilesAfterEnv: ["<rootDir>/__tests__/support/stop-go-timers.js"],

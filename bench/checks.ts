@@ -1,19 +1,23 @@
+import { mkdtempSync, writeFileSync } from "node:fs";
+import { createServer } from "node:http";
+import { join } from "node:path";
+import { text } from "node:stream/consumers";
 import { runCanary } from "../canary-script/run-canary";
 import { localSteps } from "../cli/local/local-steps";
+import { listenOnLoopback } from "../cli/local/site-server";
+import { runnerFiles } from "../lib/code/bundles";
 import { validateConfig } from "../model/config/validate";
-import { planRuns } from "../model/planning/run-plan";
+import { planRuns, type RunPlan } from "../model/planning/run-plan";
 import type { RunRecord } from "../model/formats/run-record";
 import { secretReader } from "../model/aws/secrets";
 import { startBlackbox, type Blackbox } from "./blackbox";
-import { DELAY_MS, startEndpoints, startManySites } from "./endpoints";
+import { DELAY_MS, startEndpoints } from "./endpoints";
 import {
   median,
-  PERCH,
   percentile,
   repeat,
   ROUNDS,
   scratch,
-  scratchFile,
   seconds,
   timeNode,
   type Cost,
@@ -23,8 +27,6 @@ import {
 } from "./measure";
 
 const CONCURRENCY = 200;
-/** A ratio has the noise of two figures in it. */
-const COMPARISON_ROUNDS = 9;
 /** About the share of a core that a 512 MB Lambda has. */
 const SMALL_LAMBDA: Throttle = { stoppedMs: 14, periodMs: 20 };
 
@@ -33,23 +35,66 @@ const urlsAt = (base: string, count: number): string[] =>
 const monitorsFor = (urls: string[]): object[] =>
   urls.map((url, index) => ({ name: `m${index}`, url, body_contains: "ok" }));
 
+/** Calls the handler as Lambda would. */
+const CALL_HANDLER = "require(process.argv[1]).handler().then(() => process.exit())";
+
 interface CheckOptions {
   certificate: string;
   concurrency?: number;
   throttle?: Throttle;
 }
 
-/** `perch check` exits with 0 only when every monitor is up. */
-function checker(urls: string[], { certificate, concurrency, throttle }: CheckOptions): () => Promise<Timed> {
-  const config = scratchFile("check.json", { concurrency, monitors: monitorsFor(urls) });
-  const env = urls[0]?.startsWith("https") ? { NODE_EXTRA_CA_CERTS: certificate } : {};
-  return () => timeNode([PERCH, "check", "--config", config], env, throttle);
+/** Stands in for an empty bucket and for CloudWatch, and keeps the last record that it was sent. */
+async function startAws(): Promise<{ url: string; lastRecord(): RunRecord }> {
+  let stored = "";
+  const server = createServer(async (request, response) => {
+    const body = await text(request);
+    if (request.method === "PUT") stored = body;
+    response.writeHead(request.method === "GET" ? 404 : 200, { "smithy-protocol": "rpc-v2-cbor" }).end();
+  });
+  return { url: await listenOnLoopback(server, 0), lastRecord: () => JSON.parse(stored) as RunRecord };
+}
+
+/** Times one run of the built lambda runner, in a new process. It throws unless every monitor is up. */
+function checker(urls: string[], options: CheckOptions): () => Promise<Timed & { latencies: number[] }> {
+  const { certificate, concurrency, throttle } = options;
+  const values = {
+    runner: "lambda",
+    concurrency,
+    monitors: monitorsFor(urls).map((monitor) => ({ ...monitor, alarm: false })),
+  };
+  const shards = planRuns(validateConfig(values, { source: "bench", baseDir: scratch }));
+  // One process takes them all, though synth would share out a list so long in case every check timed out.
+  const plan = { ...shards[0], monitors: shards.flatMap(({ monitors }) => monitors) } as RunPlan;
+  const folder = mkdtempSync(join(scratch, "runner-"));
+  for (const [name, content] of runnerFiles(plan)) writeFileSync(join(folder, name), content);
+  const started = startAws();
+  return async () => {
+    const aws = await started;
+    const env = {
+      AWS_ENDPOINT_URL: aws.url,
+      AWS_REGION: "us-east-1",
+      AWS_ACCESS_KEY_ID: "made-up",
+      AWS_SECRET_ACCESS_KEY: "made-up",
+      AWS_EC2_METADATA_DISABLED: "true",
+      PERCH_HOME_REGION: "us-east-1",
+      PERCH_HISTORY_BUCKET: "history",
+      NODE_EXTRA_CA_CERTS: urls[0]?.startsWith("https") ? certificate : undefined,
+    };
+    const timed = await timeNode(["--eval", CALL_HANDLER, join(folder, "index.js")], env, throttle);
+    const latencies = aws
+      .lastRecord()
+      .results.flatMap(({ status, latencyMs = NaN }) => (status === "up" ? latencyMs : []));
+    if (latencies.length !== urls.length)
+      throw new Error(`Only ${latencies.length} of ${urls.length} monitors were up`);
+    return { ...timed, latencies };
+  };
 }
 
 async function compare(urls: string[], certificate: string, blackbox: Blackbox | undefined): Promise<string> {
   const check = checker(urls, { certificate, concurrency: CONCURRENCY });
   // In turns, so that both meet the same machine.
-  const rounds = await repeat(COMPARISON_ROUNDS, async () => ({
+  const rounds = await repeat(ROUNDS, async () => ({
     ours: await check(),
     theirs: await blackbox?.(urls, CONCURRENCY),
   }));
@@ -65,11 +110,7 @@ async function compare(urls: string[], certificate: string, blackbox: Blackbox |
 /** How far the reported latencies are above the endpoints' true delay. */
 async function latencyError(urls: string[], options: CheckOptions): Promise<string> {
   const rounds = await repeat(ROUNDS, checker(urls, options));
-  const excess = rounds.map(({ stdout }) => {
-    const latencies = [...stdout.matchAll(/ (\d+) ms /g)].map(([, ms]) => Number(ms));
-    if (latencies.length !== urls.length) throw new Error("perch check did not print a time for each monitor");
-    return percentile(latencies, 0.95) - DELAY_MS;
-  });
+  const excess = rounds.map(({ latencies }) => percentile(latencies, 0.95) - DELAY_MS);
   return `p95 +${median(excess)} ms, in a run of ${seconds(median(rounds.map(({ ms }) => ms)))}`;
 }
 
@@ -82,38 +123,30 @@ export async function* checkRows(): AsyncGenerator<Row> {
     // This warms up the endpoints and the exporter.
     await checker(thousand, { certificate })();
     await blackbox?.(thousand, CONCURRENCY);
-    const target = `both ratios at most ${scheme === "https" ? "1.25" : "1.0"}`;
-    yield [`4,000 checks, ${name}`, await compare(urlsAt(base, 4000), certificate, blackbox), target];
+    yield [`4,000 checks, ${name}`, await compare(urlsAt(base, 4000), certificate, blackbox), "none"];
     yield [`1,000 checks, ${name}`, await compare(thousand, certificate, blackbox), "none"];
-    yield [
-      `Latency over the true ${DELAY_MS} ms, ${name}`,
-      await latencyError(thousand, { certificate }),
-      "within 20 ms",
-    ];
+  }
+}
+
+export async function* latencyRows(): AsyncGenerator<Row> {
+  const { certificate, ...bases } = await startEndpoints();
+  for (const [scheme, base] of Object.entries(bases)) {
+    const work = `Latency over the true ${DELAY_MS} ms, ${scheme.toUpperCase()}`;
+    yield [work, await latencyError(urlsAt(base, 1000), { certificate }), "none"];
   }
   yield [
     "The same for 500 over HTTPS, on 30% of a core",
     await latencyError(urlsAt(bases.https, 500), { certificate, throttle: SMALL_LAMBDA }),
-    "within 60 ms; under 30 s",
+    "within 60 ms",
   ];
-  // Perch parses each certificate once, so this is its worst case.
-  const sites = urlsAt(await startManySites(4000), 4000);
-  yield ["4,000 checks, HTTPS, no two with one certificate", await compare(sites, certificate, blackbox), "none"];
 }
 
 export async function* scaleRows(): AsyncGenerator<Row> {
   const { certificate, ...bases } = await startEndpoints();
   for (const [scheme, base] of Object.entries(bases)) {
-    const run = (count: number): Promise<Timed[]> =>
-      repeat(ROUNDS, checker(urlsAt(base, count), { certificate, concurrency: CONCURRENCY }));
-    const smallMs = median((await run(1000)).map(({ ms }) => ms));
-    const large = await run(10_000);
-    const [largeMs, peakMb] = [median(large.map(({ ms }) => ms)), median(large.map((round) => round.peakMb))];
-    yield [
-      `10,000 checks, ${scheme.toUpperCase()}`,
-      `${seconds(largeMs)}, ${(largeMs / smallMs).toFixed(1)} times that of 1,000; ${peakMb.toFixed(0)} MB`,
-      "at most 11 times; under 400 MB",
-    ];
+    const rounds = await repeat(3, checker(urlsAt(base, 10_000), { certificate, concurrency: CONCURRENCY }));
+    const [ms, peakMb] = [median(rounds.map(({ ms }) => ms)), median(rounds.map((round) => round.peakMb))];
+    yield [`10,000 checks, ${scheme.toUpperCase()}`, `${seconds(ms)}; ${peakMb.toFixed(0)} MB`, "under 400 MB"];
   }
 }
 

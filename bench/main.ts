@@ -1,10 +1,17 @@
-// npm run bench [-- checks scale hanging status synth]
+// npm run bench [-- checks latency scale hanging status synth]
 import { cpus } from "node:os";
-import { checkRows, hangingRows, scaleRows } from "./checks";
+import { checkRows, hangingRows, latencyRows, scaleRows } from "./checks";
 import { statusRows } from "./status";
 import { synthRows } from "./synth";
 
-const PARTS = { checks: checkRows, scale: scaleRows, hanging: hangingRows, status: statusRows, synth: synthRows };
+const PARTS = {
+  checks: checkRows,
+  latency: latencyRows,
+  scale: scaleRows,
+  hanging: hangingRows,
+  status: statusRows,
+  synth: synthRows,
+};
 
 async function main(wanted: string[]): Promise<void> {
   console.log(`Medians of several rounds. ${cpus().length} cores, ${cpus()[0]?.model}, Node ${process.version}.\n`);

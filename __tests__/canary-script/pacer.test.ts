@@ -1,5 +1,5 @@
 import { performance } from "node:perf_hooks";
-import { ownWork } from "../../canary-script/attempt/own-work";
+import { ownWork } from "../../canary-script/attempt/stopwatch";
 import { Pacer } from "../../canary-script/scheduler/pacer";
 
 /** Starts checks that each keep the process busy for `costMs`, and gives the size of each batch. */

@@ -1,13 +1,10 @@
 import fc from "fast-check";
-import { normalizeResponseHead } from "../../canary-script/http/response-head";
+import { HeadRepairer } from "../../canary-script/http/response-head";
 
 /** What the parser is given when the response arrives in these pieces. */
 function parserInput(pieces, lenient) {
-  let text = "";
-  const socket = { push: (chunk) => Boolean((text += chunk.toString("latin1"))) };
-  normalizeResponseHead(socket, lenient);
-  for (const piece of pieces) socket.push(Buffer.from(piece, "latin1"));
-  return text;
+  const repairer = new HeadRepairer(lenient);
+  return pieces.map((piece) => repairer.add(Buffer.from(piece, "latin1")).toString("latin1")).join("");
 }
 
 const statusLine = fc.constantFrom(

@@ -59,7 +59,7 @@ describe("a store in trouble", () => {
       env: { AWS_ENDPOINT_URL_SSM: store.url },
       runs: moods.length,
     });
-    return each.map(({ a }) => a.status);
+    return each.map(({ a }) => a?.status ?? "no verdict");
   }
 
   test.each([
@@ -71,9 +71,13 @@ describe("a store in trouble", () => {
     expect(await statusesWith([value, trouble])).toEqual(["up", "up"]);
   });
 
+  test("that throttles a new process leaves the monitor without a verdict", async () => {
+    expect(await statusesWith([throttle, value])).toEqual(["no verdict", "up"]);
+  });
+
   test("that has refused a secret does not bring it back by failing", async () => {
     const refuse = answer(400, { __type: "AccessDeniedException" });
-    expect(await statusesWith([value, refuse, throttle])).toEqual(["up", "down", "down"]);
+    expect(await statusesWith([value, refuse, throttle])).toEqual(["up", "down", "no verdict"]);
   });
 });
 

@@ -6,7 +6,7 @@ import { atEnd } from "../support/cleanup";
 import { eventually } from "../support/processes";
 import { tcpServer } from "../support/raw-servers";
 import { freePort } from "../support/servers";
-import { casesOf, down, ONE_WAY, testCases, UP, verdictOf } from "../support/verdicts";
+import { casesOf, down, ONE_WAY, runMonitors, testCases, UP, verdictOf } from "../support/verdicts";
 
 const FAILS = down("RESPONSE_DATA assertion failed");
 const PATIENT = { connection_timeout_ms: 30_000, read_timeout_ms: 30_000 };
@@ -157,7 +157,7 @@ test("running out of sockets does not show that a port is closed", async () => {
   const connect = jest.spyOn(net.Socket.prototype, "connect").mockImplementation(function () {
     return this.destroy(spent);
   });
-  expect(await verdictOf(monitor).finally(() => connect.mockRestore())).toMatchObject(
-    down("EMFILE", { kind: "setup" }),
-  );
+  const { record, log } = await runMonitors([{ name: "port", ...monitor }]).finally(() => connect.mockRestore());
+  expect(record).toMatchObject({ results: [], unchecked: [{ names: ["port"] }] });
+  expect(log.join()).toContain("run out of sockets or memory (EMFILE)");
 });

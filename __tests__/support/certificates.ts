@@ -14,6 +14,7 @@ function der(tag, ...parts) {
 const sequence = (...parts) => der(0x30, ...parts);
 const oid = (hex) => der(0x06, Buffer.from(hex, "hex"));
 const ECDSA_WITH_SHA256 = sequence(oid("2a8648ce3d040302"));
+const RSA_WITH_SHA256 = sequence(oid("2a864886f70d01010b"), der(0x05));
 const FIELDS = { CN: "550403", C: "550406", L: "550407", ST: "550408", O: "55040a", OU: "55040b" };
 
 const nameOf = (subject) =>
@@ -43,18 +44,20 @@ export function mint({
   const extension = hosts
     ? sequence(oid("551d11"), der(0x04, sequence(...hosts.map(alternativeName))))
     : sequence(oid("551d13"), der(0x04, sequence(der(0x01, [0xff]))));
+  const { privateKey } = issuer?.keys ?? keys;
+  const algorithm = privateKey.asymmetricKeyType === "rsa" ? RSA_WITH_SHA256 : ECDSA_WITH_SHA256;
   const signed = sequence(
     der(0xa0, der(0x02, [2])),
     der(0x02, [1], randomBytes(8)),
-    ECDSA_WITH_SHA256,
+    algorithm,
     nameOf(issuer?.subject ?? subject),
     sequence(inDays(from), inDays(days)),
     nameOf(subject),
     keys.publicKey.export({ type: "spki", format: "der" }),
     der(0xa3, sequence(extension)),
   );
-  const signature = der(0x03, [0], sign("sha256", signed, (issuer?.keys ?? keys).privateKey));
-  const cert = new X509Certificate(sequence(signed, ECDSA_WITH_SHA256, signature)).toString();
+  const signature = der(0x03, [0], sign("sha256", signed, privateKey));
+  const cert = new X509Certificate(sequence(signed, algorithm, signature)).toString();
   return { subject, keys, cert, key: keys.privateKey.export({ type: "pkcs8", format: "pem" }) };
 }
 

@@ -63,10 +63,9 @@ export async function runMonitorsInBundle(monitors, { stepMode = "concurrent", r
   const settings = { AWS_ENDPOINT_URL_S3: bucket.url, PERCH_HOME_REGION: "us-east-1", PERCH_HISTORY_BUCKET: "history" };
   const { env, flags } = await withLoopbackDns(options);
   const outcome = await runBundle(join(folder, CANARY_FOLDER, "index.js"), { ...settings, ...env }, { runs, flags });
-  const each = bucket.requests
-    .filter(({ method }) => method === "PUT")
-    .map(({ body }) => byName(JSON.parse(body).results));
-  return { ...outcome, results: each.at(-1), each };
+  const records = bucket.requests.filter(({ method }) => method === "PUT").map(({ body }) => JSON.parse(body));
+  const each = records.map(({ results }) => byName(results));
+  return { ...outcome, results: each.at(-1), each, records };
 }
 
 const dropping = { drops: ["signal", "agent", "lookup"] };

@@ -3,7 +3,7 @@ import { isDeepStrictEqual } from "node:util";
 import type { FailureKind } from "../../model/formats/failure-kinds";
 import type { Assertion } from "../../model/schema/assertions";
 import type { Attempt } from "../attempt/attempt";
-import { ownWork } from "../attempt/own-work";
+import { ownWork } from "../attempt/stopwatch";
 import { CheckFailure } from "../attempt/verdict";
 import { parseExactly } from "./exact-json";
 import { asText } from "./payload";

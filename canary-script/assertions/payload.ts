@@ -4,7 +4,7 @@ import { LIMITS } from "../../model/limits";
 import type { Extractor } from "../../model/schema/assertions";
 import { nameOf } from "../../model/util/errors";
 import type { Attempt } from "../attempt/attempt";
-import { ownWork } from "../attempt/own-work";
+import { ownWork } from "../attempt/stopwatch";
 import { CheckFailure } from "../attempt/verdict";
 import { parseExactly } from "./exact-json";
 import { runBlocking } from "./time-limits";

@@ -1,15 +1,16 @@
 // Time limits for regexes and JSONPaths. On some inputs they run almost for ever, which would block every other check.
+import { setTimeout as sleep } from "node:timers/promises";
 import { createContext, Script, type Context } from "node:vm";
 import { Worker } from "node:worker_threads";
 import { codeOf, nameOf } from "../../model/util/errors";
 import type { Attempt } from "../attempt/attempt";
-import { ownWork } from "../attempt/own-work";
-import { awaitQuietPeriod } from "../attempt/quiet-period";
+import { isTimingExactly, ownWork } from "../attempt/stopwatch";
 import { Semaphore } from "../attempt/semaphore";
 import { CheckFailure } from "../attempt/verdict";
 
 /** Work that takes no longer than this disturbs no other check. */
 const BRIEF_MS = 15;
+const POLL_MS = 20;
 // Source text, because both this thread and a worker run it.
 const MATCH_SOURCE = `({ pattern, texts }) => {
   const regex = new RegExp(pattern);
@@ -62,16 +63,17 @@ export async function runBlocking<T>(
 ): Promise<{ value: T } | undefined> {
   const brief = withinMs(BRIEF_MS, work);
   if (brief) return brief;
-  await awaitQuietPeriod(attempt);
+  const giveUpAt = performance.now() + attempt.remainingMs;
+  await attempt.untimed(async () => {
+    while (isTimingExactly() && performance.now() < giveUpAt) await attempt.race(sleep(POLL_MS));
+  });
   return withinMs(Math.min(maxMs, attempt.remainingMs), work);
 }
 
 const SIMPLIFY = { nextStep: "Simplify the regex." };
 
 async function matchInWorker(search: Search, attempt: Attempt): Promise<Matches> {
-  attempt.pause();
-  const release = await workers.acquire();
-  attempt.resume();
+  const release = await attempt.untimed(() => workers.acquire());
   try {
     attempt.enter("matching a regex that backtracks too much", "content");
     const worker = new Worker(WORKER_SOURCE, { eval: true, workerData: search, execArgv: [] });

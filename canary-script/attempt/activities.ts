@@ -6,8 +6,8 @@ interface ActivityFacts {
   phase: Phase;
   /** What to do when the deadline passes during it. */
   nextStep: string;
-  /** The endpoint can do nothing until Perch has sent its part. */
-  startsBySending?: boolean;
+  /** It waits for the runner's own resolver, which may be what is broken. */
+  asksResolver?: boolean;
 }
 
 export const CHECK_FIREWALL = "Check that the host is running and that its firewall allows the port.";
@@ -21,10 +21,17 @@ const AWAITING_PROTOCOL: ActivityFacts = {
   nextStep: "Check that the port serves the protocol named in starttls.",
 };
 
+const AWAITING_RESOLVER: ActivityFacts = {
+  phase: "wait",
+  nextStep: "Check that the domain's nameservers answer.",
+  asksResolver: true,
+};
+
 const ACTIVITIES = {
   starting: { phase: "wait", nextStep: "Raise timeout_ms." },
   "assuming the role": { phase: "wait", nextStep: "Check that AWS STS can be reached from where the check runs." },
-  "looking up the name in DNS": { phase: "dns", nextStep: "Check that the domain's nameservers answer." },
+  "looking up the name in DNS": { ...AWAITING_RESOLVER, phase: "dns" },
+  "waiting for the nameserver of this machine": AWAITING_RESOLVER,
   "waiting for the nameserver": {
     phase: "wait",
     nextStep: "Check that it is running and that its firewall allows the port.",
@@ -40,10 +47,9 @@ const ACTIVITIES = {
   "in the TLS handshake": {
     phase: "tls",
     nextStep: "Check that the port serves TLS, and the server's load.",
-    startsBySending: true,
   },
   sending: AWAITING_SERVER,
-  "waiting for a response": { ...AWAITING_SERVER, startsBySending: true },
+  "waiting for a response": AWAITING_SERVER,
   "waiting for a message": AWAITING_SERVER,
   "waiting for the response to end": AWAITING_SERVER,
   "reading the body": {

@@ -1,53 +1,40 @@
 import type { Socket } from "node:net";
-import type { Phase } from "../../model/formats/attempt-trace";
 import type { FailureKind } from "../../model/formats/failure-kinds";
-import { AddressPolicy } from "./address-policy";
 import { factsOf, type Activity } from "./activities";
-import { endpointClock, ownWorkMs } from "./own-work";
-import { eventTime } from "./socket-events";
-import { Trace, type Hop } from "./trace";
+import { AddressPolicy } from "./address-policy";
+import { Deadline } from "./deadline";
+import { ownExceptions } from "./exceptions";
+import { Stopwatch } from "./stopwatch";
+import { Trace } from "./trace";
 import { CheckFailure } from "./verdict";
-
-// A timer that fires this late shows that the process was busy, so a response may have arrived in time and be unread.
-const LATE_MS = 50;
 
 /** The run ended before the attempt's own deadline, so the attempt says nothing about the endpoint. */
 export class OutOfTime extends Error {}
 
-/** One attempt at a check: its deadline, its latency timer, and the resources to close when it ends. */
+/** The life of one attempt at a check. It ends with its work, its deadline or an exception, and closes what it owns. */
 export class Attempt {
-  /** Set once the endpoint has answered. */
-  latencyMs: number | undefined;
-  /** The time left out of the latency because other checks had the process. The true latency may be that much higher. */
-  blockedMs = 0;
-  expired = false;
+  readonly stopwatch = new Stopwatch();
   addressPolicy = new AddressPolicy();
+  /** It was cut off before its work had ended. */
+  expired = false;
+  private readonly deadline: Deadline;
   private readonly sockets = new Set<Socket>();
-  private startedAt = endpointClock();
-  /** When the latency timer last started to run. An earlier event does not move it back. */
-  private runningSince = this.startedAt;
-  private pausedAt: number | undefined;
-  /** `ownWorkMs()` at the start, moved on by any such work during a pause. */
-  private ownWorkAtStart = ownWorkMs();
-  private ownWorkAtPause = 0;
-  /** The waits in line that were taken off the latency timer before the answer. */
-  private skippedMs = 0;
-  /** The phase whose time has yet to be added to the trace. */
-  private timing: { hop: Hop; phase: Phase; sinceMs: number } | undefined;
   private activity: { doing: Activity; kind: FailureKind } = { doing: "starting", kind: "timeout" };
+  private endPhase: ((elapsedMs: number) => void) | undefined;
   private cleanups: (() => void)[] | undefined = [];
-  private timer: NodeJS.Timeout | undefined;
-  private extended = false;
-  private expire!: (error: Error) => void;
+  private expire!: (error: unknown) => void;
   private readonly expiry = new Promise<never>((_, reject) => (this.expire = reject));
 
   private constructor(
-    private readonly timeoutMs: number,
-    private readonly cutoff: number,
+    timeoutMs: number,
+    cutoff: number,
     readonly trace: Trace,
   ) {
     this.expiry.catch(() => (this.expired = true));
-    this.setTimer();
+    this.deadline = new Deadline(this.stopwatch, timeoutMs, cutoff, (limit) =>
+      this.expire(limit === "cutoff" ? new OutOfTime() : this.timeoutFailure(timeoutMs)),
+    );
+    this.deadline.schedule();
   }
 
   /** Settles as `work` does, or fails at the deadline. `cutoff` is when the run ends, by performance.now(). */
@@ -58,24 +45,27 @@ export class Attempt {
     trace = new Trace(),
   ): Promise<T> {
     const attempt = new Attempt(timeoutMs, cutoff, trace);
+    const onException = (error: unknown): boolean => {
+      attempt.expire(error);
+      return !attempt.ended;
+    };
     try {
-      return await attempt.race(work(attempt));
+      return await attempt.race(ownExceptions(onException, () => work(attempt)));
     } finally {
       attempt.end();
     }
   }
 
-  get elapsedMs(): number {
-    return (this.pausedAt ?? endpointClock()) - this.startedAt;
+  get latencyMs(): number | undefined {
+    return this.stopwatch.latencyMs;
   }
 
-  /** `elapsedMs` as it stood when the event at hand happened, before it waited in line behind other sockets. */
-  private get elapsedAtEventMs(): number {
-    return (this.pausedAt ?? Math.max(this.runningSince, eventTime())) - this.startedAt;
+  get elapsedMs(): number {
+    return this.stopwatch.elapsedMs;
   }
 
   get remainingMs(): number {
-    return this.timeoutMs - this.elapsedMs;
+    return this.deadline.remainingMs;
   }
 
   get ended(): boolean {
@@ -88,21 +78,15 @@ export class Attempt {
     this.activity = { doing, kind };
     // Whatever follows the answer is Perch's own work.
     if (this.latencyMs !== undefined) return;
-    const { phase, startsBySending } = factsOf(doing);
-    const sinceMs = this.recordTiming();
-    this.timing = { hop: this.trace.hop, phase, sinceMs };
-    if (!startsBySending) return;
-    // Since the event, the endpoint has been waiting for Perch.
-    this.skippedMs += this.elapsedMs - sinceMs;
-    this.continueFrom(sinceMs);
+    const { elapsedMs } = this;
+    this.endPhase?.(elapsedMs);
+    this.endPhase = this.trace.startPhase(factsOf(doing).phase, elapsedMs);
   }
 
   /** Records the latency. Call it as soon as the response has arrived, so that assertions do not count towards it. */
   answered(): number {
-    const latencyMs = this.recordTiming();
-    const inLineMs = this.skippedMs + this.elapsedMs - latencyMs;
-    this.blockedMs = ownWorkMs() - this.ownWorkAtStart + inLineMs;
-    return (this.latencyMs = Math.max(1, Math.round(latencyMs)));
+    this.endPhase?.(this.elapsedMs);
+    return this.stopwatch.answered();
   }
 
   onEnd(cleanup: () => void): void {
@@ -128,80 +112,47 @@ export class Attempt {
     return Promise.race([work, this.expiry]);
   }
 
-  /** Stops the latency timer and the deadline while Perch waits for itself, as in a queue or on a lazy import. */
+  /** Stops the stopwatch and the deadline while Perch waits for itself, as in a queue or on a lazy import. */
+  async untimed<T>(work: () => Promise<T>): Promise<T> {
+    this.pause();
+    return work().finally(() => this.resume());
+  }
+
   pause(): void {
-    if (this.pausedAt !== undefined) return;
-    this.pausedAt = endpointClock();
-    this.ownWorkAtPause = ownWorkMs();
-    this.setTimer();
+    this.stopwatch.pause();
+    this.moveDeadline();
   }
 
   resume(): void {
-    if (this.pausedAt === undefined) return;
-    const { elapsedMs } = this;
-    this.ownWorkAtStart += ownWorkMs() - this.ownWorkAtPause;
-    this.pausedAt = undefined;
-    this.continueFrom(elapsedMs);
-    this.setTimer();
+    this.stopwatch.resume();
+    this.moveDeadline();
   }
 
-  /** Sets the latency timer and the deadline back to an earlier `elapsedMs`, for a request that is sent again. */
+  /** Sets the stopwatch and the deadline back to an earlier `elapsedMs`, for a request that is sent again. */
   rewindTo(elapsedMs: number): void {
-    this.recordTiming();
-    this.timing = undefined;
-    this.continueFrom(elapsedMs);
-    this.setTimer();
+    this.endPhase?.(this.elapsedMs);
+    this.endPhase = undefined;
+    this.stopwatch.rewindTo(elapsedMs);
+    this.moveDeadline();
   }
 
-  private continueFrom(elapsedMs: number): void {
-    this.runningSince = this.pausedAt ?? endpointClock();
-    this.startedAt = this.runningSince - elapsedMs;
+  private moveDeadline(): void {
+    if (!this.ended) this.deadline.schedule();
   }
 
-  /** Adds the time up to the event at hand to the current phase. Returns the elapsed time that the trace now covers. */
-  private recordTiming(): number {
-    const { timing, elapsedAtEventMs } = this;
-    if (!timing) return elapsedAtEventMs;
-    const { hop, phase, sinceMs } = timing;
-    hop.timingsMs[phase] = (hop.timingsMs[phase] ?? 0) + elapsedAtEventMs - sinceMs;
-    return (timing.sinceMs = elapsedAtEventMs);
-  }
-
-  private setTimer(extraMs = 0): void {
-    clearTimeout(this.timer);
-    const deadline =
-      this.pausedAt === undefined ? performance.now() + Math.max(0, this.remainingMs) + extraMs : Infinity;
-    const due = Math.min(deadline, this.cutoff);
-    if (this.ended || due === Infinity) return;
-    // setImmediate lets the event loop read data that has already arrived before the deadline fails the attempt.
-    const timer = setTimeout(
-      () => setImmediate(() => this.timer === timer && !this.ended && this.onTimer(deadline)),
-      Math.max(0, due - performance.now()),
-    );
-    this.timer = timer;
-  }
-
-  private onTimer(deadline: number): void {
-    const late = performance.now() - deadline;
-    if (deadline > this.cutoff) this.expire(new OutOfTime());
-    else if (this.remainingMs > 0) this.setTimer();
-    else if (late > LATE_MS && !this.extended) {
-      this.extended = true;
-      this.setTimer(Math.min(late, this.timeoutMs));
-    } else {
-      const { doing, kind } = this.activity;
-      this.expire(
-        new CheckFailure(kind, `timed out after ${this.timeoutMs} ms ${doing}`, {
-          transient: true,
-          nextStep: factsOf(doing).nextStep,
-        }),
-      );
-    }
+  private timeoutFailure(timeoutMs: number): CheckFailure {
+    const { doing, kind } = this.activity;
+    const { nextStep, asksResolver: resolverSilent } = factsOf(doing);
+    return new CheckFailure(kind, `timed out after ${timeoutMs} ms ${doing}`, {
+      transient: true,
+      nextStep,
+      resolverSilent,
+    });
   }
 
   private end(): void {
-    if (this.latencyMs === undefined) this.recordTiming();
-    clearTimeout(this.timer);
+    if (this.latencyMs === undefined) this.endPhase?.(this.elapsedMs);
+    this.deadline.cancel();
     const cleanups = this.cleanups ?? [];
     this.cleanups = undefined;
     for (const cleanup of cleanups) cleanup();

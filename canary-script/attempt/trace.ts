@@ -28,6 +28,13 @@ export class Trace {
     return this.hops.at(-1) ?? this.startHop();
   }
 
+  /** Returns a function that adds the time up to a later `elapsedMs` to this phase of the current hop. */
+  startPhase(phase: Phase, sinceMs: number): (elapsedMs: number) => void {
+    const { timingsMs } = this.hop;
+    const earlierMs = timingsMs[phase] ?? 0;
+    return (elapsedMs) => void (timingsMs[phase] = earlierMs + elapsedMs - sinceMs);
+  }
+
   startHop(method?: string, url?: URL): Hop {
     const hop = { method, url, timingsMs: {} };
     this.hops.push(hop);

@@ -3,8 +3,10 @@ import type { FailureKind } from "../../model/formats/failure-kinds";
 import type { RunResult } from "../../model/formats/run-record";
 
 export interface Verdict extends Omit<RunResult, "status" | "trace"> {
-  /** A monitor that is unknown gets no step and no result. Its dependants are checked as usual. */
-  status: RunResult["status"] | "unknown";
+  /** The last two get no step and no result. See `StateUnknown` and `CannotCheck`. */
+  status: RunResult["status"] | "unknown" | "unchecked";
+  /** For the log: the code or the class of the error that left it unchecked. */
+  errorCode?: string;
   attempts: number;
   /** How long the last attempt took, whether or not a response came. */
   durationMs: number;
@@ -27,7 +29,9 @@ interface FailureDetails {
   /** The failure may be temporary, so it is worth a retry. */
   transient?: boolean;
   rateLimit?: RateLimit;
-  /** Node's code for a failed TLS handshake, for a caller that can work round it. */
+  /** The runner's own resolver gave no answer. The failure is the target's only if it answers other questions. */
+  resolverSilent?: boolean;
+  /** Node's code for the error, for the log or for a caller that can work round it. */
   code?: string;
   /** What to do about it, as a sentence. It ends the reason. */
   nextStep?: string;
@@ -44,5 +48,19 @@ export class CheckFailure extends Error {
   }
 }
 
-/** Thrown by a probe that has nothing to judge by. */
+/**
+ * Thrown by a probe when the fault is Perch's own, such as a program that the runner lacks. The monitor and its
+ * dependants get no verdict, the record lists them under `summary`, and the heartbeat fails. People are told once for
+ * each summary, so keep it the same from run to run and from monitor to monitor.
+ */
+export class CannotCheck extends Error {
+  constructor(
+    summary: string,
+    readonly details: FailureDetails = {},
+  ) {
+    super(summary);
+  }
+}
+
+/** Thrown by a probe that has nothing to judge by, when that is nobody's fault. Its dependants are checked as usual. */
 export class StateUnknown extends Error {}

@@ -120,7 +120,7 @@ async function nameserversFor(
     }));
   const servers = resolver.servers.map((server) => {
     const url = isIP(server) ? undefined : new URL(`dns://${server}`);
-    return { address: wireName(url?.hostname ?? server), port: port ?? Number(url?.port || 53) };
+    return { address: wireName(url?.hostname ?? server), port: port ?? Number(url?.port || 53), isOwn: !port };
   });
   return attempt.addressPolicy.choose(servers, ({ address }) => address, "this machine's nameserver");
 }
@@ -153,12 +153,11 @@ export const probeDns: Probe<DnsMonitor> = async (monitor, attempt, { resolver }
   const { record_type: type, assertions } = monitor;
   const domain = wireName(monitor.domain);
   const name = type === "PTR" && isIP(domain) ? reverseName(domain) : domain;
-  const reply = await queryDns(
-    { name, type },
-    await nameserversFor(monitor, attempt, resolver),
-    monitor.protocol,
-    attempt,
-  );
+  const servers = await nameserversFor(monitor, attempt, resolver);
+  const reply = await queryDns({ name, type }, servers, monitor.protocol, attempt).catch((error: unknown) => {
+    if (error instanceof CheckFailure && servers[0]?.isOwn) error.details.resolverSilent = true;
+    throw error;
+  });
   const latencyMs = attempt.answered();
   const expectedCode = monitor.expect_rcode ?? "NOERROR";
   assertResponseCode(reply, expectedCode);
@@ -169,8 +168,13 @@ export const probeDns: Probe<DnsMonitor> = async (monitor, attempt, { resolver }
     });
 
   const records = recordsFor(name, type, reply.answers ?? []);
-  if (records.length === 0 && expectedCode === "NOERROR" && !expectsNoRecord(monitor))
-    throw new CheckFailure("dns", `the name has no ${type} record`, { nextStep: "Add one, or check record_type." });
+  if (records.length === 0 && expectedCode === "NOERROR" && !expectsNoRecord(monitor)) {
+    const [alias] = recordsFor(name, "CNAME", reply.answers ?? []).flatMap(spellingsOf);
+    throw new CheckFailure("dns", `the name has no ${type} record`, {
+      observed: alias && `it is an alias of ${alias}`,
+      nextStep: "Add one, or check record_type.",
+    });
+  }
   await checkEach(assertions, attempt, async (assertion) => {
     if (assertion.type === "RESPONSE_TIME") assertResponseTime(assertion, latencyMs);
     else if (assertion.type === "RECORD_VALUE")

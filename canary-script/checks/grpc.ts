@@ -66,9 +66,7 @@ function requestHeaders(monitor: GrpcMonitor, host: string, given: RequestHeader
 }
 
 async function call(socket: Socket, headers: OutgoingHttpHeaders, message: Buffer, attempt: Attempt): Promise<Reply> {
-  attempt.pause();
-  const { connect } = await import("node:http2");
-  attempt.resume();
+  const { connect } = await attempt.untimed(() => import("node:http2"));
   attempt.enter("waiting for a response");
   return new Promise((resolve, reject) => {
     const fail = (error: unknown): void => reject(callFailure(error));

@@ -15,8 +15,8 @@ import { maskInlineCredentials } from "../http/authentication";
 import { basicAuthorizationIn } from "../http/basic";
 import { botChallenge } from "../http/bot-challenge";
 import { RequestHeaders, USER_AGENT } from "../http/headers";
+import { Http1Connection } from "../http/http1-connection";
 import { responseFailure } from "../http/response-failure";
-import { normalizeResponseHead } from "../http/response-head";
 import { rateLimitOf } from "../http/status";
 import { describeStatus, failureKindOf, isTransientStatus } from "../http/status-codes";
 import { wireName } from "../attempt/host-names";
@@ -73,10 +73,10 @@ function upgrade(socket: Socket, url: URL, given: RequestHeaders, attempt: Attem
   const options = { path: url.pathname + url.search, headers, maxHeaderSize: LIMITS.headerBytes };
   const traceStatus = ({ statusCode: status, httpVersion }: IncomingMessage): void =>
     void Object.assign(attempt.trace.hop, { status, httpVersion });
-  normalizeResponseHead(socket);
+  const connection = new Http1Connection(socket);
   attempt.enter("waiting for a response");
   return new Promise((resolve, reject) => {
-    new ClientRequest({ ...options, createConnection: () => socket })
+    new ClientRequest({ ...options, createConnection: () => connection })
       .on("error", (error) => reject(responseFailure(error)))
       .on("response", (response) => {
         attempt.answered();
@@ -85,7 +85,7 @@ function upgrade(socket: Socket, url: URL, given: RequestHeaders, attempt: Attem
       })
       .on("upgrade", (response, _socket, firstFrames) => {
         traceStatus(response);
-        socket.unshift(firstFrames);
+        connection.detach(firstFrames);
         const problem = handshakeProblem(response, key, sent);
         if (!problem) return resolve();
         reject(new CheckFailure("malformed", `the WebSocket handshake failed: ${problem}`, { nextStep: CHECK_PROXY }));

@@ -87,9 +87,7 @@ async function decompress(bytes: Buffer, encoding: string, acquireSlot: () => Pr
 export async function readBody(response: HttpResponse, attempt: Attempt, largeBodies: Semaphore): Promise<string> {
   let slot: Promise<void> | undefined;
   const waitForSlot = async (): Promise<void> => {
-    attempt.pause();
-    attempt.onEnd(await largeBodies.acquire());
-    attempt.resume();
+    attempt.onEnd(await attempt.untimed(() => largeBodies.acquire()));
     attempt.enter("reading the body");
   };
   const acquireSlot = (): Promise<void> => (slot ??= waitForSlot());

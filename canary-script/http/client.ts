@@ -7,12 +7,11 @@ import { LIMITS } from "../../model/limits";
 import type { TlsSettings } from "../../model/schema/monitors";
 import type { Attempt } from "../attempt/attempt";
 import { wireName } from "../attempt/host-names";
-import type { NameResolver } from "../net/resolver";
+import type { AddressLookup } from "../net/resolver";
 import { connectTcp } from "../net/tcp-connect";
 import { connectTls, startTls } from "../net/tls-connect";
 import type { RequestHeaders } from "./headers";
 import { connectToProxy, openTunnel, type HttpProxy } from "./proxy";
-import { normalizeResponseHead } from "./response-head";
 
 export interface HttpRequest {
   url: URL;
@@ -43,7 +42,7 @@ export interface HttpResponse {
   discard(): void;
 }
 
-export type Send = (request: HttpRequest, attempt: Attempt, resolver: NameResolver) => Promise<HttpResponse>;
+export type Send = (request: HttpRequest, attempt: Attempt, resolver: AddressLookup) => Promise<HttpResponse>;
 
 function endpointOf(url: URL): { hostname: string; port: number } {
   return {
@@ -83,7 +82,7 @@ async function connectPlain(
   { url, proxy }: HttpRequest,
   tunnel: boolean,
   attempt: Attempt,
-  resolver: NameResolver,
+  resolver: AddressLookup,
 ): Promise<Socket> {
   const { hostname, port } = endpointOf(url);
   if (!proxy) return connectTcp(hostname, port, attempt, resolver);
@@ -97,18 +96,14 @@ export async function openConnection(
   request: HttpRequest,
   protocol: "http/1.1" | "h2",
   attempt: Attempt,
-  resolver: NameResolver,
+  resolver: AddressLookup,
 ): Promise<Socket> {
-  let socket: Socket;
-  if (request.url.protocol === "https:") {
-    const { hostname, port } = endpointOf(request.url);
-    const settings = { tls: request.tls, protocols: [protocol], hostHeader: request.headers.get("host") };
-    const secure = request.proxy
-      ? await startTls(await connectPlain(request, true, attempt, resolver), hostname, settings, attempt)
-      : await connectTls(hostname, port, settings, attempt, resolver);
-    request.onHandshake?.(secure);
-    socket = secure;
-  } else socket = await connectPlain(request, protocol === "h2", attempt, resolver);
-  if (protocol === "http/1.1") normalizeResponseHead(socket, request.lenient);
-  return socket;
+  if (request.url.protocol !== "https:") return connectPlain(request, protocol === "h2", attempt, resolver);
+  const { hostname, port } = endpointOf(request.url);
+  const settings = { tls: request.tls, protocols: [protocol], hostHeader: request.headers.get("host") };
+  const secure = request.proxy
+    ? await startTls(await connectPlain(request, true, attempt, resolver), hostname, settings, attempt)
+    : await connectTls(hostname, port, settings, attempt, resolver);
+  request.onHandshake?.(secure);
+  return secure;
 }

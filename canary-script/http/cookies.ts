@@ -14,9 +14,7 @@ export class Cookies {
 
   async store(setCookies: readonly string[] | undefined, url: URL, attempt: Attempt): Promise<void> {
     if (!setCookies) return;
-    attempt.pause();
-    const { Cookie, CookieJar } = await import("tough-cookie");
-    attempt.resume();
+    const { Cookie, CookieJar } = await attempt.untimed(() => import("tough-cookie"));
     const newJar = (): CookieJar => new CookieJar(undefined, { looseMode: true });
     const { live, everSet } = (this.jars ??= { live: newJar(), everSet: newJar() });
     for (const text of setCookies) {

@@ -3,7 +3,7 @@ import type { TLSSocket } from "node:tls";
 import { isIdempotent } from "../../model/monitors/monitor-kinds";
 import type { Attempt } from "../attempt/attempt";
 import { CheckFailure } from "../attempt/verdict";
-import type { NameResolver } from "../net/resolver";
+import type { AddressLookup } from "../net/resolver";
 import type { HttpRequest, HttpResponse, Send } from "./client";
 import { sendHttp1 } from "./http1-client";
 import { Http2Refused, isAlpnRefusal, sendHttp2 } from "./http2-client";
@@ -13,7 +13,7 @@ import { Http1Refused } from "./response-failure";
 export async function exchange(
   request: HttpRequest,
   attempt: Attempt,
-  resolver: NameResolver,
+  resolver: AddressLookup,
   sendFirst: Send = sendHttp1,
 ): Promise<HttpResponse> {
   const sendAsHop = async (send: Send, sent = request): Promise<HttpResponse> => {

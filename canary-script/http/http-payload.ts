@@ -1,6 +1,6 @@
 import type { Extractor } from "../../model/schema/assertions";
 import { Payload } from "../assertions/payload";
-import { ownWork } from "../attempt/own-work";
+import { ownWork } from "../attempt/stopwatch";
 import { contentTypeOf } from "./charset";
 import { decodeHeader } from "./headers";
 import type { FinalResponse } from "./redirects";

@@ -23,7 +23,8 @@ export class Http2Refused extends CheckFailure {
 
 /**
  * The stream's body, which fails unless the server said that it was complete. Node also ends a stream that was reset or
- * lost its connection, but it has closed the stream by then.
+ * lost its connection, and documents no way to tell that apart. So this watches `push`: only a true end is pushed
+ * while the stream is open. If a Node stopped doing so, bodies would fail, and none that was cut short would pass.
  */
 function bodyOf(stream: ClientHttp2Stream): Readable {
   const body = new PassThrough().on("error", () => undefined);
@@ -40,9 +41,7 @@ function bodyOf(stream: ClientHttp2Stream): Readable {
 }
 
 export const sendHttp2: Send = async (request, attempt, resolver) => {
-  attempt.pause();
-  const { connect } = await import("node:http2");
-  attempt.resume();
+  const { connect } = await attempt.untimed(() => import("node:http2"));
   const options = requestOptions(request);
   const socket = await openConnection(request, "h2", attempt, resolver).catch((error: unknown) => {
     throw isAlpnRefusal(error) ? new Http2Refused() : error;

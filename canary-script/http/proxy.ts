@@ -6,11 +6,11 @@ import type { Attempt } from "../attempt/attempt";
 import type { Mask } from "../attempt/mask";
 import { CheckFailure } from "../attempt/verdict";
 import { wireName } from "../attempt/host-names";
-import type { NameResolver } from "../net/resolver";
+import type { AddressLookup } from "../net/resolver";
 import { connectTcp } from "../net/tcp-connect";
 import { basicAuthorizationIn } from "./basic";
+import { Http1Connection } from "./http1-connection";
 import { responseFailure } from "./response-failure";
-import { normalizeResponseHead } from "./response-head";
 import { describeStatus, isTransientStatus } from "./status-codes";
 
 export interface HttpProxy {
@@ -36,10 +36,11 @@ export function parseProxy(text: string | undefined, mask: Mask): HttpProxy | un
 /** Says that the failure is the proxy's, since the same words would otherwise blame the endpoint. */
 function blameProxy(error: unknown): never {
   if (!(error instanceof CheckFailure)) throw error;
-  const { observed, transient } = error.details;
+  const { observed, transient, resolverSilent } = error.details;
   throw new CheckFailure(error.kind, `the proxy cannot be used: ${error.message}`, {
     observed,
     transient,
+    resolverSilent,
     nextStep: "Check the host and the port in proxy, and that the proxy is running.",
   });
 }
@@ -47,7 +48,7 @@ function blameProxy(error: unknown): never {
 export function connectToProxy(
   { hostname, port }: HttpProxy,
   attempt: Attempt,
-  resolver: NameResolver,
+  resolver: AddressLookup,
 ): Promise<Socket> {
   return connectTcp(hostname, port, attempt, resolver).catch(blameProxy);
 }
@@ -70,12 +71,12 @@ export function proxyRefusal(status: number): CheckFailure {
 /** Turns a connection to the proxy into one to `authority`, a host and a port. */
 export async function openTunnel(socket: Socket, proxy: HttpProxy, authority: string, attempt: Attempt): Promise<void> {
   attempt.enter("waiting for the proxy to connect", "timeout");
-  normalizeResponseHead(socket);
+  const connection = new Http1Connection(socket);
   const status = await new Promise<number>((resolve, reject) => {
     const headers = { Host: authority, ...proxy.headers };
-    new ClientRequest({ method: "CONNECT", path: authority, headers, createConnection: () => socket })
+    new ClientRequest({ method: "CONNECT", path: authority, headers, createConnection: () => connection })
       .on("connect", (response: IncomingMessage, _socket, early: Buffer) => {
-        if (early.length > 0) socket.unshift(early);
+        connection.detach(early);
         resolve(response.statusCode ?? 0);
       })
       .on("error", (error) => reject(responseFailure(error)))

@@ -5,7 +5,7 @@ import { parseUrl } from "../../model/util/url";
 import type { Attempt } from "../attempt/attempt";
 import type { HttpContext } from "./context";
 import { CheckFailure } from "../attempt/verdict";
-import type { NameResolver } from "../net/resolver";
+import type { AddressLookup } from "../net/resolver";
 import { botChallenge } from "./bot-challenge";
 import type { HttpRequest, HttpResponse, Send } from "./client";
 import { Cookies } from "./cookies";
@@ -103,15 +103,14 @@ async function waitedForTurn(
   const rateLimit = rateLimitOf(response);
   if (!rateLimit || redirects === 0 || botChallenge(response)) return false;
   response.discard();
-  attempt.pause();
-  return attempt.race(chain.waitOutRateLimit({ ...rateLimit, redirects })).finally(() => attempt.resume());
+  return attempt.untimed(() => attempt.race(chain.waitOutRateLimit({ ...rateLimit, redirects })));
 }
 
 export async function fetchWithRedirects(
   first: HttpRequest,
   chain: RedirectChain,
   attempt: Attempt,
-  resolver: NameResolver,
+  resolver: AddressLookup,
 ): Promise<FinalResponse> {
   const { maxRedirects = LIMITS.redirects } = chain;
   let { authFailureStatuses, firstSend: send } = chain;

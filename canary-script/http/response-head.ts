@@ -1,6 +1,5 @@
 // Node's parser refuses some heads that both browsers and curl accept, such as one that states its length twice. It has
 // no setting for them, so the head is corrected on its way to the parser.
-import type { Socket } from "node:net";
 import { LIMITS } from "../../model/limits";
 import { unique } from "../../model/util/collections";
 import { Http1Refused } from "./response-failure";
@@ -12,17 +11,12 @@ const FOLD = /\r?\n[ \t]+/g;
 const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+(?=[ \t]*:)/;
 const CONTROL_BYTE = /[^\t\x20-\x7e\x80-\xff]/;
 const FRAMING_HEADER = /^(content-length|transfer-encoding):/i;
-/** A final head with CRLF line ends, no folds and only valid names. */
-const REGULAR_HEAD = /^HTTP\/1\.[01] [2-9]\d\d[^\r\n]*\r\n(?:[\w-]+:[^\r\n]*\r\n)*\r\n/;
-const FRAMING_LINES = /\n(?:content-length|transfer-encoding):[^\r]*/gi;
 const HTTP2_FRAME = { settings: 4, goAway: 7 };
-
-const isPlainFraming = (framing: readonly string[]): boolean => framing.length <= 1 && !/[,\t]/.test(framing[0] ?? "");
 
 /** Merges repeats of one length, and drops the length of a chunked body (RFC 9112, section 6.3). */
 function withPlainFraming(lines: string[]): string[] {
   const framing = lines.filter((line) => FRAMING_HEADER.test(line));
-  if (isPlainFraming(framing)) return lines;
+  if (framing.length <= 1 && !/[,\t]/.test(framing[0] ?? "")) return lines;
   const valuesOf = (prefix: string): string[] =>
     unique(
       framing
@@ -53,12 +47,6 @@ function repairedHead(head: string, lenient: boolean): string {
   return [statusLine.replace(STATUS_LINE_START, "$1 "), ...headers, "\r\n"].join("\r\n");
 }
 
-/** Whether the text starts with a whole head that a repair would leave as it is, as nearly every response does. */
-function needsNoRepair(text: string): boolean {
-  const head = REGULAR_HEAD.exec(text)?.[0];
-  return head !== undefined && isPlainFraming(head.match(FRAMING_LINES) ?? []);
-}
-
 /** An HTTP/2 server opens with a short SETTINGS or GOAWAY frame on stream 0. */
 function isHttp2Frame(bytes: Buffer): boolean {
   return (
@@ -69,41 +57,41 @@ function isHttp2Frame(bytes: Buffer): boolean {
   );
 }
 
-/** Holds back what the socket receives until a head is complete. The body passes untouched. */
-export function normalizeResponseHead(socket: Socket, lenient = false): void {
-  const push = socket.push.bind(socket);
-  let held = "";
-  const release = (): boolean => {
-    socket.push = push;
-    return held === "" || push(Buffer.from(held, "latin1"));
-  };
-  socket.push = (chunk: Buffer | null): boolean => {
-    if (chunk === null) {
-      release();
-      return push(null);
-    }
-    const text = chunk.toString("latin1");
-    if (held === "" && needsNoRepair(text)) {
-      release();
-      return push(chunk);
-    }
-    if (held === "" && isHttp2Frame(chunk)) {
-      socket.destroy(new Http1Refused());
-      return false;
-    }
-    held += text;
-    for (;;) {
-      if (!"HTTP/".startsWith(held.slice(0, 5).toUpperCase())) return release();
-      if (held.startsWith("http/")) held = `HTTP${held.slice(4)}`;
-      const end = END_OF_HEAD.exec(held);
-      if (!end) return held.length <= LIMITS.headerBytes || release();
-      const head = repairedHead(held.slice(0, end.index), lenient);
-      held = held.slice(end.index + end[0].length);
-      if (!INTERIM_STATUS.test(head)) {
-        held = head + held;
-        return release();
+/** Holds back a response's bytes until its head is complete. The body passes untouched. */
+export class HeadRepairer {
+  /** Undefined once the final head has passed. */
+  private held: string | undefined = "";
+
+  constructor(private readonly lenient: boolean) {}
+
+  /** The bytes that may go to the parser now. */
+  add(chunk: Buffer): Buffer | Http1Refused {
+    if (this.held === undefined) return chunk;
+    if (this.held === "" && isHttp2Frame(chunk)) return new Http1Refused();
+    return this.release(this.held + chunk.toString("latin1"));
+  }
+
+  /** The rest, at the server's close. As in curl, that may stand for the blank line, but not for the end of a header. */
+  end(): Buffer {
+    const held = this.held ?? "";
+    return /\n\r?$/.test(held) ? this.release(`${held}\n`) : Buffer.from(held, "latin1");
+  }
+
+  private release(text: string): Buffer {
+    let [heads, rest, isFinal] = ["", text, false];
+    while (!isFinal && "HTTP/".startsWith(rest.slice(0, 5).toUpperCase())) {
+      const end = END_OF_HEAD.exec(rest);
+      if (!end && rest.length > LIMITS.headerBytes) break;
+      if (!end) {
+        this.held = rest;
+        return Buffer.from(heads, "latin1");
       }
-      push(Buffer.from(head, "latin1"));
+      const head = repairedHead(rest.slice(0, end.index).replace(/^http\//, "HTTP/"), this.lenient);
+      heads += head;
+      rest = rest.slice(end.index + end[0].length);
+      isFinal = !INTERIM_STATUS.test(head);
     }
-  };
+    this.held = undefined;
+    return Buffer.from(heads + rest, "latin1");
+  }
 }

@@ -19,9 +19,7 @@ async function assumeRole(
   { role_arn, region }: AuthenticationOf<"SIGV4">,
   attempt: Attempt,
 ): Promise<Expiring<RoleKeys>> {
-  attempt.pause();
-  const { STSClient, AssumeRoleCommand } = await import("@aws-sdk/client-sts");
-  attempt.resume();
+  const { STSClient, AssumeRoleCommand } = await attempt.untimed(() => import("@aws-sdk/client-sts"));
   attempt.enter("assuming the role", "authentication");
   const client = new STSClient({ region });
   attempt.onEnd(() => client.destroy());

@@ -2,6 +2,7 @@
 import { coversStatus } from "../../model/monitors/statuses";
 import type { AssertionOf } from "../../model/schema/assertions";
 import type { HttpMonitor } from "../../model/schema/monitors";
+import { retryAfterMs } from "../../model/util/retry-after";
 import { checkEach } from "../assertions/check-each";
 import { assertThat, holdsFor } from "../assertions/compare";
 import type { Attempt } from "../attempt/attempt";
@@ -55,15 +56,10 @@ function namesStatus(monitor: HttpMonitor, status: number): boolean {
   return isNamed || (monitor.expect_status?.includes(status) ?? false);
 }
 
-/** Retry-After holds seconds or a date. A date is measured from the server's own clock, when it gives one. */
-function retryAfterMs(headers: HttpResponse["headers"]): number | undefined {
-  const value = headers["retry-after"]?.[0]?.trim() ?? "";
-  if (/^\d+(\.\d+)?$/.test(value)) return Number(value) * 1000;
-  return Date.parse(value) - (Date.parse(headers.date?.[0] ?? "") || Date.now()) || undefined;
-}
-
 export function rateLimitOf({ status, headers }: Pick<HttpResponse, "status" | "headers">): RateLimit | undefined {
-  return status === 429 ? { retryAfterMs: retryAfterMs(headers) } : undefined;
+  if (status !== 429) return undefined;
+  // A date is measured from the server's own clock, when it gives one.
+  return { retryAfterMs: retryAfterMs(headers["retry-after"]?.[0], Date.parse(headers.date?.[0] ?? "") || Date.now()) };
 }
 
 /** Undefined when the status passes. */

@@ -1,5 +1,5 @@
 // Node has zstd only from 22.15.
-import { ownWork } from "../attempt/own-work";
+import { ownWork } from "../attempt/stopwatch";
 import { TooLarge } from "./too-large";
 
 const MAGIC = 0xfd2fb528;

@@ -12,11 +12,16 @@ const RESEND_MS = 1000;
 const HEADER_BYTES = 12;
 const RESPONSE = 1 << 15;
 const TRUNCATED = 1 << 9;
-const WAITING = "waiting for the nameserver";
 
 export interface Nameserver {
   address: string;
   port: number;
+  /** It is the runner's own resolver, and not one that the monitor names. */
+  isOwn?: boolean;
+}
+
+function startWaiting([server]: readonly Nameserver[], attempt: Attempt): void {
+  attempt.enter(server?.isOwn ? "waiting for the nameserver of this machine" : "waiting for the nameserver", "dns");
 }
 
 /** Whether it is a response with the query's id and question. Some servers leave the question out of an error. */
@@ -33,7 +38,7 @@ function overUdp(
   servers: readonly Nameserver[],
   attempt: Attempt,
 ): Promise<{ reply: Buffer; server: Nameserver }> {
-  attempt.enter(WAITING, "dns");
+  startWaiting(servers, attempt);
   return new Promise((resolve, reject) => {
     const connected = new Map<Nameserver, Socket | undefined>();
     let rotation = [...servers];
@@ -82,7 +87,7 @@ async function overTcp(query: Buffer, servers: readonly Nameserver[], attempt: A
     servers[0]?.port ?? 53,
     attempt,
   );
-  attempt.enter(WAITING, "dns");
+  startWaiting(servers, attempt);
   const length = Buffer.alloc(2);
   length.writeUInt16BE(query.length);
   socket.write(Buffer.concat([length, query]));
@@ -108,9 +113,7 @@ export async function queryDns(
   protocol: "UDP" | "TCP",
   attempt: Attempt,
 ): Promise<DecodedPacket> {
-  attempt.pause();
-  const { decode, encode, RECURSION_DESIRED } = await import("dns-packet");
-  attempt.resume();
+  const { decode, encode, RECURSION_DESIRED } = await attempt.untimed(() => import("dns-packet"));
   const packet: Packet = { type: "query", id: randomInt(0x10000), flags: RECURSION_DESIRED, questions: [question] };
   const query = encode(packet);
   const first = protocol === "UDP" ? await overUdp(query, servers, attempt) : undefined;

@@ -1,8 +1,8 @@
 import type { FailureKind } from "../../model/formats/failure-kinds";
-import { codeOf, messageOf } from "../../model/util/errors";
+import { codeOf, messageOf, nameOf } from "../../model/util/errors";
 import { CHECK_FIREWALL } from "../attempt/activities";
 import { OutOfTime } from "../attempt/attempt";
-import { CheckFailure } from "../attempt/verdict";
+import { CannotCheck, CheckFailure } from "../attempt/verdict";
 import { tlsFailure } from "./tls-failure";
 
 type Wording = [kind: FailureKind, summary: string, nextStep: string];
@@ -44,6 +44,7 @@ const SOCKET_ERRORS: Record<string, Wording> = {
   EAI_AGAIN: NO_SUCH_HOST,
 };
 
+const BUGS = ["TypeError", "RangeError", "ReferenceError"];
 const OUT_OF_RESOURCES = ["EMFILE", "ENFILE", "ENOBUFS", "ENOMEM"];
 
 const transientFailure = ([kind, summary, nextStep]: Wording, observed?: string): CheckFailure =>
@@ -54,11 +55,16 @@ export const noSuchHost = (host: string): CheckFailure => transientFailure(NO_SU
 /** Turns an error from a socket or a TLS handshake into a CheckFailure. */
 export function networkFailure(error: unknown): Error {
   if (error instanceof CheckFailure || error instanceof OutOfTime) return error;
+  if (error instanceof CannotCheck || BUGS.includes(nameOf(error))) return error as Error;
   const code = codeOf(error);
   const wording = SOCKET_ERRORS[code];
   if (wording) return transientFailure(wording);
   if (OUT_OF_RESOURCES.includes(code))
-    return transientFailure(["setup", `this machine has run out of sockets or memory (${code})`, "Lower concurrency."]);
+    return new CannotCheck("the runner has run out of sockets or memory", {
+      code,
+      transient: true,
+      nextStep: "Lower concurrency.",
+    });
   const nextStep = "Check the network between the machine that runs the check and the host.";
   return tlsFailure(error) ?? transientFailure(["network", "the connection failed", nextStep], messageOf(error));
 }

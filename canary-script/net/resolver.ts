@@ -13,6 +13,8 @@ import { HOSTS_FILE, namesToTry, readHosts, readSearchList, RESOLV_CONF, type Se
 const LOOPBACK = ["127.0.0.1", "::1"];
 // Some nameservers never answer for AAAA, and a browser does not wait for them either.
 const AAAA_GRACE_MS = 50;
+/** For the questions that only explain a failure. */
+const DIAGNOSIS_MS = 1500;
 
 const LOOKUP_ERRORS: Record<string, [cause: string, nextStep: string]> = {
   ESERVFAIL: ["the nameserver answered SERVFAIL", "Check the domain's nameservers and its DNSSEC signatures."],
@@ -29,11 +31,31 @@ export interface ResolverSettings {
   resolvConf?: string;
 }
 
-const isNotFound = (error: unknown): boolean => ["ENOTFOUND", "ENODATA"].includes(codeOf(error));
+const isUnanswered = (error: unknown): boolean => ["ETIMEOUT", "ECONNREFUSED", "ECANCELLED"].includes(codeOf(error));
+
+/** For a name that exists and has no address. Undefined unless it is an alias. */
+async function aliasFailure(
+  resolver: dns.promises.Resolver,
+  name: string,
+  attempt: Attempt,
+): Promise<CheckFailure | undefined> {
+  const [alias] =
+    (await within(
+      Math.min(DIAGNOSIS_MS, attempt.remainingMs / 2),
+      resolver.resolveCname(name).catch(() => []),
+    )) ?? [];
+  if (alias === undefined) return undefined;
+  return new CheckFailure("dns", "the host name is an alias of a name that has no address", {
+    observed: alias,
+    transient: true,
+    nextStep: "Check its CNAME record, and the records of the name that it leads to.",
+  });
+}
 
 function lookupFailure(error: unknown, host: string): CheckFailure {
   const [cause = codeOf(error), nextStep] = LOOKUP_ERRORS[codeOf(error)] ?? [];
-  return new CheckFailure("dns", `the DNS lookup failed (${cause})`, { observed: host, transient: true, nextStep });
+  const details = { observed: host, transient: true, nextStep, resolverSilent: isUnanswered(error) };
+  return new CheckFailure("dns", `the DNS lookup failed (${cause})`, details);
 }
 
 /** IPv4 comes first, because a Lambda outside a dual-stack VPC has no other. */
@@ -51,10 +73,13 @@ async function resolveBoth(resolver: dns.promises.Resolver, name: string): Promi
   }
 }
 
+export type AddressLookup = Pick<NameResolver, "addressesOf">;
+
 export class NameResolver {
   readonly servers: string[];
   private hosts: Map<string, string[]> | undefined;
   private searchList: SearchList | undefined;
+  private selfTest: Promise<boolean> | undefined;
 
   constructor(private readonly settings: ResolverSettings = {}) {
     this.servers = settings.servers ?? dns.getServers();
@@ -67,6 +92,22 @@ export class NameResolver {
     const addresses = attempt.addressPolicy.choose(known, (address) => address, destination);
     if (addresses.length === 0) throw noSuchHost(destination);
     return addresses;
+  }
+
+  /** Whether any nameserver answers at all. It asks for the root's nameservers, which depend on no monitored domain. */
+  isAnswering(): Promise<boolean> {
+    const ask = async (server: string): Promise<void> => {
+      const resolver = new dns.promises.Resolver({ timeout: DIAGNOSIS_MS / 3 });
+      resolver.setServers([server]);
+      const answer = resolver.resolveNs(".").catch((error: unknown) => !isUnanswered(error));
+      if (!(await within<unknown>(DIAGNOSIS_MS, answer).finally(() => resolver.cancel()))) throw new Error("silent");
+    };
+    return (this.selfTest ??= Promise.any(this.servers.map(ask))
+      .then(
+        () => true,
+        () => false,
+      )
+      .finally(() => (this.selfTest = undefined)));
   }
 
   /** Undefined when it takes DNS to find them. */
@@ -88,10 +129,15 @@ export class NameResolver {
     let failure: CheckFailure | undefined;
     for (const name of namesToTry(host, this.searchList)) {
       try {
-        const addresses = await (ipVersion ? resolver[`resolve${ipVersion}`](name) : resolveBoth(resolver, name));
+        const lookup = ipVersion ? resolver[`resolve${ipVersion}`](name) : resolveBoth(resolver, name);
+        // For an answer without addresses, one Node gives an empty list and another an error.
+        const addresses = await lookup.catch((error: unknown) =>
+          codeOf(error) === "ENODATA" ? [] : Promise.reject(error),
+        );
         if (addresses.length > 0) return addresses;
+        if (!ipVersion) failure ??= await aliasFailure(resolver, name, attempt);
       } catch (error) {
-        if (isNotFound(error)) continue;
+        if (codeOf(error) === "ENOTFOUND") continue;
         failure ??= lookupFailure(error, host);
         // As in glibc, one broken zone does not end the search, but a nameserver that is out of reach does.
         if (codeOf(error) !== "ESERVFAIL") break;

@@ -1,10 +1,9 @@
 import { Socket } from "node:net";
 import { codeOf } from "../../model/util/errors";
 import type { Attempt } from "../attempt/attempt";
-import { noteSocketEvent } from "../attempt/socket-events";
 import { withPort } from "../attempt/host-names";
 import { networkFailure } from "./network-failure";
-import type { NameResolver } from "./resolver";
+import type { AddressLookup } from "./resolver";
 
 const STAGGER_MS = 250;
 /** Bounds the file descriptors of one check. Beyond it, the oldest connection is dropped for the next address. */
@@ -43,7 +42,6 @@ export function raceAddresses<S extends Socket>(
       const socket = open(host).setNoDelay();
       pending.add(socket);
       socket.once("connect", () => {
-        noteSocketEvent();
         pending.delete(socket);
         stop();
         attempt.addressPolicy.current = [host];
@@ -65,7 +63,6 @@ export function raceAddresses<S extends Socket>(
   });
 }
 
-// Not net.connect: on Node 20, the options that it passes on cost each socket several hidden classes.
 export const connectToAny = (addresses: readonly string[], port: number, attempt: Attempt): Promise<Socket> =>
   raceAddresses(addresses, port, attempt, (host) => new Socket().connect(port, host));
 
@@ -73,7 +70,7 @@ export async function connectTcp(
   host: string,
   port: number,
   attempt: Attempt,
-  resolver: NameResolver,
+  resolver: AddressLookup,
 ): Promise<Socket> {
   return connectToAny(await resolver.addressesOf(host, attempt), port, attempt);
 }

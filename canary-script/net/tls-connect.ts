@@ -2,14 +2,13 @@ import { X509Certificate } from "node:crypto";
 import { isIP, isIPv6, type Socket } from "node:net";
 import { checkServerIdentity, connect, type ConnectionOptions, type PeerCertificate, type TLSSocket } from "node:tls";
 import type { TlsSettings } from "../../model/schema/monitors";
-import { codeOf } from "../../model/util/errors";
+import { codeOf, messageOf } from "../../model/util/errors";
 import { parseUrl } from "../../model/util/url";
 import type { Attempt } from "../attempt/attempt";
-import { noteSocketEvent } from "../attempt/socket-events";
 import { earliestExpiry, leafOf } from "./certificate-path";
 import { canonicalName, wireName } from "../attempt/host-names";
 import { networkFailure } from "./network-failure";
-import type { NameResolver } from "./resolver";
+import type { AddressLookup } from "./resolver";
 import { raceAddresses } from "./tcp-connect";
 import { contextFor } from "./tls-context";
 import { certificateFailure } from "./tls-failure";
@@ -49,11 +48,19 @@ function serverNameOf(host: string, { sni, hostHeader }: HandshakeSettings): str
   return isIP(name) ? undefined : canonicalName(name);
 }
 
-/** Node has codes for only some of OpenSSL's errors, and calls the rest UNSPECIFIED. For those, this gives the message. */
-function chainErrorOf(secure: TLSSocket): string | undefined {
-  const error = (secure as unknown as { ssl?: { verifyError(): Error | null } }).ssl?.verifyError();
-  if (!error) return undefined;
-  return ["", "UNSPECIFIED"].includes(codeOf(error)) ? error.message : codeOf(error);
+/**
+ * OpenSSL's judgement of the chain, which Node does not document. Nothing passes without it that would fail with it:
+ * the two uses below fall back on a vaguer reason, and on a failed handshake.
+ */
+function chainJudgeOf(secure: TLSSocket): (() => string | undefined) | undefined {
+  const { ssl } = secure as { ssl?: { verifyError?(): Error | null } };
+  if (typeof ssl?.verifyError !== "function") return undefined;
+  return () => {
+    const error = ssl.verifyError?.();
+    if (error === null) return undefined;
+    // Node has codes for only some of OpenSSL's errors, and calls the rest UNSPECIFIED.
+    return ["", "UNSPECIFIED"].includes(codeOf(error)) ? messageOf(error) : codeOf(error);
+  };
 }
 
 function checkChain(
@@ -77,7 +84,8 @@ function checkName(leaf: PeerCertificate, names: string[]): void {
 
 /**
  * In TLS 1.2, a server that demands a client certificate aborts the handshake after proving its own. Node would then
- * destroy the socket and the server's certificate with it, so this keeps the socket and reports the chain's error.
+ * destroy the socket and the server's certificate with it, so this keeps the socket and reports the chain's error. Node
+ * documents no way to do that. If it stopped calling `destroy`, such a server would be down, and none wrongly up.
  */
 function onClientCertificateDemand(secure: TLSSocket, report: (chainError: string | undefined) => void): void {
   const destroy = secure.destroy.bind(secure);
@@ -85,7 +93,9 @@ function onClientCertificateDemand(secure: TLSSocket, report: (chainError: strin
     const abortedByServer = /ALERT|ECONNRESET|EPIPE/.test(codeOf(error));
     // A client learns the server's signature algorithms only from a request for its certificate.
     if (!abortedByServer || secure.destroyed || secure.getSharedSigalgs().length === 0) return destroy(error);
-    report(chainErrorOf(secure));
+    const judgeChain = chainJudgeOf(secure);
+    if (!judgeChain) return destroy(error);
+    report(judgeChain());
     return secure;
   };
 }
@@ -115,8 +125,7 @@ async function finishHandshake(
   const { tls } = settings;
   const chainError = await new Promise<string | undefined>((resolve, reject) => {
     secure.once("secureConnect", () => {
-      noteSocketEvent();
-      resolve(secure.authorized ? undefined : (chainErrorOf(secure) ?? String(secure.authorizationError)));
+      resolve(secure.authorized ? undefined : (chainJudgeOf(secure)?.() ?? String(secure.authorizationError)));
     });
     secure.on("error", (error) => reject(networkFailure(error)));
     // The handshake begins as the socket connects, so it may have failed already.
@@ -142,7 +151,7 @@ export async function connectTls(
   port: number,
   settings: HandshakeSettings,
   attempt: Attempt,
-  resolver: NameResolver,
+  resolver: AddressLookup,
 ): Promise<TLSSocket> {
   const options = clientOptions(host, settings);
   const addresses = await resolver.addressesOf(host, attempt);

@@ -1,6 +1,6 @@
 // What a handshake trusts and presents. A context is slow to set up and keeps no sessions, so checks share them.
 import { constants } from "node:crypto";
-import { createSecureContext, type SecureContext } from "node:tls";
+import { createSecureContext, DEFAULT_CIPHERS, type SecureContext } from "node:tls";
 import type { TlsSettings } from "../../model/schema/monitors";
 import { codeOf } from "../../model/util/errors";
 import { TextCache } from "../../model/util/text-cache";
@@ -10,8 +10,9 @@ import { wordsOf } from "./tls-failure";
 const CLIENT_OPTIONS = {
   // Browsers still connect to servers from before secure renegotiation (RFC 5746), and OpenSSL 3 by default does not.
   secureOptions: constants.SSL_OP_LEGACY_SERVER_CONNECT,
-  // OpenSSL generates a key only for the first curve in this list, so the fastest goes first.
-  ecdhCurve: "X25519:P-256:P-384:P-521:X448:ffdhe2048:ffdhe3072:ffdhe4096",
+  // As in browsers, no DHE: a server that prefers it often has a weak group. The security level is Node 20's and 22's,
+  // which Node 24 raises, so that a 1,024-bit RSA key gets one verdict on all of them.
+  ciphers: `${DEFAULT_CIPHERS}:!kDHE:@SECLEVEL=1`,
 };
 
 // Room for a whole bundle of roots, or for hundreds of single ones.

@@ -18,9 +18,7 @@ const OPCODES = { text: 1, close: 8, pong: 10 };
 const NORMAL_CLOSURE = Buffer.from([0x03, 0xe8]);
 
 export async function loadFraming(attempt: Attempt): Promise<Framing> {
-  attempt.pause();
-  const framing = (await import("ws")) as unknown as Framing;
-  attempt.resume();
+  const framing = (await attempt.untimed(() => import("ws"))) as unknown as Framing;
   return framing;
 }
 

@@ -2,20 +2,20 @@
 // enforces the deadline and decides the verdict.
 import { subscribe, unsubscribe } from "node:diagnostics_channel";
 import type { ClientRequest, IncomingMessage, RequestOptions } from "node:http";
-import type { Socket } from "node:net";
-import { PassThrough } from "node:stream";
+import { PassThrough, type Duplex } from "node:stream";
 import { LIMITS } from "../../model/limits";
 import { isHttp } from "../../model/monitors/monitor-kinds";
 import { referencesIn } from "../../model/monitors/references";
 import type { Monitor } from "../../model/schema/monitors";
 import { codeOf } from "../../model/util/errors";
-import type { Attempt } from "../attempt/attempt";
+import { OutOfTime, type Attempt } from "../attempt/attempt";
 import type { Verdict } from "../attempt/verdict";
 import { within } from "../attempt/within";
 import { openConnection, requestOptions, type HttpRequest, type HttpResponse, type Send } from "../http/client";
 import { sendHttp1 } from "../http/http1-client";
+import { Http1Connection } from "../http/http1-connection";
 import { hangUp, responseFailure } from "../http/response-failure";
-import type { NameResolver } from "../net/resolver";
+import type { AddressLookup } from "../net/resolver";
 import { stepConfig, type Synthetics } from "./runtime";
 import type { StepAgents } from "./step-agents";
 
@@ -66,7 +66,7 @@ export class HttpStep {
   /** Resolves when the runtime's step ends: to true, unless the request or the response had failed by then. */
   private step: Promise<boolean> | undefined;
   private request: ClientRequest | undefined;
-  private socket: Socket | undefined;
+  private connection: Duplex | undefined;
   private message: IncomingMessage | undefined;
   private started = false;
   private broken = false;
@@ -79,10 +79,17 @@ export class HttpStep {
     private readonly monitor: Monitor,
   ) {}
 
+  get wasUsed(): boolean {
+    return this.step !== undefined;
+  }
+
   readonly send: Send = async (request, attempt, resolver) => {
     // The runtime takes the body as a string, which makes Node encode a non-ASCII header a second time.
     if (Object.values(request.headers.toObject()).some((value) => /\P{ASCII}/u.test(value)))
       return sendHttp1(request, attempt, resolver);
+    // Every step publishes a sample, and there must be none when it is Perch's own resolver that fails.
+    const addresses = await resolver.addressesOf(requestOptions(request).hostname, attempt);
+    if (attempt.ended) throw new OutOfTime();
     // The runtime's work before it sends the request must not count as latency.
     attempt.pause();
     const resumeTimer = setTimeout(() => attempt.resume(), RUNTIME_TIMEOUT_MS);
@@ -90,7 +97,7 @@ export class HttpStep {
       clearTimeout(resumeTimer);
       if (!this.message || attempt.expired) this.abort();
     });
-    const response = await this.sendThroughRuntime(request, attempt, resolver);
+    const response = await this.sendThroughRuntime(request, attempt, { addressesOf: async () => addresses });
     if (response) return response;
     // The runtime gave up without sending anything, which says nothing about the endpoint.
     attempt.resume();
@@ -111,16 +118,16 @@ export class HttpStep {
   private sendThroughRuntime(
     request: HttpRequest,
     attempt: Attempt,
-    resolver: NameResolver,
+    resolver: AddressLookup,
   ): Promise<HttpResponse | undefined> {
     const options = requestOptions(request);
     return new Promise((resolve, reject) => {
       const fail = (error: unknown): void => reject(responseFailure(error));
-      const open = async (): Promise<Socket> => {
+      const open = async (): Promise<Duplex> => {
         this.start(attempt);
         const opening = attempt.race(openConnection(request, "http/1.1", attempt, resolver));
         opening.catch(fail);
-        return (this.socket = attempt.disown(await opening));
+        return (this.connection = new Http1Connection(attempt.disown(await opening), request.lenient));
       };
       this.agents.expected = { ...options, open };
       this.interceptRequest(options, attempt, fail, (message) => resolve(copyResponse(message)));
@@ -130,7 +137,9 @@ export class HttpStep {
         this.message = message.on("error", () => (this.broken = true));
         resolve(copyResponse(message));
         const verdict = await this.verdict;
-        if (!verdict || verdict.status === "down") throw new Error(verdict?.summary ?? "the run ran out of time");
+        // A step that has begun must pass or fail. Without a verdict, the status is all that there is to go by.
+        const failed = verdict?.status === "unchecked" ? (message.statusCode ?? 0) >= 400 : verdict?.status === "down";
+        if (!verdict || failed) throw new Error(verdict?.summary ?? "the run ran out of time");
       };
       const { protocol } = request.url;
       const agent = protocol === "https:" ? this.agents.https : this.agents.http;
@@ -191,6 +200,6 @@ export class HttpStep {
       this.request?.destroy(hangUp());
       this.message?.destroy(hangUp());
     }
-    this.socket?.destroy();
+    this.connection?.destroy();
   }
 }

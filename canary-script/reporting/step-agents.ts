@@ -1,13 +1,12 @@
 // The runtime may drop a request's `agent`, and then Node falls back on the global ones. So these replace the global agents too.
 import http from "node:http";
 import https from "node:https";
-import type { Socket } from "node:net";
 import type { Duplex } from "node:stream";
 
 export interface ExpectedConnection {
   hostname: string;
   port: number;
-  open(): Promise<Socket>;
+  open(): Promise<Duplex>;
 }
 
 interface AgentHooks {

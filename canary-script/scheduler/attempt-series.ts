@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from "node:timers/promises";
 import { attemptMsOf } from "../../model/planning/time-budget";
 import type { Monitor } from "../../model/schema/monitors";
 import type { Send } from "../http/client";
@@ -8,8 +7,11 @@ import type { RateLimits } from "./rate-limits";
 import { RetryPolicy } from "./retry-policy";
 import type { RunBudget } from "./run-budget";
 import type { Semaphore } from "../attempt/semaphore";
-import { tryMonitor, type AttemptResult } from "./try-monitor";
+import { tryMonitor } from "./try-monitor";
+import type { AttemptResult } from "./outcomes";
 import type { RateLimit } from "../attempt/verdict";
+
+export type Sleep = (ms: number) => Promise<unknown>;
 
 /** What the attempts of all monitors share. */
 export interface RunResources {
@@ -18,6 +20,7 @@ export interface RunResources {
   pacer: Pacer;
   budget: RunBudget;
   rateLimits: RateLimits;
+  sleep: Sleep;
 }
 
 /** One monitor's attempts within one run. Its first check and its confirmation draw on the same retries. */
@@ -53,7 +56,7 @@ export class AttemptSeries {
   /** Waits for the first of the pauses that leaves time for another attempt. False when there is none. */
   private async pauseIfTimeAllows(pausesMs: readonly number[]): Promise<boolean> {
     const pause = pausesMs.find((pauseMs) => this.run.budget.allowsRetry(this.monitor, pauseMs));
-    if (pause !== undefined) await sleep(pause);
+    if (pause !== undefined) await this.run.sleep(pause);
     return pause !== undefined;
   }
 
@@ -87,9 +90,12 @@ export class AttemptSeries {
       firstSend: !isRetry && attemptMsOf(monitor) < budget.remainingMs ? firstSend : undefined,
     };
     rateLimits.noteSending(monitor);
-    const outcome = hasTime ? await tryMonitor(monitor, options) : undefined;
-    rateLimits.noteAnswer(monitor, outcome);
-    release();
-    return outcome;
+    let outcome: AttemptResult | undefined;
+    try {
+      return (outcome = hasTime ? await tryMonitor(monitor, options) : undefined);
+    } finally {
+      rateLimits.noteAnswer(monitor, outcome);
+      release();
+    }
   }
 }

@@ -6,23 +6,22 @@ import { requirementsOf, verdictsAwaitedBy } from "../../model/monitors/dependen
 import { waitMsOf } from "../../model/monitors/monitor-kinds";
 import { confirmationDelayMsOf } from "../../model/planning/time-budget";
 import type { Monitor } from "../../model/schema/monitors";
-import { chunks, entryOf } from "../../model/util/collections";
+import { entryOf } from "../../model/util/collections";
 import type { Send } from "../http/client";
 import type { MaintenanceWatch } from "./maintenance-watch";
 import { NameResolver } from "../net/resolver";
 import type { JobReader } from "../push/job-reader";
-import { AttemptSeries, type RunResources } from "./attempt-series";
+import { AttemptSeries, type RunResources, type Sleep } from "./attempt-series";
 import { Mask } from "../attempt/mask";
 import { Pacer } from "./pacer";
 import { RateLimits } from "./rate-limits";
 import { RunBudget } from "./run-budget";
 import { RunSecrets } from "./run-secrets";
 import { Semaphore } from "../attempt/semaphore";
-import { failedOutcome, type AttemptResult } from "./try-monitor";
-import { CheckFailure, type Verdict } from "../attempt/verdict";
+import { asFailure, failedOutcome, type AttemptResult } from "./outcomes";
+import { CannotCheck, CheckFailure, type Verdict } from "../attempt/verdict";
 
 const MAX_CONCURRENT_LARGE_BODIES = 4;
-const QUEUED_AT_ONCE = 50;
 
 export interface CheckRunOptions {
   concurrency: number;
@@ -32,6 +31,7 @@ export interface CheckRunOptions {
   maintenance?: Pick<MaintenanceWatch, "covers" | "refresh">;
   jobs?: JobReader;
   resolver?: NameResolver;
+  sleep?: Sleep;
 }
 
 interface FirstCheck {
@@ -45,7 +45,7 @@ const maintenanceOf = ({ name }: Monitor, attempts = 0): AttemptResult => ({
 });
 
 export class CheckRun {
-  private readonly byName: Map<string, Monitor>;
+  readonly byName: ReadonlyMap<string, Monitor>;
   /** The names of the monitors that others depend on. */
   private readonly required: Set<string>;
   private readonly firstChecks = new Map<string, Promise<FirstCheck>>();
@@ -64,6 +64,7 @@ export class CheckRun {
       pacer: new Pacer(),
       budget: new RunBudget(monitors, options.concurrency, options.cutoff),
       rateLimits: new RateLimits(),
+      sleep: options.sleep ?? sleep,
       context: {
         resolver: options.resolver ?? new NameResolver(),
         mask: new Mask(),
@@ -87,22 +88,6 @@ export class CheckRun {
   }
 
   /**
-   * The final verdicts, in order. Monitors join the queue as it runs short, since thousands of waiting ones slow a run.
-   * Not for a run with a cutoff: a monitor that joins late also starts its wait late, and might not finish.
-   */
-  async checkAll(monitors: readonly Monitor[], onChecked?: () => void): Promise<(Verdict | undefined)[]> {
-    const verdicts: Promise<Verdict | undefined>[] = [];
-    for (const batch of chunks(monitors, QUEUED_AT_ONCE)) {
-      // This waits just ahead of the batch, so the next batch joins before this one has left the queue.
-      const headOfBatch = this.resources.slots.acquire();
-      for (const monitor of batch) verdicts.push(this.check(monitor).finally(onChecked));
-      const release = await headOfBatch;
-      release();
-    }
-    return Promise.all(verdicts);
-  }
-
-  /**
    * Stops before the pause, so that a caller who takes monitors in turn can go on to the next. `check` then finishes.
    * `firstSend` replaces the client for the first request.
    */
@@ -114,16 +99,22 @@ export class CheckRun {
   private outcomeOf(monitor: Monitor): Promise<AttemptResult | undefined> {
     return entryOf(this.outcomes, monitor.name, async () => {
       const { outcome, confirm } = await this.firstCheckOf(monitor);
-      return confirm ? confirm() : outcome;
+      return confirm ? confirm().catch((error: unknown) => this.outcomeAfter(error, monitor)) : outcome;
     });
   }
 
   private firstCheckOf(monitor: Monitor, firstSend?: Send): Promise<FirstCheck> {
     return entryOf(this.firstChecks, monitor.name, async () => {
-      const first = await this.checkAfterDependencies(monitor, firstSend);
+      const first = await this.checkAfterDependencies(monitor, firstSend).catch((error: unknown): FirstCheck => ({
+        outcome: this.outcomeAfter(error, monitor),
+      }));
       if (!first.confirm) this.resources.budget.release(monitor);
       return first;
     });
+  }
+
+  private outcomeAfter(error: unknown, monitor: Monitor): AttemptResult {
+    return failedOutcome(monitor, asFailure(error), this.resources.context.mask);
   }
 
   private async waitForPredecessors(monitor: Monitor): Promise<Map<string, AttemptResult | undefined>> {
@@ -142,10 +133,11 @@ export class CheckRun {
     // A monitor in maintenance still runs when others depend on it, since they may need its extracted values.
     if (inMaintenance && (unmet.length > 0 || !this.required.has(monitor.name)))
       return { outcome: maintenanceOf(monitor) };
-    if (unmet.length > 0) return { outcome: this.uncheckedOutcome(monitor, unmet, predecessors) };
+    if (unmet.length > 0) return { outcome: this.blockedOutcome(monitor, unmet, predecessors) };
 
     const series = new AttemptSeries(monitor, this.valuesFor(monitor, predecessors), this.resources);
-    if (waitMsOf(monitor) > 0) await sleep(Math.max(0, Math.min(waitMsOf(monitor), this.resources.budget.remainingMs)));
+    if (waitMsOf(monitor) > 0)
+      await this.resources.sleep(Math.max(0, Math.min(waitMsOf(monitor), this.resources.budget.remainingMs)));
     if (inMaintenance) return { outcome: { ...maintenanceOf(monitor), extracted: (await series.check())?.extracted } };
     const outcome = await this.excusedByMaintenance(monitor, await series.check(firstSend));
     if (outcome?.verdict.status !== "down" || !confirmsFailures(monitor)) return { outcome };
@@ -154,7 +146,7 @@ export class CheckRun {
     return { outcome, confirm: () => this.confirm(monitor, series, dueAt) };
   }
 
-  private uncheckedOutcome(
+  private blockedOutcome(
     monitor: Monitor,
     unmet: readonly string[],
     predecessors: ReadonlyMap<string, AttemptResult | undefined>,
@@ -162,7 +154,14 @@ export class CheckRun {
     const down = unmet.find((name) => predecessors.get(name)?.verdict.status === "down");
     if (down) {
       const failure = new CheckFailure("dependency", `not checked, because it depends on "${down}", which is down`);
-      return failedOutcome(monitor, failure, this.resources.context.mask);
+      return this.outcomeAfter(failure, monitor);
+    }
+    const unchecked = unmet
+      .map((name) => predecessors.get(name)?.verdict)
+      .find((found) => found?.status === "unchecked");
+    if (unchecked) {
+      const fault = new CannotCheck(unchecked.summary ?? "", { observed: `it depends on "${unchecked.name}"` });
+      return this.outcomeAfter(fault, monitor);
     }
     // A dependency that failed during its maintenance must not raise an alert through its dependants.
     return unmet.every((name) => predecessors.get(name)) ? maintenanceOf(monitor) : undefined;
@@ -184,7 +183,7 @@ export class CheckRun {
   private async confirm(monitor: Monitor, series: AttemptSeries, dueAt: number): Promise<AttemptResult | undefined> {
     const { budget } = this.resources;
     const hasTime = dueAt < budget.cutoff();
-    if (hasTime) await sleep(Math.max(0, dueAt - performance.now()));
+    if (hasTime) await this.resources.sleep(Math.max(0, dueAt - performance.now()));
     budget.release(monitor);
     if (this.inMaintenance(monitor)) return maintenanceOf(monitor);
     if (!hasTime) return undefined;
@@ -199,7 +198,8 @@ export class CheckRun {
   ): Promise<AttemptResult | undefined> {
     if (outcome?.verdict.status !== "down") return outcome;
     await this.options.maintenance?.refresh();
-    return this.inMaintenance(monitor) ? maintenanceOf(monitor, outcome.verdict.attempts) : outcome;
+    if (!this.inMaintenance(monitor)) return outcome;
+    return { ...maintenanceOf(monitor, outcome.verdict.attempts), extracted: outcome.extracted };
   }
 
   private inMaintenance({ name }: Monitor): boolean {

@@ -23,6 +23,7 @@ export class MaintenanceWatch {
     private readonly plan: Pick<RunPlan, "maintenance" | "monitors">,
     private readonly history: DocumentStore,
     private readonly startedAt: number,
+    private readonly now = Date.now,
   ) {
     this.windows = plan.maintenance;
     this.sinceRunStart = maintenanceFrom(this.windows, startedAt);
@@ -33,7 +34,7 @@ export class MaintenanceWatch {
 
   /** Whether the monitor has been in maintenance at any moment of this run, as far as the latest read shows. */
   covers(monitor: string): boolean {
-    return this.sinceRunStart(monitor, Date.now());
+    return this.sinceRunStart(monitor, this.now());
   }
 
   endOfWindowAt(monitor: string, time: number): number | undefined {
@@ -54,7 +55,7 @@ export class MaintenanceWatch {
       const stored = await within(READ_TIMEOUT_MS, readDocument(this.history, WINDOWS).catch(refusedAsEmpty));
       if (!stored) throw new Error("timed out");
       // A window that can be read has started, even if the clock of the machine that wrote it is ahead.
-      const started = stored.windows.map((window) => ({ ...window, start: Math.min(window.start, Date.now()) }));
+      const started = stored.windows.map((window) => ({ ...window, start: Math.min(window.start, this.now()) }));
       const adHoc = started.map((window) => asConfigured(window, this.resolveScope));
       this.windows = [...this.plan.maintenance, ...adHoc];
       this.sinceRunStart = maintenanceFrom(this.windows, this.startedAt);

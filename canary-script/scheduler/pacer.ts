@@ -1,7 +1,7 @@
 // Starts checks no faster than this process can finish them. Otherwise answers would wait unread behind other checks'
 // handshakes, and that wait would be reported as the endpoint's latency.
 import { performance } from "node:perf_hooks";
-import { ownWorkMs } from "../attempt/own-work";
+import { ownWorkMs } from "../attempt/stopwatch";
 
 /** The work that is started at once. A batch runs on warm CPU caches, but each of its checks waits for the others. */
 const BATCH_MS = 10;

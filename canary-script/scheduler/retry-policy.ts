@@ -2,7 +2,7 @@
 import { BACKOFF_MS, isRepeatable, retriesOf } from "../../model/planning/time-budget";
 import type { Monitor } from "../../model/schema/monitors";
 import type { RateLimits } from "./rate-limits";
-import type { AttemptResult } from "./try-monitor";
+import type { AttemptResult } from "./outcomes";
 
 const MAX_REMEASUREMENTS = 2;
 

@@ -1,17 +1,18 @@
-import { SECRET_READ_MS, type SecretReader } from "../../model/aws/secrets";
+import type { SecretReader } from "../../model/aws/secrets";
+import { SECRET_READ_MS, SecretStoreUnavailable } from "../../model/monitors/secret-store";
 import { secretReferencesOf } from "../../model/monitors/references";
 import type { Monitor } from "../../model/schema/monitors";
 import { entryOf, mapLimited, unique } from "../../model/util/collections";
 import { messageOf } from "../../model/util/errors";
 import type { Mask } from "../attempt/mask";
-import { CheckFailure } from "../attempt/verdict";
+import { CannotCheck, CheckFailure } from "../attempt/verdict";
 import { within } from "../attempt/within";
 
 const MAX_CONCURRENT_READS = 10;
 
-/** The secrets of one run. One that cannot be read fails the monitors that use it, and no others. */
+/** The secrets of one run. One that is missing or denied fails the monitors that use it, and no others. */
 export class RunSecrets {
-  private readonly values = new Map<string, string | CheckFailure>();
+  private readonly values = new Map<string, string | CheckFailure | CannotCheck>();
   private readonly secondReads = new Map<string, Promise<void>>();
 
   constructor(
@@ -19,7 +20,7 @@ export class RunSecrets {
     private readonly mask: Mask,
   ) {}
 
-  get(reference: string): string | CheckFailure | undefined {
+  get(reference: string): string | CheckFailure | CannotCheck | undefined {
     return this.values.get(reference);
   }
 
@@ -37,8 +38,10 @@ export class RunSecrets {
   }
 
   private async read(...[reference, options]: Parameters<SecretReader>): Promise<void> {
-    const value = await this.readSecret(reference, options).catch(
-      (error: unknown) => new CheckFailure("setup", messageOf(error)),
+    const value = await this.readSecret(reference, options).catch((error: unknown) =>
+      error instanceof SecretStoreUnavailable
+        ? new CannotCheck("the secret store does not answer", { observed: messageOf(error) })
+        : new CheckFailure("setup", messageOf(error)),
     );
     if (typeof value === "string") this.mask.add(value);
     this.values.set(reference, value);

@@ -1,7 +1,6 @@
 import type { AttemptTrace } from "../../model/formats/attempt-trace";
 import { assertionsOf } from "../../model/monitors/monitor-kinds";
 import type { Monitor } from "../../model/schema/monitors";
-import { codeOf, messageOf, nameOf } from "../../model/util/errors";
 import { extractAll } from "../assertions/extract";
 import { probeFor } from "../checks";
 import { AddressPolicy } from "../attempt/address-policy";
@@ -9,24 +8,10 @@ import { Attempt, OutOfTime } from "../attempt/attempt";
 import { describeAttempt } from "./describe-attempt";
 import type { Mask } from "../attempt/mask";
 import type { ProbeContext, RunContext } from "../checks/probe";
-import { protectTiming } from "../attempt/quiet-period";
 import { substitute } from "./substitution";
-import { timingDoubt } from "./timing-doubt";
+import { asFailure, failedOutcome, passedOutcome, reasonOf, type AttemptResult, type Measured } from "./outcomes";
 import { Trace } from "../attempt/trace";
-import { CheckFailure, StateUnknown, type RateLimit, type Verdict } from "../attempt/verdict";
-
-export interface AttemptResult {
-  verdict: Verdict;
-  /** The extracted values. Set whenever the check passed, even if it has no extractors, and never when it failed. */
-  extracted?: Map<string, string>;
-  /** The failure is worth a retry. */
-  transient?: boolean;
-  rateLimit?: RateLimit;
-  /** The process was too busy to time the answer. The verdict stands only if the attempt cannot be repeated. */
-  inconclusive?: boolean;
-  /** Absent when no attempt was made. */
-  describe?: () => AttemptTrace;
-}
+import { CannotCheck, CheckFailure, StateUnknown, type Verdict } from "../attempt/verdict";
 
 interface TryOptions extends Pick<ProbeContext, "firstSend" | "waitOutRateLimit"> {
   context: RunContext;
@@ -38,42 +23,6 @@ interface TryOptions extends Pick<ProbeContext, "firstSend" | "waitOutRateLimit"
   failedAddresses: string[];
 }
 
-type Measured = Pick<Verdict, "attempts" | "durationMs" | "latencyMs" | "note">;
-
-function reasonOf({ message: summary, details: { observed, nextStep } }: CheckFailure, mask: Mask): string {
-  const cause = observed ? `${summary}: ${mask.excerpt(observed)}` : summary;
-  return nextStep ? `${cause.replace(/\.$/, "")}. ${nextStep}` : cause;
-}
-
-export function failedOutcome(
-  monitor: Monitor,
-  failure: CheckFailure,
-  mask: Mask,
-  measured: Partial<Measured> & Pick<Verdict, "expiryOnly"> = {},
-): AttemptResult {
-  const { kind, message: summary } = failure;
-  const { transient, rateLimit } = failure.details;
-  const reason = reasonOf(failure, mask);
-  return {
-    verdict: { name: monitor.name, status: "down", attempts: 0, durationMs: 0, ...measured, kind, summary, reason },
-    transient,
-    rateLimit,
-  };
-}
-
-function passedOutcome(monitor: Monitor, extracted: Map<string, string>, measured: Measured): AttemptResult {
-  const slow = measured.durationMs > (monitor.degraded_after_ms ?? Infinity);
-  const reason = slow ? `slower than ${monitor.degraded_after_ms} ms` : undefined;
-  return { verdict: { name: monitor.name, status: slow ? "degraded" : "up", ...measured, reason }, extracted };
-}
-
-function asFailure(error: unknown): CheckFailure {
-  if (error instanceof CheckFailure) return error;
-  return new CheckFailure("setup", `the check could not be run (${codeOf(error) || nameOf(error)})`, {
-    observed: messageOf(error),
-  });
-}
-
 const untimedFailure = ({ timeout_ms }: Monitor): CheckFailure =>
   new CheckFailure(
     "timeout",
@@ -83,7 +32,20 @@ const untimedFailure = ({ timeout_ms }: Monitor): CheckFailure =>
     },
   );
 
-/** Makes one attempt and never throws. Undefined when the run ended before the attempt did. */
+const silentResolver = (): CannotCheck =>
+  new CannotCheck("the runner's own DNS resolver does not answer", {
+    transient: true,
+    nextStep: "Check the nameservers of the machine that runs the check.",
+  });
+
+function latencyLimitsOf(monitor: Monitor): number[] {
+  const asserted = assertionsOf(monitor).flatMap((assertion) =>
+    assertion.type === "RESPONSE_TIME" && assertion.operator === "LESS_THAN" ? assertion.value : [],
+  );
+  return [...asserted, monitor.degraded_after_ms ?? Infinity];
+}
+
+/** Makes one attempt. Undefined when the run ended before the attempt did. */
 export async function tryMonitor(template: Monitor, options: TryOptions): Promise<AttemptResult | undefined> {
   const { context, valueOf, cutoff, attempts, needsExactTiming, failedAddresses, firstSend, waitOutRateLimit } =
     options;
@@ -100,11 +62,9 @@ export async function tryMonitor(template: Monitor, options: TryOptions): Promis
   const probe = async (attempt: Attempt): Promise<Map<string, string>> => {
     current = attempt;
     attempt.addressPolicy = new AddressPolicy(monitor, failedAddresses);
-    if (needsExactTiming) protectTiming(attempt);
-    const withOwnDeadline = <T>(work: (inner: Attempt) => Promise<T>): Promise<T> => {
-      attempt.pause();
-      return Attempt.run(monitor.timeout_ms, cutoff, work, trace).finally(() => attempt.resume());
-    };
+    if (needsExactTiming) attempt.onEnd(attempt.stopwatch.timeExactly());
+    const withOwnDeadline = <T>(work: (inner: Attempt) => Promise<T>): Promise<T> =>
+      attempt.untimed(() => Attempt.run(monitor.timeout_ms, cutoff, work, trace));
     const probeContext = { resolver, mask, largeBodies, jobs, template, withOwnDeadline, firstSend, waitOutRateLimit };
     const payload = await probeFor(monitor)(monitor, attempt, probeContext);
     return extractAll(monitor.extractors ?? [], payload, attempt);
@@ -115,19 +75,24 @@ export async function tryMonitor(template: Monitor, options: TryOptions): Promis
     monitor = substitute(template, valueOf);
     const extracted = await Attempt.run(monitor.timeout_ms, cutoff, probe, trace);
     for (const value of extracted.values()) mask.addToken(value);
-    const doubt = current && timingDoubt(monitor, current);
+    const stopwatch = current?.stopwatch;
+    const mayBeLate = stopwatch?.mayHaveMissed(monitor.timeout_ms);
     const { expiryFailure } = trace.findings;
-    if (doubt === "deadline")
+    if (mayBeLate)
       outcome = failedOutcome(monitor, untimedFailure(monitor), mask, { ...measured(), latencyMs: undefined });
-    else if (expiryFailure) outcome = failedOutcome(monitor, expiryFailure, mask, { ...measured(), expiryOnly: true });
+    // The endpoint works, so its dependants are checked.
+    else if (expiryFailure)
+      outcome = { ...failedOutcome(monitor, expiryFailure, mask, { ...measured(), expiryOnly: true }), extracted };
     else outcome = passedOutcome(monitor, extracted, measured());
-    outcome.inconclusive = doubt !== undefined;
+    outcome.inconclusive = mayBeLate || latencyLimitsOf(monitor).some((limitMs) => stopwatch?.isInDoubt(limitMs));
   } catch (error) {
     if (error instanceof OutOfTime) return undefined;
     if (error instanceof StateUnknown)
       return { verdict: { name: monitor.name, status: "unknown", ...measured() }, extracted: new Map() };
     failedAddresses.push(...(current?.addressPolicy.current ?? []));
-    outcome = failedOutcome(template, asFailure(error), mask, measured());
+    const [failure, atFailure] = [asFailure(error), measured()];
+    const isOwnFault = failure.details.resolverSilent && !(await resolver.isAnswering());
+    outcome = failedOutcome(template, isOwnFault ? silentResolver() : failure, mask, atFailure);
   }
   outcome.verdict.warnings = trace.findings.warnings(
     (assertion) => assertionsOf(template)[assertionsOf(monitor).indexOf(assertion)] ?? assertion,
@@ -141,9 +106,9 @@ export async function tryMonitor(template: Monitor, options: TryOptions): Promis
 function describer(
   trace: Trace,
   monitor: Monitor,
-  { status, durationMs, reason }: Verdict,
+  { summary, durationMs, reason }: Verdict,
   mask: Mask,
 ): () => AttemptTrace {
-  const result = { durationMs, reason: status === "down" ? reason : undefined };
+  const result = { durationMs, reason: summary && reason };
   return () => describeAttempt(trace, assertionsOf(monitor), result, mask);
 }

@@ -1,15 +1,15 @@
+import { containExceptions } from "../../canary-script/attempt/exceptions";
 import { CheckRun } from "../../canary-script/scheduler/check-run";
 import type { Verdict } from "../../canary-script/attempt/verdict";
 import { checkAdvice } from "../../model/advice";
 import { loadConfig } from "../../model/config/load";
 import { isPaused } from "../../model/monitors/alerting";
 import { inRunOrder, requirementsOf } from "../../model/monitors/dependencies";
-import { isPush } from "../../model/monitors/push";
-import { UserError } from "../../model/util/errors";
+import { sendsRequests } from "../../model/monitors/check-types";
+import { messageOf, UserError } from "../../model/util/errors";
 import { plural } from "../../model/util/text";
 import { CONFIG_OPTION, defineCommand, JSON_OPTION, pickByName } from "../command";
 import { localSecretReader } from "../local/secrets";
-import { tuneV8 } from "../local/tune-v8";
 import { headingRow, paint, printable, printJson, progressLine, table } from "../terminal";
 import { traceLines } from "../trace-lines";
 
@@ -19,6 +19,7 @@ const SIGNS = {
   down: paint("red", "✕ down"),
   maintenance: "maintenance",
   unknown: "? unknown",
+  unchecked: paint("yellow", "? unchecked"),
 };
 
 function report(verdicts: readonly Verdict[]): string {
@@ -29,9 +30,10 @@ function report(verdicts: readonly Verdict[]): string {
     String(attempts),
     printable(reason),
   ]);
-  const counts = (["up", "degraded", "down"] as const).map(
-    (status) => `${verdicts.filter((verdict) => verdict.status === status).length} ${status}`,
-  );
+  const counts = (["up", "degraded", "down", "unchecked"] as const).flatMap((status) => {
+    const count = verdicts.filter((verdict) => verdict.status === status).length;
+    return count > 0 || status !== "unchecked" ? `${count} ${status}` : [];
+  });
   const heading = headingRow("STATUS", "MONITOR", "TIME", "TRIES", "REASON");
   return `${table([heading, ...rows], [2, 3])}\n\n${counts.join(", ")}`;
 }
@@ -75,24 +77,23 @@ function asJson({
 export const command = defineCommand({
   operands: "[NAME...]",
   about:
-    "Exits with 0 when nothing is down, 1 when something is, and 2 on bad config or usage.\nMonitors that the named ones depend on are run too, and a paused monitor only if it is named.",
+    "Exits with 0 when nothing is down, 1 when something is or could not be checked, and 2 on bad config or usage.\nMonitors that the named ones depend on are run too, and a paused monitor only if it is named.",
   options: {
     ...CONFIG_OPTION,
     ...JSON_OPTION,
     verbose: { help: "Show each attempt: addresses, timings, certificates and assertions." },
   },
   async run(flags, names) {
-    tuneV8();
     const { config } = await loadConfig(flags.config);
     const paused = names.length === 0 ? config.monitors.filter(isPaused) : [];
     const named = pickByName(config.monitors, names, "monitor", config.source);
-    const jobs = named.filter(isPush).map(({ name }) => name);
+    const jobs = named.filter((monitor) => !sendsRequests(monitor)).map(({ name }) => name);
     if (jobs.length > 0 && names.length > 0)
       throw new UserError(
         `"${jobs[0]}" is a push monitor, so there is nothing to send. Run "perch status ${jobs[0]}".`,
       );
     if (jobs.length > 0) console.error(`Push monitors are left out: ${jobs.join(", ")}. "perch status" shows them.`);
-    const wanted = names.length === 0 ? named.filter((monitor) => !isPaused(monitor) && !isPush(monitor)) : named;
+    const wanted = names.length === 0 ? named.filter((monitor) => !isPaused(monitor) && sendsRequests(monitor)) : named;
     if (paused.length > 0) console.error(`Paused, and left out: ${paused.map(({ name }) => name).join(", ")}`);
     const needed = inRunOrder(config.monitors, { wanted, linksOf: requirementsOf });
     if (config.scriptedCanaries.length > 0 && names.length === 0)
@@ -106,7 +107,11 @@ export const command = defineCommand({
       concurrency: config.concurrency,
       readSecret: localSecretReader(config),
     });
-    const checked = await run.checkAll(wanted, () => progress.show(`Checked ${++done} of ${wanted.length}…`));
+    const onChecked = (): void => progress.show(`Checked ${++done} of ${wanted.length}…`);
+    const checked = await containExceptions(
+      (error) => console.error(`Warning: an error inside Perch: ${printable(messageOf(error))}`),
+      () => Promise.all(wanted.map((monitor) => run.check(monitor).finally(onChecked))),
+    );
     const verdicts = checked.filter((verdict) => verdict !== undefined);
     progress.clear();
 
@@ -120,6 +125,6 @@ export const command = defineCommand({
           ...notes(verdicts),
         ].join("\n"),
       );
-    return verdicts.some(({ status }) => status === "down") ? 1 : 0;
+    return verdicts.some(({ status }) => status === "down" || status === "unchecked") ? 1 : 0;
   },
 });

@@ -1,4 +1,5 @@
 import { parseSecretReference, type SecretReference } from "../monitors/references";
+import { SECRET_READ_MS, SecretStoreUnavailable } from "../monitors/secret-store";
 import { entryOf, isRecord } from "../util/collections";
 import { codeOf, isTransientAwsError, nameOf } from "../util/errors";
 import { sdkTimeouts } from "./function-environment";
@@ -15,7 +16,6 @@ export function standInName({ id, key }: SecretReference): string {
   return ["PERCH_SECRET", ...words].join("_");
 }
 
-export const SECRET_READ_MS = 8000;
 const REQUEST_TIMEOUT_MS = 3500;
 
 async function fetchSecret(
@@ -86,7 +86,8 @@ export function secretReader(region: string | undefined, environment: Environmen
     entryOf(fetched, `${secret.store}:${secret.id}`, () =>
       fetchWithFallback(secret, region, (signal ??= AbortSignal.timeout(SECRET_READ_MS))).catch((error: unknown) => {
         const hint = environment.AWS_LAMBDA_FUNCTION_NAME ? "" : `; set ${standInName(secret)} to stand in for it`;
-        throw new Error(`secret ${secret.id} could not be read (${codeOf(error) || nameOf(error)})${hint}`);
+        const message = `secret ${secret.id} could not be read (${codeOf(error) || nameOf(error)})${hint}`;
+        throw isTransientAwsError(error) ? new SecretStoreUnavailable(message) : new Error(message);
       }),
     );
 

@@ -1,6 +1,6 @@
 // Decides which canaries a config needs and how each one runs.
 import { baseCanaryName } from "../aws/names";
-import { SECRET_READ_MS } from "../aws/secrets";
+import { SECRET_READ_MS } from "../monitors/secret-store";
 import type { Config } from "../config/config";
 import { ConfigError } from "../config/diagnostics/problems";
 import { LIMITS } from "../limits";
