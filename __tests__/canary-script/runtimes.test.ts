@@ -2,6 +2,10 @@
 import { generateKeyPairSync, getDiffieHellman } from "node:crypto";
 import { chainOf, httpsServer, mint } from "../support/certificates";
 import { dnsServer, resolverOf } from "../support/dns-server";
+import { tempFolder } from "../support/files";
+import { eventually, start } from "../support/processes";
+import { freePort } from "../support/servers";
+import { describeWith, findTool } from "../support/tools";
 import { rawUrl } from "../support/raw-servers";
 import { casesOf, down, EVERY_WAY, runMonitors, runMonitorsInBundle, testCases, UP } from "../support/verdicts";
 
@@ -48,6 +52,20 @@ testCases(WAYS, {
     ].map(([title, ...rest]) => [`a server that closes ${title}`, ...rest]),
     async (text, settings, verdict) => [{ url: await rawUrl(text), ...settings }, verdict],
   ),
+});
+
+// Node's own server refuses a group this small.
+describeWith(["openssl"], "a server that prefers DHE of 768 bits, and also has ECDHE", () => {
+  test("is up", async () => {
+    const port = await freePort();
+    const cwd = tempFolder({ ...leaf({ keys: rsa(2048) }), dh: dhParameters("modp1") });
+    const ciphers = "DHE-RSA-AES128-GCM-SHA256:ECDHE-RSA-AES128-GCM-SHA256:@SECLEVEL=0";
+    const words = `s_server -www -tls1_2 -serverpref -cert cert -key key -dhparam dh -cipher ${ciphers} -accept 127.0.0.1:${port}`;
+    const { output } = start(findTool("openssl"), words.split(" "), { cwd });
+    await eventually(() => output.stdout.includes("ACCEPT"));
+    const { results } = await runMonitors([{ name: "site", url: `https://127.0.0.1:${port}`, ...trusting }]);
+    expect(results.site).toMatchObject(UP);
+  });
 });
 
 const hasMlKem = process.versions.openssl.localeCompare("3.5", "en", { numeric: true }) >= 0;

@@ -2,7 +2,7 @@
 import fc from "fast-check";
 import { DateTime } from "luxon";
 import { JobReader } from "../../canary-script/push/job-reader";
-import { maintenanceEnd } from "../../model/planning/maintenance";
+import { maintenanceFrom } from "../../model/planning/maintenance";
 import { nextCronMatch } from "../../model/push/cron";
 import { DAY, HOUR, iso, MINUTE, SECOND } from "../../model/util/time";
 import { configOf } from "../support/config";
@@ -123,7 +123,7 @@ test("a run is down exactly when the job is in the wrong, or has been since the 
         const hasResult = pings.some(({ suffix }) => suffix === "" || suffix === "/fail");
         const reader = new JobReader({
           history,
-          maintenanceEnd: (name, time) => maintenanceEnd(windows, name, time),
+          maintenanceEnd: (name, time) => maintenanceFrom(windows, time)(name),
           onError: (message) => expect(message).toBeUndefined(),
         });
         const { status, summary = status } = await reader.stateOf(monitor);

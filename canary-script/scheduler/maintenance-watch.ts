@@ -1,7 +1,7 @@
 // Tells a run which monitors are in maintenance: by the config's windows, or by one that someone has just started.
 import { asConfigured, WINDOWS } from "../../model/notices/ad-hoc-maintenance";
 import { scopeResolver, type ScopeResolver } from "../../model/notices/scope";
-import { maintenanceEnd, maintenanceFrom, type MaintenanceWindow } from "../../model/planning/maintenance";
+import { maintenanceFrom, type MaintenanceWindow } from "../../model/planning/maintenance";
 import type { RunPlan } from "../../model/planning/run-plan";
 import { readDocument, type DocumentStore } from "../../model/storage/document";
 import { awsStatusOf } from "../../model/util/errors";
@@ -34,11 +34,11 @@ export class MaintenanceWatch {
 
   /** Whether the monitor has been in maintenance at any moment of this run, as far as the latest read shows. */
   covers(monitor: string): boolean {
-    return this.sinceRunStart(monitor, this.now());
+    return this.sinceRunStart(monitor, this.now()) !== undefined;
   }
 
   endOfWindowAt(monitor: string, time: number): number | undefined {
-    return maintenanceEnd(this.windows, monitor, time);
+    return maintenanceFrom(this.windows, time)(monitor);
   }
 
   /** Resolves after a read that began after this call. Callers that wait at the same time share one. Never rejects. */

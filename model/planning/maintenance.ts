@@ -62,30 +62,21 @@ export function nextOccurrence(window: MaintenanceWindow, now: number): Occurren
   return occurrencesFrom(window, now).next().value ?? undefined;
 }
 
-/** Tells whether a monitor is in maintenance at any moment from `from` to a later `until`, which defaults to `from`. */
+/**
+ * The one place that decides whether a monitor is in maintenance: at any moment from `from` to a later `until`, which
+ * defaults to `from`. If it is, this gives the latest end of those windows.
+ */
 export function maintenanceFrom(
   windows: readonly MaintenanceWindow[],
   from: number,
-): (monitor: string, until?: number) => boolean {
+): (monitor: string, until?: number) => number | undefined {
   const coming = windows.flatMap((window) => {
     const occurrence = nextOccurrence(window, from);
-    return occurrence ? [{ start: occurrence.start, monitors: window.monitors && new Set(window.monitors) }] : [];
+    return occurrence ? [{ ...occurrence, monitors: window.monitors && new Set(window.monitors) }] : [];
   });
+  coming.sort((a, b) => b.end - a.end);
   return (monitor, until = from) =>
-    coming.some(({ start, monitors }) => start <= until && (monitors?.has(monitor) ?? true));
-}
-
-/** The latest end of the windows that a monitor is in at that time, if it is in any. */
-export function maintenanceEnd(
-  windows: readonly MaintenanceWindow[],
-  monitor: string,
-  time: number,
-): number | undefined {
-  const ends = windows
-    .filter(({ monitors }) => monitors?.includes(monitor) ?? true)
-    .flatMap((window) => nextOccurrence(window, time) ?? [])
-    .flatMap(({ start, end }) => (start <= time ? end : []));
-  return ends.length > 0 ? Math.max(...ends) : undefined;
+    coming.find(({ start, monitors }) => start <= until && (monitors?.has(monitor) ?? true))?.end;
 }
 
 /** How many days can lie between the start of one occurrence and the start of the next. */
