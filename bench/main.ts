@@ -1,7 +1,8 @@
-// npm run bench [-- checks latency scale hanging status synth]
+// npm run bench [-- checks latency scale hanging status requests memory memory-large synth]
 import { cpus } from "node:os";
 import { checkRows, hangingRows, latencyRows, scaleRows } from "./checks";
 import { statusRows } from "./status";
+import { largeMemoryRows, memoryRows, requestRows } from "./status-limits";
 import { synthRows } from "./synth";
 
 const PARTS = {
@@ -10,6 +11,9 @@ const PARTS = {
   scale: scaleRows,
   hanging: hangingRows,
   status: statusRows,
+  requests: requestRows,
+  memory: memoryRows,
+  "memory-large": largeMemoryRows,
   synth: synthRows,
 };
 

@@ -7,16 +7,30 @@ import type { Metadata, Store } from "../model/storage/store";
 
 const METADATA_HEADER = "x-amz-meta-";
 
-/** It has one writer at a time, so it checks no conditions. */
-function memoryBucket(): Store {
-  const objects = new Map<string, { body: Buffer; etag: string; metadata: Metadata }>();
+export interface Bucket extends Store {
+  /** For an object that is made anew at each read, since days of records would not fit in memory. */
+  putLazily(key: string, content: () => string): void;
+}
+
+function memoryBucket(): Bucket {
+  const objects = new Map<string, { readonly body: Buffer; etag: string; metadata: Metadata }>();
   return {
     get: async (key) => objects.get(key),
     head: async (key) => objects.get(key),
-    async put(key, content, { metadata = {} } = {}) {
+    async put(key, content, { expect, metadata = {} } = {}) {
+      if (expect !== undefined && expect !== (objects.get(key)?.etag ?? null)) return undefined;
       const etag = `"${createHash("md5").update(content).digest("hex")}"`;
       objects.set(key, { body: Buffer.from(content), etag, metadata });
       return etag;
+    },
+    putLazily(key, content) {
+      objects.set(key, {
+        get body() {
+          return Buffer.from(content());
+        },
+        etag: '"lazy"',
+        metadata: {},
+      });
     },
     delete: async (key) => void objects.delete(key),
     list: async (prefix, after) => [...objects.keys()].filter((key) => key.startsWith(prefix) && key > after).sort(),
@@ -27,14 +41,17 @@ export interface S3StandIn {
   url: string;
   requests: number;
   /** The buckets of these names, for use without a request. */
-  history: Store;
-  site: Store;
+  history: Bucket;
+  site: Bucket;
 }
 
+/** A request has the buckets to itself, so its conditions are not checked. */
 export async function startS3(): Promise<S3StandIn> {
   const server = createServer(async (request, response) => {
     s3.requests++;
     const { pathname, searchParams } = new URL(request.url ?? "", s3.url);
+    // SNS, which takes every mail.
+    if (request.method === "POST") return void response.end("<PublishResponse><PublishResult/></PublishResponse>");
     const [, name, ...path] = pathname.split("/");
     const [bucket, key] = [name === "site" ? s3.site : s3.history, path.join("/")];
     if (searchParams.has("list-type")) {
@@ -47,6 +64,7 @@ export async function startS3(): Promise<S3StandIn> {
       const metadata = given.map(([header, value]) => [header.slice(METADATA_HEADER.length), String(value)]);
       await bucket.put(key, await buffer(request), { metadata: Object.fromEntries(metadata) });
     }
+    if (request.method === "DELETE") return void bucket.delete(key).then(() => response.writeHead(204).end());
     const info = await bucket.head(key);
     if (!info) return void response.writeHead(404).end();
     for (const [field, value] of Object.entries(info.metadata)) response.setHeader(METADATA_HEADER + field, value);

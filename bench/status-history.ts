@@ -4,7 +4,15 @@ import type { RunPlan } from "../model/planning/run-plan";
 import type { StatusPlan } from "../model/planning/status-plan";
 import { shortHash } from "../model/util/short-hash";
 import { DAY, HOUR, iso } from "../model/util/time";
-import { EMPTY_HISTORY, rulesOf, seal, withRollups, type History } from "../status-lambda/history/history";
+import {
+  EMPTY_HISTORY,
+  rulesOf,
+  packRollup,
+  seal,
+  unpackRollup,
+  type History,
+  type PackedRollup,
+} from "../status-lambda/history/history";
 import { addRecords, EMPTY_LOG, mergeLogs } from "../status-lambda/history/run-log";
 
 /** Sealed days are worked out for this many monitors, and the others get copies. */
@@ -54,15 +62,22 @@ function sealedDays(plan: StatusPlan, first: RunPlan, from: number, until: numbe
       ...roundAt([long], at + few.intervalSeconds * 1000),
     );
   const { rollups } = seal({ ...EMPTY_HISTORY, ...addRecords(EMPTY_HISTORY, records) }, Infinity, rules);
-  const copies = plan.monitors.flatMap(({ name }, index) => {
-    const rollup = rollups[index % rollups.length];
-    return rollup ? { ...rollup, name, votes: [], incidents: rollup.incidents.filter(({ end }) => end) } : [];
+  const pasts = rollups.map(unpackRollup).map((rollup) => {
+    const [, packed] = packRollup({ ...rollup, votes: [], incidents: rollup.incidents.filter(({ end }) => end) });
+    return packed;
   });
-  return withRollups({ ...EMPTY_HISTORY, sealedUntil: until }, copies);
+  const copies = plan.monitors.map(({ name }, index): PackedRollup => [name, pasts[index % pasts.length] as string]);
+  return { ...EMPTY_HISTORY, sealedUntil: until, rollups: pasts.length > 0 ? copies : [] };
 }
 
-/** A history in which each monitor fails one run in about ten days, and none has failed today. */
-export function historyOf(plan: StatusPlan, runs: readonly RunPlan[], days: number, now: number): History {
+/** Each monitor fails one run in about ten days, and none has failed today, unless all have flapped for the last day. */
+export function historyOf(
+  plan: StatusPlan,
+  runs: readonly RunPlan[],
+  days: number,
+  now: number,
+  flapping = false,
+): History {
   const [first] = runs as [RunPlan];
   const today = now - (now % DAY);
   const intervalMs = first.intervalSeconds * 1000;
@@ -70,7 +85,8 @@ export function historyOf(plan: StatusPlan, runs: readonly RunPlan[], days: numb
   const history = sealedDays(plan, first, Math.min(unsealedFrom, today - days * DAY), unsealedFrom);
   const logs = [];
   for (let at = unsealedFrom; at < now; at += intervalMs) {
-    const failureRate = at < today - HOUR ? intervalMs / MEAN_TIME_TO_FAILURE_MS : 0;
+    const usualRate = at < today - HOUR ? intervalMs / MEAN_TIME_TO_FAILURE_MS : 0;
+    const failureRate = flapping && at >= now - DAY ? 0.5 : usualRate;
     logs.push(addRecords(EMPTY_LOG, roundAt(runs, at, failureRate)));
   }
   return { ...history, ...mergeLogs(...logs) };

@@ -18,7 +18,7 @@ import { inheritAlerts, isSending, withoutWaiting, type AlertState } from "./not
 import { STATUS_PATH } from "./publish/page-data";
 import type { StatusServices } from "./services";
 import { emptyArchive, loadArchive, saveArchive, type Archive } from "./state/archive";
-import { digestsOf, saveDigests } from "./state/digests";
+import { addToDigests, emptyDigests, saveDigests } from "./state/digests";
 import { hashOfDocuments, syncDocuments, type Documents } from "./state/documents";
 import { liveStateFrom, type Checkpoint, type CheckpointedState, type LiveState } from "./state/live";
 
@@ -114,8 +114,11 @@ export async function compact(
     return archiveEtag === undefined ? undefined : { archive, archiveEtag, complete: caughtUp.complete };
   });
 
-  const { baseline, past } = summarize(archive, plan.monitors, rules, services.now(), openAlertFinder(archive.alerts));
-  const digests = digestsOf(past);
+  const digests = emptyDigests();
+  const baseline = summarize(archive, plan.monitors, rules, services.now(), {
+    alertedAt: openAlertFinder(archive.alerts),
+    onPast: (past) => addToDigests(digests, past),
+  });
   const planHash = planHashOf(plan);
   const checkpoint: Checkpoint = {
     id: shortHash([archiveEtag, baseline.until, planHash].join()),

@@ -63,7 +63,10 @@ class Invocation {
     return snapshot;
   }
 
-  /** S3's ETag is a hash of the content, so a slow write can slip past a newer one that restored a file's old content. */
+  /**
+   * Publishes again if the state has moved on meanwhile. Others may have left files to this invocation, and since S3's
+   * ETag is a hash of the content, a slow write can slip past a newer one that restored a file's old content.
+   */
   private async publish(first: Snapshot): Promise<void> {
     let snapshot = first;
     let written: string[] = [];
@@ -71,12 +74,13 @@ class Invocation {
       const result = await publish(snapshot, this.plan, written, this.services);
       this.needsDigests = result.needsDigests;
       written = result.siteRevision ? written : result.written;
-      if (written.length === 0 && !result.siteRevision) return;
+      const isAnswerable = written.length > 0 || result.wasWriter;
+      if (!isAnswerable && !result.siteRevision) return;
 
       const isLatest = (await this.services.history.head(LIVE_KEYS.state))?.etag === snapshot.etag;
       // A site that is ahead of the latest state means that the state was restored.
       if (isLatest && result.siteRevision) snapshot = await this.updater.raiseRevisionAbove(result.siteRevision);
-      else if (isLatest || written.length === 0) return;
+      else if (isLatest || !isAnswerable) return;
       else snapshot = await this.updater.reload();
     }
   }

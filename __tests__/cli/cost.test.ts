@@ -136,20 +136,28 @@ describe("push monitors", () => {
 });
 
 describe.each([
-  ["7 monitors every 30 minutes", 7, 30, ["us-east-1"]],
-  ["55 monitors every hour", 55, 60, ["us-east-1"]],
-  ["60 monitors every 2 minutes from three regions", 60, 2, ["us-east-1", "eu-west-1", "ap-south-1"]],
-])("beside a day of the real handler: %s", (_title, count, minutes, regions) => {
-  const values = { canary_interval_minutes: minutes, regions, monitors: websites(count) };
+  ["7 monitors every 30 minutes", 7, 30, ["us-east-1"], []],
+  ["55 monitors every hour", 55, 60, ["us-east-1"], []],
+  ["60 monitors every 2 minutes from three regions", 60, 2, ["us-east-1", "eu-west-1", "ap-south-1"], []],
+  [
+    "300 monitors with a nightly window",
+    300,
+    30,
+    ["us-east-1"],
+    [{ start: "2026-05-01T03:00", duration_minutes: 60, repeat: "daily" }],
+  ],
+])("beside a day of the real handler: %s", (_title, count, minutes, regions, maintenance) => {
+  const values = { canary_interval_minutes: minutes, regions, maintenance, monitors: websites(count) };
   const world = statusWorld(values);
   const perDay = 1440 / minutes;
   const [{ quorum }] = planRuns(world.config);
   let seed = 1;
   const latency = () => 50 + ((seed = (seed * 48_271) % 2_147_483_647) % 300);
-  const results = () =>
-    Object.fromEntries(values.monitors.map(({ name }) => [name, { status: "up", latencyMs: latency() }]));
+  const resultAt = (at) =>
+    maintenance.length > 0 && new Date(at).getUTCHours() === 3 ? "maintenance" : { status: "up", latencyMs: latency() };
+  const results = (at) => Object.fromEntries(values.monitors.map(({ name }) => [name, resultAt(at)]));
   const roundAt = (at) =>
-    regions.map((region) => recordAt(at, results(), { intervalSeconds: minutes * 60, region, regions, quorum }));
+    regions.map((region) => recordAt(at, results(at), { intervalSeconds: minutes * 60, region, regions, quorum }));
   const sizes = { live: [], archive: [] };
   let calls;
 

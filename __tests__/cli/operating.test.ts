@@ -70,7 +70,7 @@ async function deployed(more = {}, buckets = {}) {
 
   const heartbeat = `${name}/perch-heartbeat missing`;
   const last = {};
-  await alarm(`${name} status page failing`, { region: "us-east-1" });
+  for (const fault of ["failing", "not running"]) await alarm(`${name} status page ${fault}`, { region: "us-east-1" });
   for (const region of regions) {
     last.canary = account.canaries[`${region}/${name}`] = { state: "RUNNING", runs: [canaryRun("r", ranAt)] };
     await client(EventBridge, region).putRule({ Name: `${name}-runner`, ScheduleExpression: "rate(30 minutes)" });
@@ -151,6 +151,11 @@ describeWith(["moto_server"], "operating a deployment", () => {
       ["alarms have data", "has no data", (d) => d.alarm(`${d.name}/home down`, { StateValue: "INSUFFICIENT_DATA" })],
       ["alarms have data", "is silenced", (d) => d.alarm(d.heartbeat, { ActionsEnabled: false })],
       ["alarms have data", "is firing", (d) => d.alarm(d.heartbeat, { StateValue: "ALARM" })],
+      [
+        "alarms have data",
+        'not running" in us-east-1 is firing',
+        (d) => d.alarm(`${d.name} status page not running`, { StateValue: "ALARM" }),
+      ],
       ["alarms have data", "does not exist", (d) => d.client(CloudWatch).deleteAlarms({ AlarmNames: [d.heartbeat] })],
     ])("stops at %s: %s", async (link, text, breakIt) => {
       const deployment = await deployed({ regions });

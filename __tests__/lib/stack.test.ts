@@ -179,6 +179,27 @@ test("with several regions only heartbeats notify, and each region has its own t
   expect(stack.all("aws_cloudfront_distribution")).toHaveLength(1);
 });
 
+test("an alarm mails when the status Lambda is not called, even while the checks are stopped", async () => {
+  const stack = await synth({ monitors: websites(7), canary: { start: false } });
+  const alarm = stack.all("aws_cloudwatch_metric_alarm").find(({ alarm_name }) => alarm_name.endsWith("not running"));
+  expect(alarm).toMatchObject({
+    namespace: "AWS/Lambda",
+    metric_name: "Invocations",
+    dimensions: { FunctionName: "perch-status" },
+    statistic: "Sum",
+    comparison_operator: "LessThanThreshold",
+    threshold: 1,
+    period: 300,
+    evaluation_periods: 3,
+    treat_missing_data: "breaching",
+    actions_enabled: true,
+    alarm_actions: [expect.stringContaining("aws_sns_topic")],
+    depends_on: expect.arrayContaining([expect.stringContaining("aws_lambda_invocation")]),
+  });
+  const { alarms } = widgetsOf(stack)[1].properties;
+  expect([alarms.length, alarms.some((arn) => arn.endsWith(alarm.alarm_name))]).toEqual([10, true]);
+});
+
 describe("the dashboard", () => {
   const metricsOn = (widgets) =>
     widgets.flatMap(({ properties }) => properties.metrics ?? properties.alarms ?? []).length;

@@ -2,6 +2,8 @@
 import { RETENTION_DAYS } from "../../model/aws/names";
 import { detailsFileCount } from "../../model/formats/site";
 import { CATCH_UP_SECONDS } from "../../model/planning/function-sizes";
+import { WEEKDAYS, type MaintenanceWindow } from "../../model/planning/maintenance";
+import { sum } from "../../model/util/collections";
 import { ASSUMED, DAYS_IN_MONTH, HOURS_IN_MONTH, SECONDS_IN_MONTH } from "./assumptions";
 
 /** With less memory than this a Lambda has a share of one core, and takes that much longer. */
@@ -41,6 +43,8 @@ const REQUESTS = {
   compaction: { writes: 6, reads: 10 },
   /** Each details file once an hour, and history.json once a day. */
   changedFile: { writes: 1, reads: 1 },
+  /** At the start and at the end of maintenance: the manifest, the summary, the feed and the API. */
+  maintenanceEdge: { writes: 10, reads: 14 },
 };
 
 export interface StatusLoad {
@@ -52,6 +56,8 @@ export interface StatusLoad {
   /** Scheduled calls that find a new run of a scripted canary. */
   scriptUpdates: number;
   memoryMb: number;
+  /** With the number of public monitors that each covers. */
+  maintenance: { window: MaintenanceWindow; publicMonitors: number }[];
 }
 
 export interface StatusUsage {
@@ -61,6 +67,24 @@ export interface StatusUsage {
   s3Reads: number;
   /** Averages over the month. */
   bytes: { live: number; archive: number; withVersions: number };
+}
+
+/** One that does not repeat is not part of a usual month. */
+function occurrencesInMonth({ repeat, weekdays }: MaintenanceWindow): number {
+  if (repeat === "weekly") return (DAYS_IN_MONTH / WEEKDAYS.length) * (weekdays?.length ?? 1);
+  return repeat === "daily" ? DAYS_IN_MONTH : Number(repeat === "monthly");
+}
+
+/** Each edge of a window changes its monitors' two status badges, and each record within it changes today's bars. */
+function maintenanceRequests({ maintenance, records }: StatusLoad, kind: "writes" | "reads"): number {
+  const { maintenanceEdge, changedFile } = REQUESTS;
+  return sum(
+    maintenance.map(({ window, publicMonitors }) => {
+      const recordsWithin = (records * window.durationMinutes * 60) / SECONDS_IN_MONTH;
+      const each = 2 * maintenanceEdge[kind] + (4 * publicMonitors + recordsWithin) * changedFile[kind];
+      return publicMonitors > 0 ? occurrencesInMonth(window) * each : 0;
+    }),
+  );
 }
 
 export function statusUsage(load: StatusLoad): StatusUsage {
@@ -78,7 +102,8 @@ export function statusUsage(load: StatusLoad): StatusUsage {
     (records + scriptUpdates) * REQUESTS.record[kind] +
     scheduledCalls * REQUESTS.scheduledCall[kind] +
     compactions * REQUESTS.compaction[kind] +
-    changedFiles * REQUESTS.changedFile[kind];
+    changedFiles * REQUESTS.changedFile[kind] +
+    maintenanceRequests(load, kind);
   const s3Writes = requests("writes") + compactions * Math.ceil(unsealedRuns / KEYS_PER_LISTING);
   const s3Reads = requests("reads");
 

@@ -76,13 +76,18 @@ const scriptRunsOf = (config: Config): number =>
 
 export function statusUsageOf(config: Config, plans = planRuns(config)): StatusUsage {
   const listed = [...config.monitors, ...scheduledScripts(config)];
+  const publicNames = new Set(listed.flatMap((monitor) => (monitor.public ? monitor.name : [])));
   return statusUsage({
     monitors: listed.length,
-    publicMonitors: listed.filter((monitor) => monitor.public).length,
+    publicMonitors: publicNames.size,
     records: sum(plans.map((plan) => runsOfPlan(plan, config))),
     results: sum(plans.map((plan) => runsOfPlan(plan, config) * plan.monitors.length)),
     scriptUpdates: Math.min(scriptRunsOf(config), SECONDS_IN_MONTH / CATCH_UP_SECONDS),
     memoryMb: statusFunctionSize(config).memoryMb,
+    maintenance: config.maintenance.map((window) => ({
+      window,
+      publicMonitors: window.monitors?.filter((name) => publicNames.has(name)).length ?? publicNames.size,
+    })),
   });
 }
 

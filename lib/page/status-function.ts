@@ -8,7 +8,7 @@ import { DEPLOY_EVENT } from "../../model/aws/deploy-event";
 import type { StatusEnvironment } from "../../model/aws/function-environment";
 import { DOCUMENTS_PREFIX, LIVE_PREFIX, SET_ASIDE_PREFIX, STATE_KEY, statusFunctionName } from "../../model/aws/names";
 import { RUNS_PREFIX } from "../../model/formats/run-record";
-import { statusAlarm } from "../../model/planning/alarm-plan";
+import { statusAlarms } from "../../model/planning/alarm-plan";
 import { CATCH_UP_SECONDS, statusFunctionSize } from "../../model/planning/function-sizes";
 import type { StatusPlan } from "../../model/planning/status-plan";
 import { plannedArguments } from "../alerting/alarms";
@@ -58,7 +58,7 @@ function statements(context: Context, { plan, history, site, topicArn }: StatusF
   ];
 }
 
-/** The status Lambda, what calls it, and the alarm that watches it. */
+/** The status Lambda, what calls it, and the alarms that watch it. */
 export class StatusFunction extends Construct {
   readonly logs: CloudwatchLogGroup;
 
@@ -105,7 +105,7 @@ export class StatusFunction extends Construct {
       dependsOn: [permission, history.configured],
     });
     // So that the page has data, a new announcement shows and new jobs have their tokens by the time that a deploy ends.
-    new LambdaInvocation(this, "publish", {
+    const firstCall = new LambdaInvocation(this, "publish", {
       region,
       functionName,
       input: JSON.stringify(DEPLOY_EVENT),
@@ -114,14 +114,28 @@ export class StatusFunction extends Construct {
       dependsOn: [site.distribution.resource],
     });
 
+    const { failing, silent } = statusAlarms(config, region);
+    const consequences =
+      "so the page is stale and chat messages are not being sent. " +
+      (plan.monitors.some(({ email }) => email)
+        ? "Nor is the mail about outages that it sends in place of alarms."
+        : "Alarms still send their mail.");
+    const link = consoleLinks.lambda(region, name);
     new CloudwatchMetricAlarm(this, "failing", {
-      ...plannedArguments(statusAlarm(config, region), context, topicArn),
-      alarmDescription:
-        "The status Lambda has been failing for 15 minutes, so the page is stale and chat messages are not being sent. " +
-        `${plan.monitors.some(({ email }) => email) ? "Nor is the mail about outages that it sends in place of alarms." : "Alarms still send their mail."} Run "perch doctor", or read its log: ${consoleLinks.lambda(region, name)}`,
+      ...plannedArguments(failing, context, topicArn),
+      alarmDescription: `The status Lambda has been failing for 15 minutes, ${consequences} Run "perch doctor", or read its log: ${link}`,
       statistic: "Sum",
       comparisonOperator: "GreaterThanThreshold",
       threshold: 0,
+    });
+    new CloudwatchMetricAlarm(this, "not-running", {
+      ...plannedArguments(silent, context, topicArn),
+      alarmDescription: `The status Lambda has not run for 15 minutes, ${consequences} See whether it is throttled, or its schedule is disabled: ${link}`,
+      statistic: "Sum",
+      comparisonOperator: "LessThanThreshold",
+      threshold: 1,
+      // It counts missing data as a failure, so it would fire before the first call.
+      dependsOn: [firstCall],
     });
   }
 }

@@ -11,6 +11,7 @@ export const topicName = ({ project_name }: Project): string => `${project_name}
 export const statusFunctionName = ({ project_name }: Project): string => `${project_name}-status`;
 export const pingFunctionName = ({ project_name }: Project): string => `${project_name}-ping`;
 export const stepAlarmName = ({ project_name }: Project, monitor: string): string => `${project_name}/${monitor} down`;
+export const statusSilenceAlarmName = ({ project_name }: Project): string => `${project_name} status page not running`;
 export const statusAlarmName = ({ project_name }: Project): string => `${project_name} status page failing`;
 export const heartbeatAlarmName = (canary: string): string => `${canary}/${HEARTBEAT_STEP} missing`;
 

@@ -5,6 +5,7 @@ import {
   METRIC_NAMESPACES,
   statusAlarmName,
   statusFunctionName,
+  statusSilenceAlarmName,
   stepAlarmName,
   SUCCESS_METRIC,
 } from "../aws/names";
@@ -59,7 +60,7 @@ export interface ScriptAlarm extends AlarmSettings {
   script: ScriptedCanary;
 }
 
-/** Fires when the status Lambda keeps failing. */
+/** Fires when the status Lambda keeps failing, or is not running. */
 export interface StatusAlarm extends AlarmSettings {
   kind: "status";
 }
@@ -162,18 +163,21 @@ function scriptAlarm(config: Config, script: ScriptedCanary, region: string): Sc
   };
 }
 
-export function statusAlarm(config: Config, region: string): StatusAlarm {
-  return {
+/** A Lambda that is throttled or never called reports neither errors nor invocations. Its schedule is never stopped. */
+export function statusAlarms(config: Config, region: string): Record<"failing" | "silent", StatusAlarm> {
+  const common = {
     kind: "status",
-    name: statusAlarmName(config),
     region,
     namespace: "AWS/Lambda",
-    metricName: "Errors",
     dimensions: { FunctionName: statusFunctionName(config) },
     periodSeconds: CATCH_UP_SECONDS,
     ...inARow(3),
-    ...onMissingData("notBreaching", config),
     notifies: true,
+    actionsEnabled: true,
+  } as const;
+  return {
+    failing: { ...common, name: statusAlarmName(config), metricName: "Errors", missingData: "notBreaching" },
+    silent: { ...common, name: statusSilenceAlarmName(config), metricName: "Invocations", missingData: "breaching" },
   };
 }
 
@@ -181,7 +185,7 @@ export function statusAlarm(config: Config, region: string): StatusAlarm {
 export function planAlarms(config: Config, runs: readonly RunPlan[], homeRegion: string): PlannedAlarm[] {
   const regionalRuns = checkingRegionsOf(config, homeRegion).flatMap((region) => runs.map((run) => ({ run, region })));
   return [
-    statusAlarm(config, homeRegion),
+    ...Object.values(statusAlarms(config, homeRegion)),
     ...regionalRuns.map(({ run, region }) => heartbeatAlarm(config, run, region)),
     ...config.scriptedCanaries
       .filter(({ scheduled, alarm }) => scheduled && alarm)

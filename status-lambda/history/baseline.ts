@@ -7,7 +7,7 @@ import { DAY, HOUR } from "../../model/util/time";
 import { startOfHour, type Calendar } from "./calendar";
 import { addTime, emptyTotals, expandDays, type CheckedTime, type Totals } from "./days";
 import { countInto, rollupFinder, type History, type HistoryRules } from "./history";
-import type { Incident } from "./incidents";
+import { incidentAt, incidentsBetween, type Incident } from "./incidents";
 import { latencyCharts } from "./latency";
 import { replay, type MonitorState } from "./replay";
 import { filterLog, type Run, type RunLog } from "./run-log";
@@ -21,10 +21,12 @@ export const LATE_ALERT_MS = HOUR;
 /** The stored form of one sample's part in an uptime. `offset` is its time after the start of the 24-hour window. */
 export type TimedTotal = [offset: number, passed: number, failed: number];
 
-/** `incidents` has only the recent ones and those with an open alert. */
+/** `incidents` has only those that alerts may need, so that a day of flapping does not swell the live state. */
 export interface MonitorBaseline extends MonitorState {
   name: string;
   today: Totals;
+  /** How many of today's incidents are not in `incidents`. */
+  earlierOutages?: number;
   beforeToday: Record<"7d" | "30d" | "90d", CheckedTime>;
   last24Hours: CheckedTime;
   /** An index into the baseline's `expiring`. */
@@ -67,14 +69,26 @@ export function baselineTime(end: number, calendar: Calendar): number {
   return Math.max(startOfHour(end), calendar.around(end).start);
 }
 
-/** `alertedAt` has the run that confirmed each monitor's open alert, whose incident must be kept however old it is. */
+/** The last hour's, and for an open alert of any age the one that it is about and the latest. */
+function incidentsForAlerts(incidents: readonly Incident[], until: number, alertedAt: number): Incident[] {
+  const ofAlert = alertedAt === Infinity ? [] : [incidentAt(incidents, alertedAt), incidents.at(-1)];
+  return incidents.filter((each) => (each.end ?? Infinity) >= until - LATE_ALERT_MS || ofAlert.includes(each));
+}
+
+interface SummaryHooks {
+  /** The run that confirmed the monitor's open alert, or Infinity. */
+  alertedAt(monitor: StatusMonitor): number;
+  /** Gets each public monitor's in turn, since all of them together are large. */
+  onPast(past: MonitorPast): void;
+}
+
 export function summarize(
   history: History,
   monitors: readonly StatusMonitor[],
   { calendar }: HistoryRules,
   now: number,
-  alertedAt: (monitor: StatusMonitor) => number | undefined,
-): { baseline: Baseline; past: MonitorPast[] } {
+  { alertedAt, onPast }: SummaryHooks,
+): Baseline {
   const until = baselineTime(windowsEnd(latestRunOf(history), now), calendar);
   const today = calendar.dayOf(until);
   const earlierDays = Array.from({ length: SHOWN_DAYS - 1 }, (_, index) => today - SHOWN_DAYS + 1 + index);
@@ -82,7 +96,8 @@ export function summarize(
   const [allSamples, rollupOf] = [new Samples(log), rollupFinder(history)];
   const baseline: Baseline = { until, latestRun: latestRunOf(log), monitors: [], expiring: [] };
   const expiringIndexes = new Map<string, number>();
-  const past: MonitorPast[] = [];
+  const outagesToday = (incidents: readonly Incident[]): number =>
+    incidentsBetween(incidents, calendar.startOf(today), Infinity);
 
   for (const monitor of monitors) {
     const { name } = monitor;
@@ -100,11 +115,12 @@ export function summarize(
     });
 
     const latency = latencyCharts(rollup.latency, samples, calendar, until);
-    const keptFrom = Math.min(calendar.startOf(today), until - LATE_ALERT_MS, alertedAt(monitor) ?? Infinity);
+    const kept = incidentsForAlerts(incidents, until, alertedAt(monitor));
     baseline.monitors.push({
       name,
       votes,
-      incidents: incidents.filter(({ end = Infinity }) => end >= keptFrom),
+      incidents: kept,
+      earlierOutages: outagesToday(incidents) - outagesToday(kept) || undefined,
       today: days.get(today) ?? emptyTotals(),
       beforeToday: {
         "7d": totalBeforeToday(days, 7, today),
@@ -117,8 +133,8 @@ export function summarize(
     });
     if (monitor.public) {
       const bars = earlierDays.map((day) => publishedDay(day, days.get(day), incidents, calendar));
-      past.push({ name, days: bars, months: monthsOf(days, today), latency, incidents });
+      onPast({ name, days: bars, months: monthsOf(days, today), latency, incidents });
     }
   }
-  return { baseline, past };
+  return baseline;
 }

@@ -5,6 +5,7 @@ import { HOUR } from "../../model/util/time";
 import { Calendar } from "./calendar";
 import { addTime, emptyTotals, expandDays, toSpans, type DaySpan, type Days } from "./days";
 import { extendLatency, NO_LATENCY, type LatencyRollup } from "./latency";
+import { pack, unpack, type Packed } from "./packed";
 import { replay, type CountTime, type MonitorState } from "./replay";
 import { EMPTY_LOG, filterLog, type RunLog } from "./run-log";
 import { Samples } from "./samples";
@@ -21,11 +22,16 @@ export interface MonitorRollup extends MonitorState {
   latency: LatencyRollup;
 }
 
+export type PackedRollup = [name: string, rollup: Packed<Omit<MonitorRollup, "name">>];
+
+export const packRollup = ({ name, ...rest }: MonitorRollup): PackedRollup => [name, pack(rest)];
+export const unpackRollup = ([name, packed]: PackedRollup): MonitorRollup => ({ name, ...unpack(packed) });
+
 /** Collections are lists and not objects, since a monitor may be called "constructor". */
 export interface History extends RunLog {
   /** The start of a day. Runs before it are in `rollups`, and a record from before it is ignored. */
   sealedUntil: number;
-  rollups: MonitorRollup[];
+  rollups: PackedRollup[];
 }
 
 export const EMPTY_HISTORY: History = { sealedUntil: 0, rollups: [], ...EMPTY_LOG };
@@ -50,14 +56,17 @@ function emptyRollup(name: string): MonitorRollup {
 
 /** Looks up rollups by name. A monitor that has none gets an empty one. */
 export function rollupFinder({ rollups }: History): (name: string) => MonitorRollup {
-  const byName = new Map(rollups.map((rollup) => [rollup.name, rollup]));
-  return (name) => byName.get(name) ?? emptyRollup(name);
+  const byName = new Map(rollups);
+  return (name) => {
+    const packed = byName.get(name);
+    return packed ? unpackRollup([name, packed]) : emptyRollup(name);
+  };
 }
 
 /** The history with these rollups in place of any of the same name. */
 export function withRollups(history: History, rollups: readonly MonitorRollup[]): History {
-  const byName = new Map([...history.rollups, ...rollups].map((rollup) => [rollup.name, rollup]));
-  return { ...history, rollups: [...byName.values()].sort((a, b) => compareText(a.name, b.name)) };
+  const byName = new Map([...history.rollups, ...rollups.map(packRollup)]);
+  return { ...history, rollups: [...byName].sort(([a], [b]) => compareText(a, b)) };
 }
 
 export function countInto(days: Days, calendar: Calendar): CountTime {
@@ -77,22 +86,23 @@ export function seal(history: History, completeUntil: number, rules: HistoryRule
   const samples = new Samples(filterLog(history, ({ at }) => at < sealedUntil));
   const rollupOf = rollupFinder(history);
   const firstKeptDay = firstUnsealedDay - KEPT_DAYS;
-  const names = unique([...history.rollups.map(({ name }) => name), ...samples.names]).sort(compareText);
-  const rollups = names.map((name): MonitorRollup => {
+  const names = unique([...history.rollups.map(([name]) => name), ...samples.names]).sort(compareText);
+  const rollups = names.flatMap((name): PackedRollup[] => {
     const [rollup, own] = [rollupOf(name), samples.of(name)];
     const days = expandDays(rollup.days);
     const { incidents, votes } = replay(rollup, own, rules.failuresToAlert(name), countInto(days, calendar));
-    return {
+    const sealed: MonitorRollup = {
       name,
       days: toSpans(days, firstKeptDay),
       incidents: incidents.filter(({ end = Infinity }) => end >= calendar.startOf(firstKeptDay)).slice(-KEPT_INCIDENTS),
       votes,
       latency: extendLatency(rollup.latency, own, calendar, firstUnsealedDay),
     };
+    return sealed.days.length > 0 ? [packRollup(sealed)] : [];
   });
   return {
     sealedUntil,
-    rollups: rollups.filter(({ days }) => days.length > 0),
+    rollups,
     ...filterLog(history, ({ at }) => at >= sealedUntil),
   };
 }

@@ -20,6 +20,11 @@ export function incidentAt(incidents: readonly Incident[], time: number): Incide
   return incidents.findLast(({ start, end = Infinity }) => start <= time && time <= end);
 }
 
+/** How many overlap the span. */
+export function incidentsBetween(incidents: readonly Incident[], from: number, until: number): number {
+  return incidents.filter(({ start, end = Infinity }) => start < until && end > from).length;
+}
+
 /** Named after its first failed run, whose time is given in ISO 8601. */
 export function incidentId(monitor: string, startedAt: string): string {
   return `${monitor}-${startedAt.slice(0, 19).replace(/[-:]/g, "")}Z`;

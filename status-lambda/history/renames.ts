@@ -96,6 +96,6 @@ export function applyRenames(history: History, monitors: readonly StatusMonitor[
     if (previous.days.length > 0)
       merged.set(name, mergeRollups(merged.get(name) ?? rollupOf(name), previous, position, calendar));
   }
-  const rollups = history.rollups.filter(({ name }) => !renames.has(name));
+  const rollups = history.rollups.filter(([name]) => !renames.has(name));
   return withRollups({ ...history, ...renameInLog(history, monitors), rollups }, [...merged.values()]);
 }

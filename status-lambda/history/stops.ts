@@ -54,7 +54,7 @@ export function hasFailedSinceStop(
 export function stopUnchecked(history: History, monitors: readonly StatusMonitor[], now: number): History {
   const checked = checkedNames(monitors);
   const [samples, rollupOf] = [new Samples(history), rollupFinder(history)];
-  const unchecked = unique([...history.rollups.map(({ name }) => name), ...samples.names]).filter(
+  const unchecked = unique([...history.rollups.map(([name]) => name), ...samples.names]).filter(
     (name) => !checked.has(name),
   );
   const stops = unchecked.flatMap((name) => {

@@ -3,7 +3,7 @@ import type { EndpointDetails, PublishedDay } from "../../model/formats/publishe
 import { entryOf } from "../../model/util/collections";
 import { monthOf, type Calendar } from "./calendar";
 import { addTo, emptyTotals, sumOf, type CheckedTime, type Days, type Totals } from "./days";
-import type { Incident } from "./incidents";
+import { incidentsBetween, type Incident } from "./incidents";
 
 /** How far a badge's uptime may lag below the true one. */
 const BADGE_LAG = 0.015;
@@ -42,6 +42,7 @@ export function publishedDay(
   totals: Totals | undefined,
   incidents: readonly Incident[],
   calendar: Calendar,
+  earlierOutages = 0,
 ): PublishedDay {
   if (!totals || totals.passed + totals.failed + totals.maintenance === 0) return null;
   const { failed, degraded, maintenance } = totals;
@@ -50,7 +51,7 @@ export function publishedDay(
   const seconds = (ms: number): number => Math.ceil(ms / 1000);
   return {
     uptime: uptimeOf(totals),
-    outages: failed > 0 ? incidents.filter(({ start, end = Infinity }) => start < dayEnd && end > dayStart).length : 0,
+    outages: failed > 0 ? earlierOutages + incidentsBetween(incidents, dayStart, dayEnd) : 0,
     down_seconds: seconds(failed),
     degraded_seconds: seconds(degraded),
     maintenance_seconds: seconds(maintenance),

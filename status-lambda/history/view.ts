@@ -165,7 +165,13 @@ export function viewOf(source: ViewSource, plan: StatusPlan, calendar: Calendar,
         "90d": uptimeOf(sumOf(beforeToday["90d"], sinceDayStart)),
       },
       badgeUptime: badgeUptime(beforeToday["30d"], sinceDayStart),
-      today: publishedDay(day.number, addTo({ ...start.today }, replayed.today), incidents, calendar),
+      today: publishedDay(
+        day.number,
+        addTo({ ...start.today }, replayed.today),
+        incidents,
+        calendar,
+        start.earlierOutages,
+      ),
       firstLatency: start.hasLatency
         ? undefined
         : latencyCharts(NO_LATENCY, sinceBaseline.samplesOf(name, start), calendar, end),

@@ -4,7 +4,7 @@ import { entryOf } from "../../model/util/collections";
 import { DAY, HOUR } from "../../model/util/time";
 import { startOfHour, type Calendar } from "../history/calendar";
 import { emptyTotals, expandDays, toSpans, type Days } from "../history/days";
-import { KEPT_DAYS, rollupFinder, withRollups, type History } from "../history/history";
+import { KEPT_DAYS, rollupFinder, unpackRollup, withRollups, type History } from "../history/history";
 import type { MetricPoint, MetricSource } from "../services";
 
 /** A first query with this long period finds, in few points, which steps have any data at all. */
@@ -42,7 +42,7 @@ function toDays(points: readonly MetricPoint[], calendar: Calendar): Days {
 /** Only days before history's first are filled, so doing it twice changes nothing. */
 export function applyBackfill(history: History, backfill: Backfill, calendar: Calendar, now: number): History {
   const firstDay = history.rollups.reduce(
-    (first, { days: [span] }) => Math.min(first, span?.[0] ?? first),
+    (first, rollup) => Math.min(first, unpackRollup(rollup).days[0]?.[0] ?? first),
     calendar.dayOf(history.runs[0]?.at ?? now),
   );
   const rollupOf = rollupFinder(history);

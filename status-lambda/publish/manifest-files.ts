@@ -3,13 +3,15 @@ import { shortHash } from "../../model/util/short-hash";
 import type { Digests } from "../state/digests";
 import { badgeFiles } from "./badges";
 import { feed } from "./feed";
-import { detailsFile, detailsFileMembers } from "./page-data";
+import { detailsFile, detailsFileMembers, type MonitorPasts } from "./page-data";
 import { latestIncidents, type PublicView } from "./public-view";
 import { statuspageFiles } from "./statuspage";
 import { summaryPage } from "./summary-page";
 
 /** The folders that hold a file for each monitor, or for each few. */
 export const PER_MONITOR_FOLDERS = ["badges/", "details/"];
+
+export const isPerMonitor = (path: string): boolean => PER_MONITOR_FOLDERS.some((folder) => path.startsWith(folder));
 
 /** A hash of all that these files are made from. The checkpoint's id stands for the config and the digests. */
 export function fingerprintOf({ now, monitors, ...rest }: PublicView, checkpointId: string, planHash: string): string {
@@ -37,8 +39,8 @@ export interface Past {
 
 /** Details are most of the work, so each is hashed by what it is made from, and rendered only when that has changed. */
 function detailsFiles(view: PublicView, { checkpointId, loadDetails }: Past): [string, ManifestFile][] {
-  let pasts: Promise<Map<string, string>> | undefined;
-  const loadPasts = (): Promise<Map<string, string>> => (pasts ??= loadDetails().then((digest) => new Map(digest)));
+  let pasts: Promise<MonitorPasts> | undefined;
+  const loadPasts = (): Promise<MonitorPasts> => (pasts ??= loadDetails().then((digest) => new Map(digest)));
   return [...detailsFileMembers(view)].map(([path, members]) => {
     const recent = members.map(({ monitor, incidents, firstLatency }) => [monitor.name, incidents, firstLatency]);
     const hash = shortHash(JSON.stringify([checkpointId, recent]));
@@ -46,18 +48,22 @@ function detailsFiles(view: PublicView, { checkpointId, loadDetails }: Past): [s
   });
 }
 
-/** By path. */
+/** By path, with the files that speak for the whole page first. */
 export function manifestFiles(view: PublicView, past: Past): Map<string, ManifestFile> {
   const incidents = latestIncidents(view, past.days.closedIncidents);
   const earlierChanges = new Map(past.days.monitors.map(({ name, lastChangeAt }) => [name, lastChangeAt]));
-  const rendered: [path: string, content: string][] = [
+  const ofPage: [path: string, content: string][] = [
     ["summary.html", summaryPage(view)],
     ["feed.xml", feed(view, incidents)],
     ...statuspageFiles(view, incidents, earlierChanges),
-    ...view.monitors.flatMap(badgeFiles),
+  ];
+  const rendered = ([path, content]: [string, string]): [string, ManifestFile] => [
+    path,
+    { hash: shortHash(content), content: () => content },
   ];
   return new Map([
+    ...ofPage.map(rendered),
     ...detailsFiles(view, past),
-    ...rendered.map(([path, content]) => [path, { hash: shortHash(content), content: () => content }] as const),
+    ...view.monitors.flatMap(badgeFiles).map(rendered),
   ]);
 }

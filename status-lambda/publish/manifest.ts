@@ -1,14 +1,17 @@
 // The manifest lists the files of manifest-files.ts, each with a hash. It is saved before they are written, so that the
 // next call can finish an interrupted write.
+import { randomUUID } from "node:crypto";
 import { LIVE_KEYS } from "../../model/aws/names";
 import { retryOnConflict } from "../../model/storage/retry";
 import type { Store } from "../../model/storage/store";
 import type { StatusServices } from "../services";
 import { decodeJson, nextRevision, saveJson, unlessCorrupt } from "../state/stored-json";
-import { isNewer, stampMetadata, type Stamp } from "./site-writer";
 import { PER_MONITOR_FOLDERS, type ManifestFile } from "./manifest-files";
+import { isNewer, stampMetadata, type Stamp } from "./site-writer";
 
 const DELETED = "";
+/** More files than this are written by one invocation at a time, or every shard's would look at each of them. */
+const FEW_FILES = 40;
 
 interface PublishedFile {
   path: string;
@@ -23,6 +26,10 @@ export interface Manifest {
   source: Stamp;
   fingerprint: string;
   files: PublishedFile[];
+  /** The invocation that is writing many files. Others leave the monitors' own files to it. */
+  writer?: { id: string; until: number };
+  /** What the last such writer finished. It cannot say so in status.json, where a newer state may have overtaken it. */
+  writtenUpTo?: number;
 }
 
 /** Without a manifest, only the site itself can tell which files of removed or private monitors are to be deleted. */
@@ -58,24 +65,66 @@ function withFiles(
   };
 }
 
-/** Records these contents. Where a newer state has been recorded already, gives that manifest and changes nothing. */
-export function updateManifest(
-  { source, fingerprint }: Pick<Manifest, "source" | "fingerprint">,
-  contents: ReadonlyMap<string, ManifestFile>,
-  writtenUpTo: number,
-  { history, site, now }: StatusServices,
-): Promise<Manifest> {
+/** `change` gives the stored manifest back to leave it as it is. */
+function changeManifest<Changed extends Manifest | undefined>(
+  history: Store,
+  change: (stored: Manifest | undefined) => Promise<Changed> | Changed,
+): Promise<{ manifest: Changed }> {
   return retryOnConflict(LIVE_KEYS.manifest, async () => {
     const object = await history.get(LIVE_KEYS.manifest);
     const stored = object && (unlessCorrupt(() => decodeJson(LIVE_KEYS.manifest, object.body)) as Manifest | undefined);
-    // One that is behind the site was restored from a backup, and no longer says what the site holds.
-    const usable = stored && stored.revision >= writtenUpTo ? stored : undefined;
-    if (usable && (usable.fingerprint === fingerprint || isNewer(usable.source, source))) return usable;
-
-    const before = usable ?? (await manifestOfSite(site, writtenUpTo));
-    const manifest = { ...withFiles(before, contents, writtenUpTo, now()), source, fingerprint };
-    const metadata = { fingerprint, files: String(manifest.revision), ...stampMetadata(source) };
+    const manifest = await change(stored);
+    if (!manifest || manifest === stored) return { manifest };
+    const { fingerprint, revision, source } = manifest;
+    const metadata = { fingerprint, files: String(revision), ...stampMetadata(source) };
     const etag = await saveJson(history, LIVE_KEYS.manifest, manifest, { expect: object?.etag ?? null, metadata });
-    return etag === undefined ? undefined : manifest;
+    return etag === undefined ? undefined : { manifest };
   });
+}
+
+export interface ManifestUpdate {
+  manifest: Manifest;
+  writtenUpTo: number;
+  /** Who writes the monitors' own files, when there are many. */
+  writer: "self" | "other" | undefined;
+}
+
+/**
+ * Records these contents, unless a newer state has been recorded already. `complete` is the revision up to which
+ * status.json says that the site is written.
+ */
+export async function updateManifest(
+  { source, fingerprint }: Pick<Manifest, "source" | "fingerprint">,
+  contents: ReadonlyMap<string, ManifestFile>,
+  complete: number,
+  { history, site, now, remainingMs }: StatusServices,
+): Promise<ManifestUpdate> {
+  const id = randomUUID();
+  const activeWriter = ({ writer }: Manifest): string | undefined =>
+    writer && writer.until > now() ? writer.id : undefined;
+  let writtenUpTo = complete;
+  const { manifest } = await changeManifest(history, async (stored): Promise<Manifest> => {
+    // One that is behind the site was restored from a backup, and no longer says what the site holds.
+    const before = stored && stored.revision >= complete ? stored : await manifestOfSite(site, complete);
+    // A site that has lost its status.json may have lost anything.
+    writtenUpTo = complete && Math.max(complete, before.writtenUpTo ?? 0);
+    const isCurrent = before.fingerprint === fingerprint;
+    if (!isCurrent && isNewer(before.source, source)) return before;
+
+    const listed = isCurrent
+      ? before
+      : { ...withFiles(before, contents, writtenUpTo, now()), source, fingerprint, writtenUpTo };
+    const due = listed.files.filter(({ changedAt }) => changedAt > writtenUpTo);
+    if (due.length <= FEW_FILES || activeWriter(listed)) return listed;
+    return { ...listed, writtenUpTo, writer: { id, until: now() + Math.ceil(remainingMs()) } };
+  });
+  const writer = activeWriter(manifest);
+  return { manifest, writtenUpTo, writer: writer === undefined ? undefined : writer === id ? "self" : "other" };
+}
+
+/** Ends this invocation's turn as the writer. */
+export async function releaseManifest({ writer }: Manifest, writtenUpTo: number, history: Store): Promise<void> {
+  await changeManifest(history, (stored) =>
+    stored && stored.writer?.id === writer?.id ? { ...stored, writer: undefined, writtenUpTo } : stored,
+  );
 }

@@ -12,6 +12,7 @@ import { entryOf, groupBy } from "../../model/util/collections";
 import { shortHash } from "../../model/util/short-hash";
 import { iso } from "../../model/util/time";
 import { dateOf } from "../history/calendar";
+import { unpack, type Packed } from "../history/packed";
 import type { MonitorView } from "../history/view";
 import { LISTED_INCIDENTS, type Digests, type MonitorDetails } from "../state/digests";
 import { latestIncidents, publishedIncident, type PublicView } from "./public-view";
@@ -93,8 +94,8 @@ export function detailsFileMembers(view: PublicView): Map<string, MonitorView[]>
 }
 
 function detailsOf({ monitor: { name }, incidents, firstLatency }: MonitorView, past = NO_PAST): EndpointDetails {
-  const recentFrom = incidents[0]?.start ?? Infinity;
-  const all = [...past.incidents.filter(({ start }) => start < recentFrom), ...incidents];
+  const byStart = new Map([...past.incidents, ...incidents].map((incident) => [incident.start, incident]));
+  const all = [...byStart.values()].sort((a, b) => a.start - b.start);
   const latest = all.slice(-LISTED_INCIDENTS.perMonitor).reverse();
   return {
     name,
@@ -104,11 +105,13 @@ function detailsOf({ monitor: { name }, incidents, firstLatency }: MonitorView, 
   };
 }
 
-/** `pasts` is the details digest. */
-export function detailsFile(members: readonly MonitorView[], pasts: ReadonlyMap<string, string>): string {
+/** The details digest, by monitor. */
+export type MonitorPasts = ReadonlyMap<string, Packed<MonitorDetails>>;
+
+export function detailsFile(members: readonly MonitorView[], pasts: MonitorPasts): string {
   const endpoints = members.map((member) => {
     const past = pasts.get(member.monitor.name);
-    return detailsOf(member, past === undefined ? undefined : (JSON.parse(past) as MonitorDetails));
+    return detailsOf(member, past === undefined ? undefined : unpack(past));
   });
   return JSON.stringify({ version, endpoints } satisfies DetailsFile);
 }

@@ -8,21 +8,21 @@ import type { View } from "../history/view";
 import type { StatusServices } from "../services";
 import { DigestUnavailable, loadDigest, type Digests } from "../state/digests";
 import type { CheckpointedState } from "../state/live";
-import { updateManifest, type Manifest } from "./manifest";
+import { releaseManifest, updateManifest, type Manifest } from "./manifest";
 import { HISTORY_PATH, historyFile, historyTagOf, STATUS_PATH, statusFile } from "./page-data";
 import { publicViewOf, type PublicView } from "./public-view";
 import { stampOf, writeSiteFile, type Stamp } from "./site-writer";
-import { fingerprintOf, manifestFiles, type ManifestFile } from "./manifest-files";
+import { fingerprintOf, isPerMonitor, manifestFiles, type ManifestFile } from "./manifest-files";
 
 const WRITES_AT_ONCE = 24;
-/** With more files than this to write, status.json does not wait for them. */
-const FEW_FILES = 40;
 const RESERVE_MS = 10_000;
 const MAX_FAILURES = 20;
 
 export interface PublishResult {
-  /** The paths that it changed, other than status.json. */
+  /** The paths that it changed and that another invocation may have been writing too, other than status.json. */
   written: string[];
+  /** Other invocations may have left their files to this one. */
+  wasWriter?: boolean;
   /** Set when nothing was published, because the site is from this later revision of the live state. */
   siteRevision?: number;
   needsDigests: boolean;
@@ -34,6 +34,7 @@ class Publication {
   private readonly written: string[] = [];
   private readonly errors: unknown[] = [];
   private readonly onError = (error: unknown): undefined => void this.errors.push(error);
+  private wasWriter = false;
   private days: Promise<Digests["days"]> | undefined;
 
   constructor(
@@ -69,7 +70,9 @@ class Publication {
 
     const failure = this.errors.find((error) => !(error instanceof DigestUnavailable));
     if (failure) throw failure;
-    return { written: this.written, needsDigests: this.errors.length > 0 };
+    const { wasWriter } = this;
+    const written = this.written.filter((path) => !wasWriter || !isPerMonitor(path));
+    return { written, wasWriter, needsDigests: this.errors.length > 0 };
   }
 
   private loadDays(): Promise<Digests["days"]> {
@@ -94,27 +97,31 @@ class Publication {
   }
 
   /** Gives the revision of the manifest up to which every file is now written. */
-  private async writeManifestFiles(
-    fingerprint: string,
-    writtenUpTo: number,
-    recheck: readonly string[],
-  ): Promise<number> {
+  private async writeManifestFiles(fingerprint: string, complete: number, recheck: readonly string[]): Promise<number> {
     const checkpointId = this.live.checkpoint.id;
     const contents = manifestFiles(this.view, {
       checkpointId,
       days: await this.loadDays(),
       loadDetails: () => loadDigest(this.services.history, "details", checkpointId),
     });
-    const manifest = await updateManifest({ source: this.stamp, fingerprint }, contents, writtenUpTo, this.services);
+    const recorded = { source: this.stamp, fingerprint };
+    const { manifest, writtenUpTo, writer } = await updateManifest(recorded, contents, complete, this.services);
     if (manifest.fingerprint !== fingerprint) return writtenUpTo;
 
     const again = new Set(recheck);
-    const due = manifest.files.filter(({ path, changedAt }) => changedAt > writtenUpTo || again.has(path));
+    const due = manifest.files.filter(
+      ({ path, changedAt }) =>
+        again.has(path) || (changedAt > writtenUpTo && !(writer === "other" && isPerMonitor(path))),
+    );
     // A file that this invocation wrote just as a newer one deleted it is in no manifest.
     const listed = new Set(manifest.files.map(({ path }) => path));
     for (const path of recheck) if (!listed.has(path) && path !== HISTORY_PATH) await this.services.site.delete(path);
-    if (due.length > FEW_FILES) await this.writeStatus(writtenUpTo);
-    return (await this.writeAll(due, contents)) ? manifest.revision : writtenUpTo;
+    this.wasWriter = writer === "self";
+    // status.json does not wait for many files.
+    if (this.wasWriter) await this.writeStatus(writtenUpTo).catch(this.onError);
+    const reached = (await this.writeAll(due, contents)) && writer !== "other" ? manifest.revision : writtenUpTo;
+    if (this.wasWriter) await releaseManifest(manifest, reached, this.services.history);
+    return reached;
   }
 
   /** False when some are left for the next invocation. */

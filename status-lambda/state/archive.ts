@@ -1,7 +1,7 @@
 // The archive: all of history in one object, brought up to date each hour. It alone is a full backup.
 import { STATE_KEY } from "../../model/aws/names";
 import type { Store } from "../../model/storage/store";
-import { EMPTY_HISTORY, type History } from "../history/history";
+import { EMPTY_HISTORY, packRollup, type History, type MonitorRollup } from "../history/history";
 import { NO_ALERTS, type AlertState } from "../notify/alert-state";
 import type { Documents } from "./documents";
 import { decodeJson, saveJson, STATE_VERSION, withShapeOf, type Stored } from "./stored-json";
@@ -28,7 +28,10 @@ export function decodeArchive(body: Buffer): { archive: Archive; migrated: boole
   const migrated = version !== STATE_VERSION;
   const sinceVersion2 = version === 1 ? migrateVersion1(value, BACKFILL_TRIES) : value;
   const current = migrated ? migrateArchive2(sinceVersion2) : value;
-  return { archive: withShapeOf(STATE_KEY, current, emptyArchive(0)), migrated };
+  const archive = withShapeOf(STATE_KEY, current, emptyArchive(0));
+  // Before version 3, rollups were not packed.
+  if (migrated) archive.rollups = (current.rollups as MonitorRollup[]).map(packRollup);
+  return { archive, migrated };
 }
 
 export async function loadArchive(store: Store): Promise<(Stored<Archive> & { migrated: boolean }) | undefined> {

@@ -3,7 +3,8 @@ import { LIVE_KEYS } from "../../model/aws/names";
 import type { Store } from "../../model/storage/store";
 import type { MonitorPast } from "../history/baseline";
 import { lastChangeOf, type Incident } from "../history/incidents";
-import { decodeJson, saveJson, unlessCorrupt } from "./stored-json";
+import { pack, type Packed } from "../history/packed";
+import { decodeJson, saveJson, STATE_VERSION, unlessCorrupt } from "./stored-json";
 
 /** How many closed incidents the page lists: of all monitors together, and of each one. */
 export const LISTED_INCIDENTS = { overall: 100, perMonitor: 50 };
@@ -20,8 +21,7 @@ export interface Digests {
     monitors: (Pick<MonitorPast, "name" | "days"> & { lastChangeAt?: number })[];
     closedIncidents: NamedIncident[];
   };
-  /** Each monitor's MonitorDetails as JSON text, so that an incident costs the parsing of only a few. */
-  details: [name: string, json: string][];
+  details: [name: string, details: Packed<MonitorDetails>][];
 }
 
 /** Newest first. */
@@ -30,21 +30,15 @@ export function latestClosed(incidents: readonly NamedIncident[]): NamedIncident
   return closed.sort((a, b) => b.start - a.start).slice(0, LISTED_INCIDENTS.overall);
 }
 
-export function digestsOf(past: readonly MonitorPast[]): Digests {
-  // Only incidents that began late enough can be listed, and copying all the others would be slow.
-  const closedStarts = past.flatMap(({ incidents }) => incidents.findLast(({ end }) => end !== undefined)?.start ?? []);
-  const earliest = closedStarts.sort((a, b) => b - a)[LISTED_INCIDENTS.overall - 1] ?? 0;
-  const latest = past.flatMap(({ name, incidents }) =>
-    incidents.filter(({ start }) => start >= earliest).map((incident) => ({ ...incident, monitor: name })),
-  );
-  const monitors = past.map(({ name, days, incidents }) => ({ name, days, lastChangeAt: lastChangeOf(incidents) }));
-  return {
-    days: { monitors, closedIncidents: latestClosed(latest) },
-    details: past.map(({ name, latency, months, incidents }) => {
-      const details: MonitorDetails = { latency, months, incidents: incidents.slice(-LISTED_INCIDENTS.perMonitor) };
-      return [name, JSON.stringify(details)];
-    }),
-  };
+export const emptyDigests = (): Digests => ({ days: { monitors: [], closedIncidents: [] }, details: [] });
+
+export function addToDigests(digests: Digests, { name, days, latency, months, incidents }: MonitorPast): void {
+  const { monitors, closedIncidents } = digests.days;
+  monitors.push({ name, days, lastChangeAt: lastChangeOf(incidents) });
+  digests.details.push([name, pack({ latency, months, incidents: incidents.slice(-LISTED_INCIDENTS.perMonitor) })]);
+  const earliest = closedIncidents[LISTED_INCIDENTS.overall - 1]?.start ?? -Infinity;
+  const later = incidents.filter(({ start }) => start > earliest).map((incident) => ({ ...incident, monitor: name }));
+  if (later.length > 0) digests.days.closedIncidents = latestClosed([...closedIncidents, ...later]);
 }
 
 export async function saveDigests(store: Store, checkpointId: string, digests: Digests): Promise<void> {
@@ -52,7 +46,7 @@ export async function saveDigests(store: Store, checkpointId: string, digests: D
     await saveJson(store, LIVE_KEYS[name], { checkpointId, digest: digests[name] });
 }
 
-/** The stored digest is missing, or belongs to another checkpoint. A compaction makes it again. */
+/** The stored digest is missing, or belongs to another checkpoint or version. A compaction makes it again. */
 export class DigestUnavailable extends Error {}
 
 export async function loadDigest<Name extends keyof Digests>(
@@ -62,6 +56,6 @@ export async function loadDigest<Name extends keyof Digests>(
 ): Promise<Digests[Name]> {
   const object = await store.get(LIVE_KEYS[name]);
   const stored = object && unlessCorrupt(() => decodeJson(LIVE_KEYS[name], object.body));
-  if (stored?.checkpointId !== checkpointId) throw new DigestUnavailable();
+  if (stored?.checkpointId !== checkpointId || stored.version !== STATE_VERSION) throw new DigestUnavailable();
   return stored.digest as Digests[Name];
 }
