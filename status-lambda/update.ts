@@ -5,7 +5,7 @@ import type { StatusPlan } from "../model/planning/status-plan";
 import { messageOf } from "../model/util/errors";
 import { DAY } from "../model/util/time";
 import { keyOfRun } from "./history/run-log";
-import { readBackfill } from "./intake/backfill";
+import { readBackfill, type Backfill } from "./intake/backfill";
 import { readScriptedRuns } from "./intake/scripted-runs";
 import { LiveUpdater, Superseded, type Snapshot } from "./live-updater";
 import { DeliveryWorker } from "./notify/deliver";
@@ -21,6 +21,7 @@ class Invocation {
   private readonly onError = (error: unknown): undefined => void this.errors.push(error);
   private readonly updater: LiveUpdater;
   private readonly worker: DeliveryWorker;
+  private readonly deliveries: Promise<unknown>[] = [];
   private needsDigests = false;
 
   constructor(
@@ -34,6 +35,7 @@ class Invocation {
 
   async run(): Promise<void> {
     await this.work().catch(this.onError);
+    await Promise.all(this.deliveries);
     const [first, ...others] = this.errors.filter((error) => !(error instanceof Superseded));
     for (const error of others) this.services.log.error(messageOf(error));
     if (first) throw first;
@@ -48,18 +50,15 @@ class Invocation {
     if (!snapshot.holdsCompaction && (this.needsDigests || (isScheduled && (await this.archiveChanged(snapshot)))))
       snapshot = await this.updater.claimCompactionOf(snapshot.live.checkpoint.id);
     // A late run that arrives during one compaction makes another due.
-    for (let pass = 1; snapshot.holdsCompaction && pass <= MAX_PASSES; pass++)
-      snapshot = await this.announce(this.updater.compact(snapshot.live));
+    for (let pass = 1; snapshot.holdsCompaction && pass <= MAX_PASSES; pass++) snapshot = await this.compact(snapshot);
     if (isScheduled) await this.backfill(snapshot);
   }
 
-  /** Sends and publishes what follows from a change. Neither of the two waits for the other. */
+  /** Sends and publishes what follows from a change. Nothing but a compaction waits for the sending. */
   private async announce(change: Promise<Snapshot>): Promise<Snapshot> {
     const snapshot = await change;
-    await Promise.all([
-      this.worker.deliver(snapshot.live.alerts).catch(this.onError),
-      this.publish(snapshot).catch(this.onError),
-    ]);
+    this.deliveries.push(this.worker.deliver(snapshot.live.alerts).catch(this.onError));
+    await this.publish(snapshot).catch(this.onError);
     return snapshot;
   }
 
@@ -111,6 +110,12 @@ class Invocation {
     return (await this.services.history.head(STATE_KEY))?.etag !== live.checkpoint.archiveEtag;
   }
 
+  /** Messages go first, since a compaction blocks the thread and may be the end of the process. */
+  private async compact({ live }: Snapshot, backfill?: Backfill): Promise<Snapshot> {
+    await Promise.all(this.deliveries);
+    return this.announce(this.updater.compact(live, backfill));
+  }
+
   private async backfill({ live }: Snapshot): Promise<void> {
     const { metrics, log, now } = this.services;
     const source = this.plan.backfill;
@@ -121,7 +126,7 @@ class Invocation {
       log.error(`Earlier days could not be read from CloudWatch: ${messageOf(error)}`);
     });
     if (!found) return;
-    if (found.size > 0) await this.announce(this.updater.compact((await this.updater.reload()).live, found));
+    if (found.size > 0) await this.compact(await this.updater.reload(), found);
     await this.updater.setBackfillTries(0);
   }
 }

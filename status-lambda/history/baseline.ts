@@ -17,6 +17,8 @@ import { monthsOf, publishedDay, totalBeforeToday } from "./uptime";
 
 /** An outage that was over before anyone could be told is still mentioned for this long. */
 export const LATE_ALERT_MS = HOUR;
+/** How far back, and for how many of each monitor's incidents, alerts that a lost live state held are looked for. */
+const FORGOTTEN = { ms: 7 * DAY, incidents: 20 };
 
 /** The stored form of one sample's part in an uptime. `offset` is its time after the start of the 24-hour window. */
 export type TimedTotal = [offset: number, passed: number, failed: number];
@@ -69,13 +71,24 @@ export function baselineTime(end: number, calendar: Calendar): number {
   return Math.max(startOfHour(end), calendar.around(end).start);
 }
 
-/** The last hour's, and for an open alert of any age the one that it is about and the latest. */
-function incidentsForAlerts(incidents: readonly Incident[], until: number, alertedAt: number): Incident[] {
+/** The last hour's, for an open alert of any age the one that it is about and the latest, and any forgotten ones. */
+function incidentsForAlerts(
+  incidents: readonly Incident[],
+  until: number,
+  alertedAt: number,
+  mayHaveForgotten: boolean,
+): Incident[] {
   const ofAlert = alertedAt === Infinity ? [] : [incidentAt(incidents, alertedAt), incidents.at(-1)];
-  return incidents.filter((each) => (each.end ?? Infinity) >= until - LATE_ALERT_MS || ofAlert.includes(each));
+  const forgotten = mayHaveForgotten
+    ? incidents.filter(({ confirmedAt = 0 }) => confirmedAt >= until - FORGOTTEN.ms).slice(-FORGOTTEN.incidents)
+    : [];
+  const kept = new Set([...ofAlert, ...forgotten]);
+  return incidents.filter((each) => (each.end ?? Infinity) >= until - LATE_ALERT_MS || kept.has(each));
 }
 
-interface SummaryHooks {
+interface SummaryOptions {
+  /** The alerts are from the archive, and so may lack some that were sent. */
+  mayHaveForgotten: boolean;
   /** The run that confirmed the monitor's open alert, or Infinity. */
   alertedAt(monitor: StatusMonitor): number;
   /** Gets each public monitor's in turn, since all of them together are large. */
@@ -87,7 +100,7 @@ export function summarize(
   monitors: readonly StatusMonitor[],
   { calendar }: HistoryRules,
   now: number,
-  { alertedAt, onPast }: SummaryHooks,
+  { mayHaveForgotten, alertedAt, onPast }: SummaryOptions,
 ): Baseline {
   const until = baselineTime(windowsEnd(latestRunOf(history), now), calendar);
   const today = calendar.dayOf(until);
@@ -115,7 +128,7 @@ export function summarize(
     });
 
     const latency = latencyCharts(rollup.latency, samples, calendar, until);
-    const kept = incidentsForAlerts(incidents, until, alertedAt(monitor));
+    const kept = incidentsForAlerts(incidents, until, alertedAt(monitor), mayHaveForgotten);
     baseline.monitors.push({
       name,
       votes,

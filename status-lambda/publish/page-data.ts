@@ -15,6 +15,7 @@ import { dateOf } from "../history/calendar";
 import { unpack, type Packed } from "../history/packed";
 import type { MonitorView } from "../history/view";
 import { LISTED_INCIDENTS, type Digests, type MonitorDetails } from "../state/digests";
+import type { Checkpoint } from "../state/live";
 import { latestIncidents, publishedIncident, type PublicView } from "./public-view";
 
 export const STATUS_PATH = "status.json";
@@ -67,9 +68,11 @@ export function statusFile(view: PublicView, historyTag: string): string {
 }
 
 /** A hash of all that history.json is made from, so that telling whether it changed does not need the digest. */
-export function historyTagOf(view: PublicView, daysHash: string): string {
+export function historyTagOf(view: PublicView, { daysHash, baseline }: Checkpoint): string {
   const bars = view.monitors.map(({ monitor, today }) => [monitor.name, today]);
-  const closed = [...latestIncidents(view), ...view.announcements].filter(({ ended_at }) => ended_at);
+  // The digest has those that ended earlier.
+  const incidents = latestIncidents(view).filter(({ ended_at }) => Date.parse(ended_at ?? "") >= baseline.until);
+  const closed = [...incidents, ...view.announcements.filter(({ ended_at }) => ended_at)];
   return shortHash(JSON.stringify([daysHash, view.today, bars, closed]));
 }
 

@@ -43,7 +43,7 @@ class Publication {
     private readonly services: StatusServices,
   ) {
     this.stamp = { revision: live.revision, at: view.now };
-    this.historyTag = historyTagOf(view, live.checkpoint.daysHash);
+    this.historyTag = historyTagOf(view, live.checkpoint);
   }
 
   async run(recheck: readonly string[]): Promise<PublishResult> {
