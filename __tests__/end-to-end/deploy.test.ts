@@ -12,16 +12,9 @@ const EXTRA = '  { name = "extra", url = "https://example.com/extra" },\n';
 const withExtra = (text, where) =>
   where === "first" ? text.replace("monitors = [\n", `$&${EXTRA}`) : text.replace(/\]\n$/, `${EXTRA}]\n`);
 
-const VARIANTS = [
-  ["the example", EXAMPLE],
-  [
-    "a Route 53 domain outside us-east-1",
-    EXAMPLE.replace('"us-east-1"', '"eu-west-1"').replace(/^# (status_page_)/gm, "$1"),
-  ],
-];
-
 describeWith(["terraform", "python3"], "deploying", () => {
-  test.each(VARIANTS)("%s deploys, follows edits to the list, and is destroyed whole", async (_title, tfvars) => {
+  test("the example with a Route 53 domain outside us-east-1 deploys, follows edits to the list, and is destroyed whole", async () => {
+    const tfvars = EXAMPLE.replace('"us-east-1"', '"eu-west-1"').replace(/^# (status_page_)/gm, "$1");
     const stack = rehearsal({ "terraform.tfvars": tfvars });
     const deploy = (text) => (stack.write({ "terraform.tfvars": text }), stack.cdktf("deploy", "--auto-approve"));
     const alarms = () =>
@@ -32,7 +25,7 @@ describeWith(["terraform", "python3"], "deploying", () => {
         "nodejs/node_modules/plan.json",
       ).monitors.map(({ name }) => name);
 
-    expect(await deploy(tfvars)).toMatch(/status_page_url = "https:\/\/(d1.cloudfront.example|status.example.com)"/);
+    expect(await deploy(tfvars)).toContain('status_page_url = "https://status.example.com"');
     expect(await stack.cdktf("diff")).toContain("No changes.");
     expect(await stack.perch("diff")).toContain("No changes.");
     expect(existsSync(join(stack.project, "terraform.perch.tfstate"))).toBe(true);

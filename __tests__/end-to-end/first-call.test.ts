@@ -50,7 +50,7 @@ beforeEach(() => (checks = 0));
 
 function call(part, { env }, event = undefined) {
   const [, { input }] = Object.entries(stack.json.resource.aws_lambda_invocation).find(([id]) => id.includes(part));
-  return runBundle(join(stack.codeOf(part), "index.js"), env, { event: event ?? JSON.parse(input) });
+  return runBundle(join(stack.codeOf(part), "index.js"), env, { event: event ?? JSON.parse(input), skipsPauses: true });
 }
 
 describe("the lambda runner's first run", () => {

@@ -1,6 +1,6 @@
 import { website } from "../support/config";
 import { readJson } from "../support/files";
-import { synth } from "../support/stack";
+import { stackOf } from "../support/stack-graph";
 
 // A changed address replaces the resource in every deployment. Addresses may be added to the fixture, and never changed.
 const RELEASED = readJson(__dirname, "../fixtures/addresses.json");
@@ -20,14 +20,12 @@ const CONFIGS = {
   "lambda runner": { ...COMMON, runner: "lambda" },
 };
 
-test.each(Object.keys(CONFIGS))("the released Terraform addresses are all still there: %s", async (name) => {
-  const { json } = await synth(CONFIGS[name], {
+test.each(Object.keys(CONFIGS))("the released Terraform addresses are all still there: %s", (name) => {
+  const { resources } = stackOf(CONFIGS[name], {
     "journey.js": "exports.handler = async () => {};",
     "logo.svg": "<svg/>",
   });
-  const addresses = Object.entries(json.resource).flatMap(([type, resources]) =>
-    Object.keys(resources).map((id) => `${type}.${id}`),
-  );
+  const addresses = resources.map(({ address }) => address);
   expect(RELEASED[name].length).toBeGreaterThan(30);
   expect(RELEASED[name].filter((address) => !addresses.includes(address))).toEqual([]);
 });
