@@ -1,8 +1,9 @@
-// npm run bench [-- checks latency scale hanging status requests memory memory-large synth]
+// npm run bench [-- checks latency scale hanging status requests memory memory-large storm synth]
 import { cpus } from "node:os";
 import { checkRows, hangingRows, latencyRows, scaleRows } from "./checks";
 import { statusRows } from "./status";
 import { largeMemoryRows, memoryRows, requestRows } from "./status-limits";
+import { stormRows } from "./storm";
 import { synthRows } from "./synth";
 
 const PARTS = {
@@ -14,6 +15,7 @@ const PARTS = {
   requests: requestRows,
   memory: memoryRows,
   "memory-large": largeMemoryRows,
+  storm: stormRows,
   synth: synthRows,
 };
 

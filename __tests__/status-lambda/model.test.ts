@@ -1,6 +1,7 @@
 // Plays seeded stories through the real handler, and holds its page and its messages to a naive model.
 import { planRuns } from "../../model/planning/run-plan";
-import { website } from "../support/config";
+import { pager, webhook } from "../support/alerting";
+import { website, websites } from "../support/config";
 import { naiveHistory } from "../support/naive-history";
 import { DAY, HOUR, MINUTE, recordAt, START, statusWorld } from "../support/status";
 
@@ -26,9 +27,9 @@ class Story {
   late = [];
   renames = 0;
 
-  constructor(seed, { lateRecords, s3Faults }) {
-    Object.assign(this, randomFrom(seed), { lateRecords, s3Faults });
-    this.world = statusWorld(this.config());
+  constructor(seed, options, services = {}) {
+    Object.assign(this, randomFrom(seed), options);
+    this.world = statusWorld(this.config(), services);
   }
 
   config() {
@@ -102,7 +103,7 @@ class Story {
     const staleAt = at + 2 * INTERVAL + timeoutSeconds * 1000;
     const results = { steady: "up" };
     for (const monitor of this.monitors.filter(({ listed, enabled }) => listed && enabled)) {
-      if (monitor.judgedAloneBy?.includes(region) === false) continue;
+      if (monitor.judgedAloneBy?.includes(region) === false || this.cannotCheck?.(region)) continue;
       const isBlocked = monitor.health !== "maintenance" && (this.blocked.has(region) || this.chance(0.02));
       const status = isBlocked ? "down" : (monitor.health ?? "up");
       results[monitor.name] = monitor.judgedAloneBy ? { status, soleVoter: true } : status;
@@ -196,7 +197,7 @@ class Story {
 
   /** What has been mailed about each monitor, by the first letter of its name, which a rename keeps. */
   mailed(monitor) {
-    const lines = this.world.mail.flatMap(({ text }) => text.split("\n"));
+    const lines = this.world.mail.flatMap(({ subject, text }) => (/are failing/.test(subject) ? [] : text.split("\n")));
     return lines
       .filter((line) => line[0] === monitor.name[0])
       .map((line) =>
@@ -261,5 +262,136 @@ test.each(SEEDS)(
         else if (status === "operational" && !open && passesInRow >= 3) expect(isAlerted).toBe(false);
       }
     });
+  },
+);
+
+const CROWD = websites(25);
+const OWN_FAULT = "its resolver does not answer";
+
+/** A service that is by turns well, slow, refusing or over its limit. `taken` has the bodies that it accepted. */
+async function moodyService(start) {
+  const service = { mood: "well", held: [], taken: [] };
+  const { channel } = await start({}, (request, response) => {
+    // Trouble passes well before a message would be given up.
+    if (service.now() - service.since > 12 * HOUR) service.mood = "well";
+    if (service.mood === "refusing") return response.writeHead(503).end();
+    if (service.mood === "limited") return response.writeHead(429, { "Retry-After": "100" }).end();
+    service.taken.push(JSON.parse(request.body));
+    if (service.mood === "well") return response.end();
+    service.held.push(response);
+    service.onHeld();
+  });
+  return Object.assign(service, { channel });
+}
+
+/** Adds moody channels, a crowd of monitors that fail together, and regions in which Perch cannot check. */
+class ChannelStory extends Story {
+  calls = [];
+  faulty = new Set();
+  downInCrowd = [];
+  ownFaults = { told: 0, lastAt: -Infinity };
+
+  constructor(seed, services) {
+    // A slow call lasts for the rest of its round.
+    super(seed, { services }, { remainingMs: () => 14 * MINUTE });
+    this.world.secrets.PERCH_SECRET_KEY = "made-up";
+    for (const service of services) service.now = () => this.world.now;
+  }
+
+  config() {
+    const { monitors, ...rest } = super.config();
+    return { ...rest, monitors: [...monitors, ...CROWD], notifications: this.services.map(({ channel }) => channel) };
+  }
+
+  cannotCheck(region) {
+    return this.faulty.has(region);
+  }
+
+  drift() {
+    super.drift();
+    for (const service of this.services) {
+      if (!this.chance(service.mood === "well" ? 0.15 : 0.25)) continue;
+      const mood = service.mood === "well" ? this.pick(["slow", "refusing", "limited"]) : "well";
+      Object.assign(service, { mood, since: this.world.now });
+    }
+    if (this.chance(this.faulty.size > 0 ? 0.4 : 0.05))
+      this.faulty = new Set(this.faulty.size > 0 ? [] : this.pick([REGIONS, [this.pick(REGIONS)]]));
+    const down = this.downInCrowd;
+    if (this.chance(down.length > 0 ? 0.3 : 0.1))
+      this.downInCrowd = down.length > 0 ? down.slice(0, this.pick([0, 0, Math.floor(down.length / 10)])) : CROWD;
+  }
+
+  recordOf(region, at) {
+    const record = super.recordOf(region, at);
+    if (this.cannotCheck(region)) {
+      if (at + 5000 - this.ownFaults.lastAt >= 10.5 * INTERVAL) this.ownFaults.told++;
+      this.ownFaults.lastAt = at;
+      return { ...record, results: [], unchecked: [{ summary: OWN_FAULT, names: ["steady"] }] };
+    }
+    const crowd = CROWD.map((each) => [each.name, this.downInCrowd.includes(each) ? "down" : "up"]);
+    return { ...record, results: [...record.results, ...recordAt(at, Object.fromEntries(crowd)).results] };
+  }
+
+  /** Leaves a call that waits for a slow channel running, while the story goes on. */
+  async update(keys) {
+    const isHeld = new Promise((resolve) => this.services.forEach((service) => (service.onHeld = resolve)));
+    this.calls.push(this.world.update(keys));
+    await Promise.race([this.calls.at(-1), isHeld]);
+  }
+
+  async answerSlowCalls() {
+    const answer = () => this.services.flatMap(({ held }) => held.splice(0)).forEach((response) => response.end());
+    for (const service of this.services) service.onHeld = answer;
+    answer();
+    await Promise.all(this.calls.splice(0));
+  }
+
+  async settle() {
+    await this.answerSlowCalls();
+    await super.settle();
+    await this.answerSlowCalls();
+  }
+}
+
+test.each(SEEDS.slice(0, Math.ceil(SEEDS.length / 2)))(
+  "slow and refusing channels end with the latest word, and Perch's own faults are told once (seed %i)",
+  async (seed) => {
+    const [duty, hook] = [await moodyService(pager), await moodyService(webhook)];
+    const story = new ChannelStory(seed + 2000, [duty, hook]);
+    const { world } = story;
+    const isOpenAfter = (events) => [...new Map(events)].flatMap(([key, isOpen]) => (isOpen ? key : []));
+    let comparisons = 0;
+
+    await story.play(260, () => {
+      story.checkPage();
+      expect(world.mail.filter(({ text }) => text.includes(OWN_FAULT))).toHaveLength(story.ownFaults.told);
+      expect(JSON.stringify([duty.taken, hook.taken])).not.toMatch(/steady|resolver/);
+      // A message that was tried, the end of what the channel knows, and the latest word.
+      expect(world.state().outbox.length).toBeLessThanOrEqual(2 * 3 * world.plan.monitors.length);
+      // Email is always well, so no other channel's trouble may keep it from being up to date.
+      const isMailed = (monitor) => ["down", "flapping"].includes(story.mailed(monitor).at(-1));
+      for (const monitor of story.monitors.filter(({ listed, enabled }) => listed && enabled)) {
+        const { status, open } = story.expected(monitor);
+        if (status === "outage" && open?.confirmed) expect(isMailed(monitor)).toBe(true);
+      }
+
+      const open = world.live().alerts.outages.filter(({ closedAt }) => closedAt === undefined);
+      const isBehind = ({ channel }) => world.state().outbox.some((alert) => alert.channel === channel.type);
+      for (const service of [duty, hook].filter(({ mood }) => mood === "slow")) expect(isBehind(service)).toBe(false);
+      if (!isBehind(hook)) {
+        const events = hook.taken.flatMap((body) => body.events).map((each) => [each.incident, each.type === "down"]);
+        expect(isOpenAfter(events).sort()).toEqual(open.map(({ incident }) => incident).sort());
+      }
+      if (!isBehind(duty)) {
+        const keys = isOpenAfter(duty.taken.map((each) => [each.dedup_key, each.event_action === "trigger"]));
+        const [storms, own] = [true, false].map((wanted) => keys.filter((key) => /mass-outage/.test(key) === wanted));
+        const openKeys = open.flatMap(({ dedupKeys }) => dedupKeys);
+        expect(openKeys).toEqual(expect.arrayContaining(own));
+        if (storms.length === 0) expect(own).toHaveLength(openKeys.length);
+        else expect(open).not.toEqual([]);
+        comparisons++;
+      }
+    });
+    expect([comparisons > 80, duty.taken.some(({ dedup_key }) => /mass-outage/.test(dedup_key))]).toEqual([true, true]);
   },
 );

@@ -29,7 +29,7 @@ describe("a pager", () => {
     const { duty, world, actions } = await paged(count);
     await world.play(stories("du", count));
     expect(actions()).toEqual([...Array(alerts).fill("trigger"), ...Array(alerts).fill("resolve")]);
-    expect([duty.open(), world.live().alerts.storms, world.live().alerts.queues]).toEqual([[], [], []]);
+    expect([duty.open(), world.live().alerts.storms, world.state().outbox]).toEqual([[], [], []]);
   });
 
   test("is told how many are down, and is paged anew for a separate outage, large or small", async () => {
@@ -150,6 +150,26 @@ test("a channel that is away keeps the latest word on each monitor, and the end 
   hook.server.requests.length = 0;
   await world.update();
   expect(hook.events()).toEqual(["m0 reminder", "m1 down", "m0 recovered", "m1 recovered", "m0 down", "m1 down"]);
+});
+
+test("a call leaves a long backlog to the next, and the pause between messages holds from one call to the next", async () => {
+  const duty = await pager({ warnings: true });
+  const sleep = async (ms) => void (world.now += ms);
+  const world = alertingWorld({ monitors: websites(130), notifications: [duty.channel] }, { sleep });
+  await world.play(stories([{ status: "up", warnings: [{ key: "k", summary: "old" }] }], 130));
+  expect(duty.details()).toHaveLength(100);
+  await world.update();
+  expect([new Set(duty.events()).size, world.now]).toEqual([130, START + 5000 + 129 * 500]);
+});
+
+test("a new outage is not cut from a chat message that also holds an earlier storm", async () => {
+  let status = 503;
+  const { server } = await webhook({}, (_request, response) => response.writeHead(status).end());
+  const { world } = await paged(300, { channels: [{ type: "ntfy", topic: "t", api_url: server.url }] });
+  await world.play({ ...stories("udd", 300), m0: "ddd", other: "uud" });
+  status = 200;
+  await world.update();
+  expect(JSON.parse(server.requests.at(-1).body).message).toMatch(/^other is down[^]*and \d+ more$/);
 });
 
 describe("when Perch cannot check", () => {

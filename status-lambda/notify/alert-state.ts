@@ -127,6 +127,8 @@ export interface ChannelQueue {
   /** Set by a service's Retry-After, or by the invocation that is sending. */
   notBefore: number;
   claimedBy?: string;
+  /** The end of the pause after its last message, which the next invocation has to keep too. */
+  pausedUntil?: number;
   /** When the owner was last mailed that the channel is failing, if it has not worked since. */
   reportedAt?: number;
   /** When the owner was last mailed that its settings are out of date. */

@@ -16,16 +16,18 @@ const GIVE_UP_MS = DAY;
 const TELL_OWNER = { afterMs: 15 * MINUTE, againAfterMs: DAY };
 /** After this long the queue is read again, since what is left may have been overtaken. */
 const TURN_MS = 10_000;
+/** After this long it goes on only for an outage, so that a backlog leaves the invocation time for its other work. */
+const BACKLOG_MS = 45_000;
 /** A 429 that asks for longer, or comes more often, is left to a later invocation. */
 const RATE_LIMIT_WAITS = { count: 2, maxMs: 30_000 };
 const SAVE_RESERVE_MS = 15_000;
 
 export class ChannelSender {
   /** It has failed or run out of time, and leaves the rest to a later invocation. */
-  hasStopped = false;
+  private hasStopped = false;
+  private readonly startedAt: number;
   /** Undefined for email. */
   private readonly channel: Channel | undefined;
-  private nextSendAt = 0;
   private waitsLeft = RATE_LIMIT_WAITS.count;
 
   constructor(
@@ -35,17 +37,24 @@ export class ChannelSender {
     private readonly onError: (error: unknown) => void,
   ) {
     this.channel = plan.channels.find((channel) => channel.name === name);
+    this.startedAt = services.now();
+  }
+
+  /** Whether what is in the queue is left to a later invocation. */
+  leaves({ outgoing, waiting }: ChannelQueue): boolean {
+    const isSpent = this.services.now() - this.startedAt > BACKLOG_MS;
+    return this.hasStopped || (isSpent && outgoing.length === 0 && !waiting.some(({ kind }) => kind === "down"));
   }
 
   /** Sends the claimed messages in order, until one has to be tried again. */
-  async send({ outgoing, waiting, reportedAt, advisedAt }: ChannelQueue): Promise<Outcome> {
+  async send({ outgoing, waiting, pausedUntil, reportedAt, advisedAt }: ChannelQueue): Promise<Outcome> {
     const { now, log } = this.services;
     if (!this.channel && this.name !== EMAIL_CHANNEL) {
       log.error(`The channel ${this.name} is no longer in the config, so its waiting messages were dropped.`);
       return { untried: [], notBefore: 0 };
     }
 
-    const outcome: Outcome = { untried: [...outgoing], notBefore: 0, reportedAt, advisedAt };
+    const outcome: Outcome = { untried: [...outgoing], notBefore: 0, pausedUntil, reportedAt, advisedAt };
     const missed: Delivery[] = [];
     let problem = "";
     const turnEnd = now() + TURN_MS;
@@ -53,7 +62,9 @@ export class ChannelSender {
       this.hasStopped = !this.hasTime(0);
       if (this.hasStopped || outcome.failed || now() > turnEnd) break;
       outcome.untried.shift();
+      await this.sleep((outcome.pausedUntil ?? 0) - now());
       const { failure, advice } = await this.sendOne(delivery);
+      outcome.pausedUntil = this.channel && now() + driverFor(this.channel).gapMs;
       if (!failure) {
         outcome.reportedAt = undefined;
         outcome.advisedAt = advice === undefined ? undefined : await this.advise(advice, outcome.advisedAt);
@@ -94,13 +105,9 @@ export class ChannelSender {
     return messageFor(id, alerts, { project: this.plan.project, url, sentAt: now() });
   }
 
-  private async sendOne(delivery: Delivery): Promise<SendResult> {
-    const { now, readSecret } = this.services;
-    if (!this.channel) return this.mail(this.messageOf(delivery));
-    await this.sleep(this.nextSendAt - now());
-    const result = await send(this.channel, this.messageOf(delivery), readSecret);
-    this.nextSendAt = now() + driverFor(this.channel).gapMs;
-    return result;
+  private sendOne(delivery: Delivery): Promise<SendResult> {
+    const message = this.messageOf(delivery);
+    return this.channel ? send(this.channel, message, this.services.readSecret) : this.mail(message);
   }
 
   private async mail(mail: Mail): Promise<SendResult> {

@@ -34,7 +34,7 @@ export class DeliveryWorker {
   claim(alerts: AlertState): AlertState {
     const { now, remainingMs } = this.services;
     const queues = alerts.queues.map((queue) => {
-      if (queue.notBefore > now() || this.senders.get(queue.channel)?.hasStopped) return queue;
+      if (queue.notBefore > now() || this.senders.get(queue.channel)?.leaves(queue)) return queue;
       const claim = { claimedBy: randomUUID(), notBefore: now() + Math.ceil(remainingMs()) };
       this.unstarted.add(claim.claimedBy);
       return claimQueue(queue, this.subscriptions.get(queue.channel), claim);
@@ -76,7 +76,7 @@ export class DeliveryWorker {
         const outcome = outcomes.get(queue.claimedBy);
         return outcome ? releaseQueue(queue, outcome) : queue;
       });
-      const alerts = this.claim({ ...before, queues: queues.filter((queue) => !isIdle(queue)) });
+      const alerts = this.claim({ ...before, queues: queues.filter((queue) => !isIdle(queue, now())) });
       const live = { ...stored.value, alerts, revision: nextRevision(revision, now()) };
       return (await saveLiveState(history, live, stored.etag)) === undefined ? undefined : alerts;
     });

@@ -100,7 +100,8 @@ export function messageFor(id: string, alerts: Alert[], context: Pick<Message, "
     latest: story.at(-1) as Alert,
     line: story.slice(-2).map(lineOf).join(". "),
   }));
-  // The worst comes first, in case the end has to be cut.
+  // The worst comes first, and of that the newest, in case the end has to be cut.
+  told.sort((a, b) => (b.latest.kind === "down" ? b.latest.at : 0) - (a.latest.kind === "down" ? a.latest.at : 0));
   const ordered = WORST_FIRST.flatMap((tone) => told.filter(({ latest }) => TONES[latest.kind] === tone));
   return {
     ...context,

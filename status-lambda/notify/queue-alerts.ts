@@ -52,7 +52,7 @@ export function queueAlerts(
     }
     queues.set(name, queue);
   }
-  const busy = [...queues.values()].filter((queue) => !isIdle(queue));
+  const busy = [...queues.values()].filter((queue) => !isIdle(queue, projectView.now));
   const after = asStored({ outages, warnings, ownFaults, storms, queues: busy });
   return isDeepStrictEqual(after, before) ? before : after;
 }

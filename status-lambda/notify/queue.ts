@@ -9,8 +9,13 @@ const MESSAGES_PER_CLAIM = 20;
 
 export const emptyQueue = (channel: string): ChannelQueue => ({ channel, outgoing: [], waiting: [], notBefore: 0 });
 
-export const isIdle = ({ outgoing, waiting, reportedAt, advisedAt }: ChannelQueue): boolean =>
-  outgoing.length + waiting.length === 0 && reportedAt === undefined && advisedAt === undefined;
+/** A queue with nothing to remember is not stored. */
+export function isIdle(
+  { outgoing, waiting, pausedUntil = 0, reportedAt, advisedAt }: ChannelQueue,
+  now: number,
+): boolean {
+  return outgoing.length + waiting.length === 0 && pausedUntil <= now && (reportedAt ?? advisedAt) === undefined;
+}
 
 /**
  * Keeps the last alert about each incident, in order. The end of an outage that the channel knows of always stays.
@@ -94,7 +99,7 @@ export function claimQueue(queue: ChannelQueue, to: Subscription | undefined, cl
 }
 
 /** What became of a claim. */
-export interface Outcome extends Pick<ChannelQueue, "notBefore" | "reportedAt" | "advisedAt"> {
+export interface Outcome extends Pick<ChannelQueue, "notBefore" | "pausedUntil" | "reportedAt" | "advisedAt"> {
   /** The message to try again. */
   failed?: Delivery;
   untried: Delivery[];

@@ -56,8 +56,10 @@ class StormRound {
   private alertIfDownSince(time: number, key: string): boolean {
     const { outage, view } = this.openByKey.get(key) as OpenOutage;
     const failure = this.context.failures.get(outage.name);
-    if (failure?.incident?.confirmedAt === undefined || failure.at <= time) return false;
-    this.send({ ...alertAbout("down", outage, view, this.now), dedupKey: key, reason: failure.reason, unheard: true });
+    const alert = alertAbout("down", outage, view, this.now);
+    // Under a later key, it has had an alert of its own for a new cause.
+    if (failure?.incident?.confirmedAt === undefined || failure.at <= time || keyOf(alert) !== key) return false;
+    this.send({ ...alert, reason: failure.reason, unheard: true });
     return true;
   }
 
@@ -89,7 +91,8 @@ export function foldStorms(
   context: OutageContext,
 ): { waiting: QueuedAlert[]; storms: Storm[] } {
   if (before.length === 0 && waiting.length <= STORM_SIZE) return { waiting, storms: [] };
-  const openByKey = new Map(open.flatMap((each) => (each.outage.dedupKeys ?? []).map((key) => [key, each] as const)));
+  const keysOf = ({ outage }: OpenOutage): string[] => outage.dedupKeys ?? [outage.incident];
+  const openByKey = new Map(open.flatMap((each) => keysOf(each).map((key) => [key, each] as const)));
   const round = new StormRound(openByKey, context);
   const members = new Set(before.flatMap((storm) => storm.members));
   const remindedKeys = new Set(waiting.filter(({ kind }) => kind === "reminder").map(keyOf));

@@ -10,6 +10,7 @@ const escape = (text: string): string => breakMarkup(text, ZERO_WIDTH_SPACE);
 export const googleChat: Driver<ChannelOf<"google_chat">> = {
   // One message a second for each space.
   gapMs: 1000,
+  retryAfterSeconds: () => 2,
   post(channel, message) {
     const headline = escape(headlineOf(message));
     const lines = fitLines(message.lines.map(escape), TEXT_LIMIT - headline.length - message.url.length - 2);
