@@ -4,6 +4,7 @@ import { CheckRun } from "../../canary-script/scheduler/check-run";
 import { configOf } from "../support/config";
 import { urlServing } from "../support/raw-servers";
 import { httpServer } from "../support/servers";
+import { skippingClock } from "../support/skipping-clock";
 
 /** A run of these monitors that must end `withinMs` from now. */
 async function runOf(values, { withinMs = Infinity, ...options } = {}) {
@@ -19,6 +20,7 @@ describe("a retry, with a minute left in the run", () => {
     const failing = { name: "failing", url: await urlServing("", {}, 503), retries: 1, timeout_ms };
     const check = await runOf([failing, ...others.map((other) => ({ url, retries: 0, ...other }))], {
       withinMs: 60_000,
+      sleep: skippingClock.sleep,
       concurrency,
     });
     for (const name of checkFirst) await check(name);

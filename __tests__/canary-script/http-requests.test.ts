@@ -1,5 +1,6 @@
 import { USER_AGENT } from "../../canary-script/http/headers";
 import { httpServer } from "../support/servers";
+import { skippingClock } from "../support/skipping-clock";
 import { casesOf, down, EVERY_WAY, testCases, UP, verdictOf } from "../support/verdicts";
 
 /** Node's server reads a header as one character to a byte. */
@@ -69,9 +70,9 @@ testCases(EVERY_WAY, {
   ),
 
   "waits before the request": async () => {
-    const madeAt = performance.now();
+    const madeAt = skippingClock.now();
     let askedAt;
-    const { url } = await httpServer((_request, response) => response.end(String((askedAt = performance.now()))));
+    const { url } = await httpServer((_request, response) => response.end(String((askedAt = skippingClock.now()))));
     return [{ url, wait_time_seconds: 1 }, UP, () => expect(askedAt - madeAt).toBeGreaterThan(990)];
   },
 });

@@ -4,6 +4,7 @@ import { runOnce } from "../support/canary";
 import { tempFolder } from "../support/files";
 import { eventually, start } from "../support/processes";
 import { freePort, httpServer } from "../support/servers";
+import { REAL_PAUSES, skippingClock } from "../support/skipping-clock";
 import { describeWith, findTool } from "../support/tools";
 import { down, EVERY_WAY, runMonitors, UP, verdictOf } from "../support/verdicts";
 
@@ -18,8 +19,8 @@ const refusing = (headers = {}) => httpServer((_request, response) => response.w
 function closedFor(ms, headers, status = 429) {
   let opensAt;
   return httpServer((_request, response) => {
-    opensAt ??= performance.now() + ms;
-    response.writeHead(performance.now() < opensAt ? status : 200, headers).end();
+    opensAt ??= skippingClock.now() + ms;
+    response.writeHead(skippingClock.now() < opensAt ? status : 200, headers).end();
   });
 }
 
@@ -42,7 +43,7 @@ describe.each(Object.keys(WAYS))("%s", (way) => {
       else if (!isRepeat) setTimeout(() => response.writeHead(429).end(), 1000);
       else response.writeHead(request.url === "/a" ? 302 : 200, { Location: "/b" }).end();
     });
-    const { results } = await WAYS[way]([{ name: "moved", url, retries: 1, degraded_after_ms: 1999 }]);
+    const { results } = await WAYS[way]([{ name: "moved", url, retries: 1, degraded_after_ms: 1999 }], REAL_PAUSES);
     expect([results.moved, seen]).toMatchObject([UP, ["/", "/a", "/a", "/b", "/b"]]);
   });
 
@@ -84,7 +85,7 @@ test("Retry-After never costs another monitor its verdict", async () => {
   ];
   const { results } = await runOnce(
     { runner: "lambda", monitors },
-    { plan: { stepMode: "sequential", timeoutSeconds: 60 } },
+    { plan: { stepMode: "sequential", timeoutSeconds: 60 }, sleep: skippingClock.sleep },
   );
   expect(results).toMatchObject({ limited: down("HTTP 429", { attempts: 2 }), other: UP });
 });
@@ -98,7 +99,7 @@ test("monitors that a server admits one at a time, and answers slowly, are all u
     busy = true;
     setTimeout(() => ((busy = false), response.end()), delaysMs.shift() ?? 2100);
   });
-  const { results } = await runMonitors(many(4, url).map((monitor) => ({ ...monitor, retries: 1 })));
+  const { results } = await runMonitors(many(4, url).map((monitor) => ({ ...monitor, retries: 1 })), REAL_PAUSES);
   expect(Object.values(results)).toMatchObject(Array(4).fill(UP));
 }, 120_000);
 
@@ -106,7 +107,7 @@ test("a page that answers 429 for good is down, though a slow one on its host pa
   const { url } = await httpServer((request, response) =>
     request.url === "/slow" ? setTimeout(() => response.end(), 4000) : response.writeHead(429).end(),
   );
-  const { results } = await runMonitors([...many(1, url), { name: "slow", url: new URL("/slow", url).href }]);
+  const { results } = await runMonitors([...many(1, url), { name: "slow", url: new URL("/slow", url).href }], REAL_PAUSES);
   expect(results).toMatchObject({ m0: down("HTTP 429"), slow: UP });
   expect(results.m0.attempts).toBeLessThanOrEqual(4);
 });
@@ -147,24 +148,25 @@ describeWith(["nginx"], "nginx with limit_req at 5 a second", () => {
     return `http://127.0.0.1:${port}${path}`;
   }
 
-  test.each(Object.keys(WAYS))(
+  // nginx keeps real time, so these wait side by side, each with a server of its own.
+  test.concurrent.each(Object.keys(WAYS))(
     "40 monitors are all up %s, beside a host that refuses for good",
     async (way) => {
       const { results } = await WAYS[way]([
         ...many(40, await limitedUrl()),
         ...many(1, (await refusing()).url, "refused"),
-      ]);
+      ], REAL_PAUSES);
       expect(Object.values(results)).toMatchObject([...Array(40).fill(UP), down("HTTP 429")]);
     },
     120_000,
   );
 
-  test("and when each is redirected, and so needs two turns", async () => {
-    const { results } = await runMonitors(many(20, await limitedUrl("/folder")));
+  test.concurrent("and when each is redirected, and so needs two turns", async () => {
+    const { results } = await runMonitors(many(20, await limitedUrl("/folder")), REAL_PAUSES);
     expect(Object.values(results)).toMatchObject(Array(20).fill(UP));
   }, 120_000);
 
-  test("and in a run of one minute", async () => {
+  test.concurrent("and in a run of one minute", async () => {
     const { results } = await runOnce({
       runner: "lambda",
       canary_interval_minutes: 1,

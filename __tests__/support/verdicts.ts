@@ -8,6 +8,7 @@ import { loopbackDns, resolverOf } from "./dns-server";
 import { tempFolder } from "./files";
 import { PERCH, run, runBundle } from "./processes";
 import { httpServer } from "./servers";
+import { skippingClock } from "./skipping-clock";
 
 export const UP = { status: "up" };
 export const down = (reason, more = {}) => ({
@@ -25,10 +26,10 @@ const patient = (values) => ({
 // Set on the plan, since so many long deadlines would not fit a real run one after another.
 const planOf = (stepMode) => ({ stepMode, timeoutSeconds: 100_000 });
 
-/** One run in this process. Takes runOnce's options, and `stepMode`. */
+/** One run in this process, which skips its pauses. Takes runOnce's options, and `stepMode`. */
 export async function runMonitors(monitors, { stepMode = "concurrent", config = {}, ...options } = {}) {
   const resolver = resolverOf([await loopbackDns()]);
-  return runOnce(patient({ ...config, monitors }), { resolver, plan: planOf(stepMode), ...options });
+  return runOnce(patient({ ...config, monitors }), { resolver, sleep: skippingClock.sleep, plan: planOf(stepMode), ...options });
 }
 
 export const verdictOf = async (monitor, options = {}) =>
@@ -72,7 +73,7 @@ const dropping = { drops: ["signal", "agent", "lookup"] };
 export const ONE_WAY = { "in a run": runMonitors };
 export const EVERY_WAY = {
   "in a concurrent run": runMonitors,
-  "in a sequential run": (monitors) => runMonitors(monitors, { stepMode: "sequential" }),
+  "in a sequential run": (monitors, options) => runMonitors(monitors, { stepMode: "sequential", ...options }),
   "in a sequential run that drops signal, agent and lookup": (monitors) =>
     runMonitors(monitors, { stepMode: "sequential", runtime: dropping }),
   "in perch check": checkMonitors,
