@@ -172,6 +172,22 @@ test("a new outage is not cut from a chat message that also holds an earlier sto
   expect(JSON.parse(server.requests.at(-1).body).message).toMatch(/^other is down[^]*and \d+ more$/);
 });
 
+test("a call from before a deploy leaves the messages of a new channel alone", async () => {
+  const held = [];
+  const slow = await webhook({}, (_request, response) => held.push(response));
+  const added = await webhook({ name: "added" }, (_request, response, count) =>
+    response.writeHead(count === 1 ? 503 : 200).end(),
+  );
+  const world = alertingWorld({ monitors: websites(1), alarm_after_failures: 1, notifications: [slow.channel] });
+  const first = world.play({ m0: "d" });
+  await eventually(() => held[0]);
+  await world.deploy({ notifications: [slow.channel, added.channel] });
+  held[0].end();
+  await first;
+  await world.update();
+  expect(added.events()).toEqual(["m0 down", "m0 down"]);
+});
+
 describe("when Perch cannot check", () => {
   const unchecked = (names, summary = "its resolver does not answer") => ({ unchecked: [{ summary, names }] });
 

@@ -31,10 +31,11 @@ export class DeliveryWorker {
   }
 
   /** Marks what this invocation will send, for as long as it can live. Gives the same object back if that is nothing. */
-  claim(alerts: AlertState): AlertState {
+  claim(alerts: AlertState, mayClaim: (channel: string) => boolean = () => true): AlertState {
     const { now, remainingMs } = this.services;
     const queues = alerts.queues.map((queue) => {
-      if (queue.notBefore > now() || this.senders.get(queue.channel)?.leaves(queue)) return queue;
+      if (queue.notBefore > now() || !mayClaim(queue.channel) || this.senders.get(queue.channel)?.leaves(queue))
+        return queue;
       const claim = { claimedBy: randomUUID(), notBefore: now() + Math.ceil(remainingMs()) };
       this.unstarted.add(claim.claimedBy);
       return claimQueue(queue, this.subscriptions.get(queue.channel), claim);
@@ -76,7 +77,9 @@ export class DeliveryWorker {
         const outcome = outcomes.get(queue.claimedBy);
         return outcome ? releaseQueue(queue, outcome) : queue;
       });
-      const alerts = this.claim({ ...before, queues: queues.filter((queue) => !isIdle(queue, now())) });
+      const released = { ...before, queues: queues.filter((queue) => !isIdle(queue, now())) };
+      // A channel that this invocation does not know may have been deployed since it began.
+      const alerts = this.claim(released, (channel) => this.subscriptions.has(channel));
       const live = { ...stored.value, alerts, revision: nextRevision(revision, now()) };
       return (await saveLiveState(history, live, stored.etag)) === undefined ? undefined : alerts;
     });
