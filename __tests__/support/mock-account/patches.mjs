@@ -50,22 +50,31 @@ const cloudwatch = {
   },
 };
 
-// moto cannot list or change the tags of a stage. The changes are kept here, with undefined for a tag that was removed.
-const apiTags = new Map();
-const pathOf = (arn) => arn.split("::")[1];
-const changeTags = (arn, changes) => apiTags.set(pathOf(arn), { ...apiTags.get(pathOf(arn)), ...changes }) && {};
-const withTags = (call) =>
-  patchJson(
-    call,
-    (json) => (json.tags = { ...json.tags, ...apiTags.get(decodeURIComponent(call.url.pathname.slice("/v2".length))) }),
+// moto cannot change a stage, or list its tags. The changes are kept here by path, with undefined for what was removed.
+const apiChanges = new Map();
+const pathOfArn = (arn) => arn.split("::")[1];
+const pathOfStage = ({ ApiId, StageName }) => `/apis/${ApiId}/stages/${StageName}`;
+const isMap = (value) => value?.constructor === Object;
+const merged = (base, changes = {}) => ({
+  ...base,
+  ...Object.fromEntries(
+    Object.entries(changes).map(([key, value]) => [key, isMap(value) ? { ...base?.[key], ...value } : value]),
+  ),
+});
+const change = (path, changes) => apiChanges.set(path, merged(apiChanges.get(path), changes)) && {};
+const withChanges = (call) =>
+  patchJson(call, (json) =>
+    Object.assign(json, merged(json, apiChanges.get(decodeURIComponent(call.url.pathname.slice("/v2".length))))),
   );
 const apigatewayv2 = {
-  TagResource: ({ input }) => changeTags(input.ResourceArn, input.Tags),
+  TagResource: ({ input }) => change(pathOfArn(input.ResourceArn), { tags: input.Tags }),
   UntagResource: ({ input }) =>
-    changeTags(input.ResourceArn, Object.fromEntries(input.TagKeys.map((key) => [key, undefined]))),
-  GetApi: withTags,
-  GetStage: withTags,
-  GetTags: (call) => withTags({ ...call, url: new URL(`/v2${pathOf(call.input.ResourceArn)}`, call.url) }),
+    change(pathOfArn(input.ResourceArn), { tags: Object.fromEntries(input.TagKeys.map((key) => [key, undefined])) }),
+  UpdateStage: ({ input, body }) => change(pathOfStage(input), JSON.parse(body)),
+  DeleteRouteSettings: ({ input }) => change(pathOfStage(input), { routeSettings: { [input.RouteKey]: undefined } }),
+  GetApi: withChanges,
+  GetStage: withChanges,
+  GetTags: (call) => withChanges({ ...call, url: new URL(`/v2${pathOfArn(call.input.ResourceArn)}`, call.url) }),
 };
 
 export const patches = { s3, cloudwatch, apigatewayv2 };
