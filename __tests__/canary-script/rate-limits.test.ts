@@ -99,7 +99,10 @@ test("monitors that a server admits one at a time, and answers slowly, are all u
     busy = true;
     setTimeout(() => ((busy = false), response.end()), delaysMs.shift() ?? 2100);
   });
-  const { results } = await runMonitors(many(4, url).map((monitor) => ({ ...monitor, retries: 1 })), REAL_PAUSES);
+  const { results } = await runMonitors(
+    many(4, url).map((monitor) => ({ ...monitor, retries: 1 })),
+    REAL_PAUSES,
+  );
   expect(Object.values(results)).toMatchObject(Array(4).fill(UP));
 }, 120_000);
 
@@ -107,7 +110,10 @@ test("a page that answers 429 for good is down, though a slow one on its host pa
   const { url } = await httpServer((request, response) =>
     request.url === "/slow" ? setTimeout(() => response.end(), 4000) : response.writeHead(429).end(),
   );
-  const { results } = await runMonitors([...many(1, url), { name: "slow", url: new URL("/slow", url).href }], REAL_PAUSES);
+  const { results } = await runMonitors(
+    [...many(1, url), { name: "slow", url: new URL("/slow", url).href }],
+    REAL_PAUSES,
+  );
   expect(results).toMatchObject({ m0: down("HTTP 429"), slow: UP });
   expect(results.m0.attempts).toBeLessThanOrEqual(4);
 });
@@ -152,26 +158,34 @@ describeWith(["nginx"], "nginx with limit_req at 5 a second", () => {
   test.concurrent.each(Object.keys(WAYS))(
     "40 monitors are all up %s, beside a host that refuses for good",
     async (way) => {
-      const { results } = await WAYS[way]([
-        ...many(40, await limitedUrl()),
-        ...many(1, (await refusing()).url, "refused"),
-      ], REAL_PAUSES);
+      const { results } = await WAYS[way](
+        [...many(40, await limitedUrl()), ...many(1, (await refusing()).url, "refused")],
+        REAL_PAUSES,
+      );
       expect(Object.values(results)).toMatchObject([...Array(40).fill(UP), down("HTTP 429")]);
     },
     120_000,
   );
 
-  test.concurrent("and when each is redirected, and so needs two turns", async () => {
-    const { results } = await runMonitors(many(20, await limitedUrl("/folder")), REAL_PAUSES);
-    expect(Object.values(results)).toMatchObject(Array(20).fill(UP));
-  }, 120_000);
+  test.concurrent(
+    "and when each is redirected, and so needs two turns",
+    async () => {
+      const { results } = await runMonitors(many(20, await limitedUrl("/folder")), REAL_PAUSES);
+      expect(Object.values(results)).toMatchObject(Array(20).fill(UP));
+    },
+    120_000,
+  );
 
-  test.concurrent("and in a run of one minute", async () => {
-    const { results } = await runOnce({
-      runner: "lambda",
-      canary_interval_minutes: 1,
-      monitors: many(40, await limitedUrl()),
-    });
-    expect(Object.values(results)).toMatchObject(Array(40).fill(UP));
-  }, 120_000);
+  test.concurrent(
+    "and in a run of one minute",
+    async () => {
+      const { results } = await runOnce({
+        runner: "lambda",
+        canary_interval_minutes: 1,
+        monitors: many(40, await limitedUrl()),
+      });
+      expect(Object.values(results)).toMatchObject(Array(40).fill(UP));
+    },
+    120_000,
+  );
 });

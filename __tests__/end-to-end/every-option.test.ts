@@ -25,6 +25,9 @@ async function deployed(values) {
   return stack;
 }
 
+/** The status Lambda keeps running, and so its alarm stays on. */
+const firesWhenChecksStop = (alarm) => alarm.treat_missing_data === "breaching" && alarm.namespace !== "AWS/Lambda";
+
 /** Gives `perch stop` the alarms that were deployed, and expects it to silence all that a stop would set off. */
 async function expectSilentStop(stack) {
   const account = await operatedAccount();
@@ -42,7 +45,7 @@ async function expectSilentStop(stack) {
   const silenced = account
     .callsOf("DisableAlarmActions")
     .flatMap(({ region, input }) => input.AlarmNames.map((name) => `${region} ${name}`));
-  const breaching = alarms.filter((alarm) => alarm.treat_missing_data === "breaching");
+  const breaching = alarms.filter(firesWhenChecksStop);
   expect(silenced.sort()).toEqual(breaching.map(({ region, alarm_name }) => `${region} ${alarm_name}`).sort());
 }
 
@@ -141,7 +144,7 @@ describeWith(TOOLS, "every option", () => {
     });
     const loud = stack
       .values("aws_cloudwatch_metric_alarm")
-      .filter((alarm) => alarm.treat_missing_data === "breaching" && alarm.actions_enabled);
+      .filter((alarm) => firesWhenChecksStop(alarm) && alarm.actions_enabled);
     expect(loud).toEqual([]);
   });
 

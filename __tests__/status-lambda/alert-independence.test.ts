@@ -133,18 +133,24 @@ describe("delivery", () => {
 });
 
 describe("a deleted state", () => {
-  async function hundredDays() {
-    const world = alertingWorld(CONFIG);
-    await world.catchUp(runsFrom(START, 100 * 24, (index) => ({ a: index % 500 ? "up" : "down" }), { every: HOUR }));
-    const expired = world.history.direct.list("runs/", "").slice(0, -35 * 24);
-    for (const key of expired) world.history.direct.delete(key);
+  const original = alertingWorld(CONFIG);
+  beforeAll(async () => {
+    await original.catchUp(runsFrom(START, 100 * 24, (index) => ({ a: index % 500 ? "up" : "down" }), { every: HOUR }));
+    const expired = original.history.direct.list("runs/", "").slice(0, -35 * 24);
+    for (const key of expired) original.history.direct.delete(key);
+  });
+
+  function hundredDays() {
+    const world = Object.assign(alertingWorld(CONFIG), { now: original.now });
+    for (const bucket of ["history", "site"])
+      for (const [key, object] of original[bucket].objects) world[bucket].objects.set(key, object);
     return world;
   }
 
   test.each([STATE_KEY, "state/"])(
     "is never begun again in silence, and a rebuild restores all of it: %s",
     async (prefix) => {
-      const world = await hundredDays();
+      const world = hundredDays();
       const [before, version] = [world.files(), world.history.objects.get(STATE_KEY).body];
       for (const key of world.history.direct.list(prefix, "")) world.history.direct.delete(key);
       await expect(world.update()).rejects.toThrow("perch rebuild");
@@ -158,7 +164,7 @@ describe("a deleted state", () => {
   );
 
   test("the archive alone, from within the hour, is a full backup", async () => {
-    const world = await hundredDays();
+    const world = hundredDays();
     for (let run = 0; run < 3; run++)
       await world.run(START + 100 * DAY + run * HOUR, { a: "down" }, { intervalSeconds: 3600 });
     const other = alertingWorld(CONFIG);
@@ -172,7 +178,7 @@ describe("a deleted state", () => {
   test.each([LIVE_KEYS.state, LIVE_KEYS.days, LIVE_KEYS.details, LIVE_KEYS.manifest])(
     "%s is made again",
     async (key) => {
-      const [world, orderly] = [await hundredDays(), await hundredDays()];
+      const [world, orderly] = [hundredDays(), hundredDays()];
       world.history.direct.delete(key);
       for (const each of [world, orderly]) await each.run(START + 100 * DAY - 30 * MINUTE, { a: "down" });
       expect([world.files(), world.mail]).toEqual([orderly.files(), orderly.mail]);

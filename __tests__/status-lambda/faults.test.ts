@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
 import { gzipSync } from "node:zlib";
 import { LIVE_KEYS } from "../../model/aws/names";
 import { rebuildState } from "../../status-lambda/rebuild";
@@ -81,8 +82,10 @@ test.each([1, 2, 3, 4, 5, 6, 7, 8])(
     const world = statusWorld(CONFIG);
     await world.run(START, { a: "up", b: "up" });
     world.now = orderly.now;
-    const pause = () =>
-      new Promise((resolve) => setTimeout(resolve, ((seed = (seed * 48_271) % 2_147_483_647) % 1000) ** 3 / 5e7));
+    async function pause() {
+      seed = (seed * 48_271) % 2_147_483_647;
+      for (let turns = Math.floor((seed % 1000) ** 3 / 5e7); turns >= 0; turns--) await nextTurn();
+    }
     world.around = (_call, perform) => pause().then(perform);
     const updates = [];
     for (const record of [...STORY, ...STORY])

@@ -29,7 +29,12 @@ const planOf = (stepMode) => ({ stepMode, timeoutSeconds: 100_000 });
 /** One run in this process, which skips its pauses. Takes runOnce's options, and `stepMode`. */
 export async function runMonitors(monitors, { stepMode = "concurrent", config = {}, ...options } = {}) {
   const resolver = resolverOf([await loopbackDns()]);
-  return runOnce(patient({ ...config, monitors }), { resolver, sleep: skippingClock.sleep, plan: planOf(stepMode), ...options });
+  return runOnce(patient({ ...config, monitors }), {
+    resolver,
+    sleep: skippingClock.sleep,
+    plan: planOf(stepMode),
+    ...options,
+  });
 }
 
 export const verdictOf = async (monitor, options = {}) =>

@@ -8,13 +8,18 @@ interface Day {
   end: number;
 }
 
+/** Shared, since each compaction asks for the same hundreds of days and Luxon is slow. */
+const dayStartsByZone = new Map<string, Map<number, number>>();
+
 /** Cuts time into the days of a zone. A day is a number, counted from 1970-01-01. */
 export class Calendar {
-  private readonly starts = new Map<number, number>();
+  private readonly starts: Map<number, number>;
   // Millions of times are looked up, mostly in order, so the last answer is usually the next one too.
   private latest: Day = { number: 0, start: 0, end: 0 };
 
-  constructor(private readonly zone: string) {}
+  constructor(private readonly zone: string) {
+    this.starts = entryOf(dayStartsByZone, zone, () => new Map());
+  }
 
   around(time: number): Day {
     if (time >= this.latest.start && time < this.latest.end) return this.latest;
