@@ -3,7 +3,17 @@ const globals = require("globals");
 const typescript = require("typescript-eslint");
 const noImportCycles = require("./scripts/eslint/no-import-cycles.js");
 
-const LAYERS = ["model", "canary-script", "status-lambda", "api-lambda", "importers", "frontend", "lib", "cli"];
+const LAYERS = [
+  "model",
+  "canary-script",
+  "status-lambda",
+  "api-lambda",
+  "agent",
+  "importers",
+  "frontend",
+  "lib",
+  "cli",
+];
 
 const OUTSIDE_THE_PRODUCT = ["bench", "scripts", "__tests__", "examples"];
 
@@ -68,6 +78,7 @@ module.exports = typescript.config(
   ),
   layer("status-lambda/**", ["status-lambda", "model"]),
   layer("api-lambda/**", ["api-lambda", "model"]),
+  layer("agent/**", ["agent", "canary-script", "model"]),
   layer("importers/**", ["importers", "model"]),
   layer("frontend/**", ["frontend"], { modelFiles: BROWSER_SAFE }),
   layer("lib/**", ["lib", "model"]),

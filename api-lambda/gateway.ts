@@ -31,7 +31,10 @@ function cachingSecretReader(): SecretReader {
   };
 }
 
-export function lambdaHandler(handle: ApiHandler): (event: HttpApiEvent) => Promise<ApiResponse> {
+export function lambdaHandler<Plan>(
+  handle: ApiHandler<Plan>,
+  plan: Plan,
+): (event: HttpApiEvent) => Promise<ApiResponse> {
   return ({ rawPath, rawQueryString, headers = {}, requestContext, body = "", isBase64Encoded }) => {
     const request = {
       method: requestContext?.http?.method ?? "GET",
@@ -41,6 +44,6 @@ export function lambdaHandler(handle: ApiHandler): (event: HttpApiEvent) => Prom
       body: Buffer.from(body, isBase64Encoded ? "base64" : "utf8"),
     };
     const history = s3Store(s3, setting("PERCH_HISTORY_BUCKET"));
-    return handle(request, { history, readSecret: cachingSecretReader(), now: Date.now, log: console });
+    return handle(request, { history, readSecret: cachingSecretReader(), now: Date.now, log: console }, plan);
   };
 }

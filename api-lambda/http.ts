@@ -26,7 +26,11 @@ export interface ApiServices {
 }
 
 /** Never rejects: it answers a fault of its own with a 503, which clients retry. */
-export type ApiHandler = (request: ApiRequest, services: ApiServices) => Promise<ApiResponse>;
+export type ApiHandler<Plan = unknown> = (
+  request: ApiRequest,
+  services: ApiServices,
+  plan: Plan,
+) => Promise<ApiResponse>;
 
 export function response(statusCode: number, contentType: string, body: string): ApiResponse {
   return { statusCode, headers: { "content-type": contentType, "cache-control": "no-store" }, body };

@@ -94,7 +94,7 @@ export class Monitoring extends Construct {
       history,
       site,
       topicArn: home.topic.arn,
-      pingUrl: this.pingUrl,
+      apiUrl: api?.url,
     });
 
     const regions = checkingRegions.map((each) => ({

@@ -1,5 +1,6 @@
 // Changes the live state by conditional write, so that concurrent invocations lose nothing and alert once.
 import { randomUUID } from "node:crypto";
+import { isDeepStrictEqual } from "node:util";
 import { LIVE_KEYS } from "../model/aws/names";
 import type { StatusPlan } from "../model/planning/status-plan";
 import { retryOnConflict } from "../model/storage/retry";
@@ -10,6 +11,7 @@ import { renameInLog } from "./history/renames";
 import { addRecords, EMPTY_LOG, mergeLogs, type RunLog, type RunReport } from "./history/run-log";
 import { hasFailedSinceStop } from "./history/stops";
 import { viewOf, type View } from "./history/view";
+import { readContacts } from "./intake/agent-contact";
 import type { Backfill } from "./intake/backfill";
 import { findNewRuns } from "./intake/new-runs";
 import type { RecordListener } from "./intake/read-records";
@@ -17,7 +19,7 @@ import type { DeliveryWorker } from "./notify/deliver";
 import { LatestResults } from "./notify/latest-results";
 import { queueAlerts } from "./notify/queue-alerts";
 import type { StatusServices } from "./services";
-import { hashOfDocuments, syncDocuments } from "./state/documents";
+import { documentsIn, hashOfDocuments, syncDocuments } from "./state/documents";
 import { loadLiveState, saveLiveState, type CheckpointedState, type LiveState } from "./state/live";
 import { nextRevision } from "./state/stored-json";
 
@@ -85,6 +87,15 @@ export class LiveUpdater {
     return this.save(async (live) => {
       const documents = await syncDocuments({ copy: live.documents, plan: this.plan }, this.services, this.onError);
       return hashOfDocuments(documents) === hashOfDocuments(live.documents) ? live : { ...live, documents };
+    }, this.alert);
+  }
+
+  /** As with documents, they are read after the state that they go into. */
+  takeInAgents(): Promise<Snapshot> {
+    return this.save(async (live) => {
+      const known = { contacts: live.agents ?? [], register: documentsIn(live.documents).agents };
+      const agents = await readContacts(this.plan, known, this.services, this.onError);
+      return isDeepStrictEqual(agents, live.agents) ? live : { ...live, agents };
     }, this.alert);
   }
 

@@ -1,4 +1,4 @@
-import { planLocally } from "../../cli/local/local-stack";
+import { planLocally } from "../../cli/local/local-plan";
 import { configOf, website } from "../support/config";
 import { dev } from "../support/dev";
 import { tempFolder, writeTree } from "../support/files";

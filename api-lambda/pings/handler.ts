@@ -1,4 +1,4 @@
 import { lambdaHandler } from "../gateway";
 import { receivePing } from "./receive-ping";
 
-export const handler = lambdaHandler(receivePing);
+export const handler = lambdaHandler(receivePing, undefined);

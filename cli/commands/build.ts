@@ -82,7 +82,7 @@ async function partsOf(config: Config): Promise<{ canaries: Part[]; others: Part
     ],
     others: [
       other(statusFunctionName(config), () => statusFiles(planStatus(config, plans))),
-      ...purposesOf(config).map((name) => other(API_PURPOSES[name].functionName(config), () => apiFiles(name))),
+      ...purposesOf(config).map((name) => other(API_PURPOSES[name].functionName(config), () => apiFiles(name, config))),
       other("page", () => siteAssets(config.status_page)),
     ],
   };

@@ -1,6 +1,6 @@
 import { rmSync, statSync } from "node:fs";
 import type { Server } from "node:http";
-import { resolve } from "node:path";
+import { relative, resolve } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Config } from "../../model/config/config";
 import { ConfigError } from "../../model/config/diagnostics/problems";
@@ -10,7 +10,8 @@ import { codeOf, messageOf, UserError } from "../../model/util/errors";
 import { plural } from "../../model/util/text";
 import { CONFIG_OPTION, defineCommand, numberFlag } from "../command";
 import { startDemo } from "../local/demo";
-import { LocalStack, planLocally, type LocalPlan } from "../local/local-stack";
+import { planLocally, type LocalPlan } from "../local/local-plan";
+import { LocalStack } from "../local/local-stack";
 import { DEV_FOLDER } from "../local/manifest";
 import { RunScheduler } from "../local/run-scheduler";
 import { listenOnLoopback, siteServer } from "../local/site-server";
@@ -51,10 +52,11 @@ export const command = defineCommand({
     data: { value: "DIR", help: "Where to keep history and the page. A folder under .perch, unless given." },
     interval: {
       value: "SECONDS",
-      help: "Stands for canary_interval_minutes, and other intervals scale with it. Without it all run every 60 s.",
+      help: "Stands for canary_interval_minutes, and other intervals scale with it. Without it none is over 60 s.",
     },
     "sample-history": { help: "Begin with 90 days of simulated history." },
     notify: { help: "Really send to the config's notification channels." },
+    agents: { help: "Leave the monitors of agents to real ones, and serve those on this port." },
   },
   async run(flags) {
     const [port, interval] = [
@@ -66,6 +68,7 @@ export const command = defineCommand({
         intervalSeconds: interval ?? defaultSeconds,
         scaled: interval !== undefined,
         notify: flags.notify ?? false,
+        agents: flags.agents,
       });
     const load = async (): Promise<LocalPlan> => plan((await loadConfig(flags.config)).config, 60);
     let deployed = hasConfig(flags.config) ? await load() : plan(await startDemo(), 10);
@@ -79,13 +82,17 @@ export const command = defineCommand({
     }
     const server = siteServer(stack.siteFolder, {
       passwordHash: () => deployed.config.status_page.password_hash,
-      apiServices: () => stack.apiServices(deployed),
+      apiServices: () => stack.apiServices(deployed, url),
     });
     const url = await listen(server, port);
     await stack.deploy(deployed, url);
     console.log(
       `Checking ${plural(deployed.config.monitors.length, "monitor")} from ${deployed.config.source}. Stop with Ctrl-C.\nStatus page: ${paint("bold", url)}`,
     );
+    for (const { name } of deployed.status.agents ?? [])
+      console.log(
+        `Waiting for the agent "${name}". Its variables: perch agent-token ${name} --data ${flags.data ?? relative("", folder)}`,
+      );
     if (deployed.config.notifications.length > 0 && !flags.notify)
       console.log("Notification channels are left alone. Add --notify to use them.");
 
@@ -98,7 +105,7 @@ export const command = defineCommand({
     scheduler.start(deployed.runs);
     for (; ; await sleep(WATCH_MS)) {
       try {
-        await stack.publishChangedDocuments(deployed, url);
+        await stack.updateIfDue(deployed, url);
         const current = fingerprint(flags.config, deployed.config);
         if (current !== seen) {
           seen = current;

@@ -51,13 +51,13 @@ export const command = defineCommand({
     const [monitor] = pickMonitors(stack, [name]);
     if (!monitor?.push)
       throw new UserError(`"${name}" is not a push monitor, so it has no URL. Give one with type = "push".`);
-    if (!stack.pingUrl) throw notDeployed(name);
+    if (!stack.apiUrl) throw notDeployed(name);
 
     const { jobs } = flags.replace ? await replaceToken(stack, monitor) : await readDocument(stack.history, JOBS);
     const token = encodeToken(await tokenOf(stack, deployedJob(jobs, monitor)));
-    const url = `${stack.pingUrl}/ping/${token}`;
+    const url = `${stack.apiUrl}/ping/${token}`;
     const curl = `curl -fsS -m 10 --retry 5 -o /dev/null ${url}`;
-    if (flags.json) return printJson({ name, url, kuma_url: `${stack.pingUrl}/api/push/${token}`, curl });
+    if (flags.json) return printJson({ name, url, kuma_url: `${stack.apiUrl}/api/push/${token}`, curl });
     console.log(`${url}\n\n${paint("dim", "When the job has succeeded, run:")}\n${curl}`);
   },
 });

@@ -1,6 +1,7 @@
 import { plural, truncate } from "../../model/util/text";
 import { formatDuration } from "../../model/util/time";
 import { defineCommand } from "../command";
+import { describeAgent, reportAgents } from "../live/agent-reports";
 import { reportMonitors, type MonitorReport, type PingReport } from "../live/monitor-reports";
 import { LIVE_OPTIONS, openLiveStack, pickMonitors } from "../live/stack";
 import { ago, headingRow, paint, printable, printJson, table } from "../terminal";
@@ -68,7 +69,13 @@ export const command = defineCommand({
   async run(flags, names) {
     const stack = await openLiveStack(flags);
     const reports = await reportMonitors(stack, pickMonitors(stack, names));
-    if (flags.json) printJson({ monitors: reports });
-    else console.log([overview(reports), ...(names.length > 0 ? reports.map(details) : [])].join("\n\n"));
+    const agents = (await reportAgents(stack.plan, stack.history)).filter(
+      ({ name }) => names.length === 0 || reports.some(({ location }) => location === name),
+    );
+    if (flags.json) return printJson({ monitors: reports, ...(agents.length > 0 && { agents }) });
+    const agentLines = agents.map((agent) => `${describeAgent(agent)}.`).join("\n");
+    console.log(
+      [overview(reports), agentLines, ...(names.length > 0 ? reports.map(details) : [])].filter(Boolean).join("\n\n"),
+    );
   },
 });

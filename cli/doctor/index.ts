@@ -1,3 +1,4 @@
+import { agentsReporting } from "./agents";
 import { alarmsHaveData } from "./alarms";
 import { canaryRunning, lastRun, recordArrived } from "./canaries";
 import type { Check } from "./check";
@@ -12,6 +13,7 @@ export const CHECKS: Record<string, Check> = {
   "canary running": canaryRunning,
   "last run": lastRun,
   "record arrived": recordArrived,
+  "agents reporting": agentsReporting,
   "page fresh": pageFresh,
   "email confirmed": emailConfirmed,
   "alarms have data": alarmsHaveData,

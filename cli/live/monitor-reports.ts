@@ -1,7 +1,7 @@
 // Gathers what the history bucket knows about monitors, including all that is never published.
 import type { AttemptTrace } from "../../model/formats/attempt-trace";
 import type { Status } from "../../model/formats/published";
-import { runKeyAt, type RunRecord, type RunResult } from "../../model/formats/run-record";
+import { runKeyAt, runsIn, type RunRecord, type RunResult } from "../../model/formats/run-record";
 import type { StatusMonitor } from "../../model/planning/status-plan";
 import { JOBS, jobsNamed, type Job } from "../../model/push/jobs";
 import { pingsOf, type Ping } from "../../model/push/pings";
@@ -14,7 +14,7 @@ import { Calendar } from "../../status-lambda/history/calendar";
 import { rollupFinder } from "../../status-lambda/history/history";
 import { generalReason, isFailure } from "../../status-lambda/history/outcomes";
 import { renameInLog } from "../../status-lambda/history/renames";
-import { keyOfRun, mergeLogs } from "../../status-lambda/history/run-log";
+import { mergeLogs, recordKeyOf } from "../../status-lambda/history/run-log";
 import { Samples } from "../../status-lambda/history/samples";
 import { viewOf, type MonitorView } from "../../status-lambda/history/view";
 import { loadArchive, type Archive } from "../../status-lambda/state/archive";
@@ -37,6 +37,8 @@ export type PingReport = Omit<Ping, "at"> & { at: string };
 export interface MonitorReport {
   name: string;
   public: boolean;
+  /** Only for a monitor on an agent. */
+  location?: string;
   status: Status | "paused";
   checked_at: string | null;
   latency_ms: number | null;
@@ -73,6 +75,7 @@ class Reporter {
     return {
       name: monitor.name,
       public: monitor.public,
+      location: monitor.agent,
       status: monitor.paused ? "paused" : status,
       checked_at: checkedAt === undefined ? null : iso(checkedAt),
       latency_ms: latencyMs,
@@ -85,6 +88,7 @@ class Reporter {
 
   private async resultIn(
     key: string,
+    at: number,
     { name, previousNames }: StatusMonitor,
   ): Promise<(RunResult & { region: string }) | undefined> {
     const record = await entryOf(this.records, key, async () => {
@@ -92,7 +96,10 @@ class Reporter {
       const parsed = object && (tryParseJson(object.body) as Partial<RunRecord> | null | undefined);
       return Array.isArray(parsed?.results) ? (parsed as RunRecord) : undefined;
     });
-    const result = record?.results.find((each) => each.name === name || previousNames.includes(each.name));
+    const result = (record ? runsIn(record) : [])
+      .filter(({ startedAt }) => Date.parse(startedAt) === at)
+      .flatMap(({ results }) => results)
+      .find((each) => each.name === name || previousNames.includes(each.name));
     return record && result && { ...result, region: record.region };
   }
 
@@ -100,13 +107,13 @@ class Reporter {
   private async warningsOf(monitor: StatusMonitor): Promise<string[]> {
     const warnings = this.live.alerts.warnings.filter(({ name, gone }) => name === monitor.name && !gone);
     const latest = warnings.length > 0 ? this.samples.of(monitor.name).at(-1) : undefined;
-    const result = latest && (await this.resultIn(keyOfRun(latest.run), monitor));
+    const result = latest && (await this.resultIn(recordKeyOf(latest.run), latest.run.at, monitor));
     return warnings.map(({ key, summary }) => result?.warnings?.find((each) => each.key === key)?.reason ?? summary);
   }
 
   private async latestFailureOf(monitor: StatusMonitor): Promise<FailureReport | null> {
     const sample = this.samples.of(monitor.name).findLast(({ outcome }) => isFailure(outcome));
-    if (sample) return this.failureIn([keyOfRun(sample.run)], monitor, sample.run.at, sample.outcome);
+    if (sample) return this.failureIn([recordKeyOf(sample.run)], monitor, sample.run.at, sample.outcome);
     // Of a day that has been summed up, history keeps only when each incident began.
     const incident = this.rollupOf(monitor.name).incidents.at(-1);
     if (!incident) return null;
@@ -115,7 +122,7 @@ class Reporter {
   }
 
   private async failureIn(keys: string[], monitor: StatusMonitor, at: number, outcome: string): Promise<FailureReport> {
-    const results = await Promise.all(keys.map((key) => this.resultIn(key, monitor)));
+    const results = await Promise.all(keys.map((key) => this.resultIn(key, at, monitor)));
     const result = results.find((each) => each?.status === "down");
     const reason = result?.reason ?? result?.summary ?? generalReason(outcome);
     return { at: iso(at), region: result?.region ?? null, reason, trace: result?.trace ?? null };

@@ -25,21 +25,21 @@ export interface LiveStack {
   /** Whether the checks run under a role that Perch grants nothing. */
   usesExistingRole: boolean;
   history: Store;
-  /** Undefined when no push monitor is deployed. */
-  pingUrl: string | undefined;
+  /** Undefined when nothing that is deployed needs the HTTP API. */
+  apiUrl: string | undefined;
   readSecret: SecretReader;
 }
 
 async function inAws(flags: Flags<typeof LIVE_OPTIONS>): Promise<LiveStack> {
   const deployment = await findDeployment(flags);
   const { config, homeRegion } = deployment;
-  const { PERCH_PING_URL: pingUrl } = await statusEnvironment(deployment);
+  const { PERCH_PING_URL: apiUrl } = await statusEnvironment(deployment);
   return {
     plan: planStatus(config, []),
     config,
     usesExistingRole: config.canary.role_arn !== undefined,
     history: (await openHistory(deployment)).store,
-    pingUrl,
+    apiUrl,
     readSecret: localSecretReader({ aws_region: homeRegion }),
   };
 }
@@ -48,7 +48,7 @@ async function inAws(flags: Flags<typeof LIVE_OPTIONS>): Promise<LiveStack> {
 function inFolder(folder: string): LiveStack {
   const { plan, config, url } = readManifest(folder);
   const history = historyStoreIn(folder);
-  return { plan, config, usesExistingRole: false, history, pingUrl: url, readSecret: localSecretReader(config) };
+  return { plan, config, usesExistingRole: false, history, apiUrl: url, readSecret: localSecretReader(config) };
 }
 
 function suggestDev(error: unknown): never {

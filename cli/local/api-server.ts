@@ -1,11 +1,16 @@
 // Passes requests to the HTTP API's handlers, as API Gateway would.
 import type { IncomingMessage } from "node:http";
+import { serveAgent } from "../../api-lambda/agents/serve-agent";
 import type { ApiHandler, ApiResponse, ApiServices } from "../../api-lambda/http";
 import { receivePing } from "../../api-lambda/pings/receive-ping";
 import { API_PURPOSES, PURPOSE_NAMES, type PurposeName } from "../../lib/api/purposes";
 
-const HANDLERS: Record<PurposeName, ApiHandler> = {
+/** `plans` stands for the plan.json of each purpose that has one. */
+export type LocalApiServices = ApiServices & { plans?: Partial<Record<PurposeName, unknown>> };
+
+const HANDLERS: Record<PurposeName, ApiHandler<never>> = {
   pings: receivePing,
+  agents: serveAgent,
 };
 
 /** Lambda's limit on a request. */
@@ -17,7 +22,7 @@ const ROUTES = PURPOSE_NAMES.flatMap((name) =>
   Object.values(API_PURPOSES[name].routes).map((routeKey) => {
     const [method, path = ""] = routeKey.split(" ");
     const pattern = new RegExp(`^${path.replace(/\{\w+\+\}/, ".+").replace(/\{\w+\}/g, "[^/]+")}$`);
-    return { method, path, pattern, handle: HANDLERS[name] };
+    return { name, method, path, pattern, handle: HANDLERS[name] };
   }),
 ).sort((a, b) => b.path.replace(/\{.*/, "").length - a.path.replace(/\{.*/, "").length);
 
@@ -32,7 +37,10 @@ async function readBody(request: IncomingMessage): Promise<Buffer | undefined> {
 }
 
 /** Undefined for a request that is not the API's. */
-export async function apiResponseTo(request: IncomingMessage, services: ApiServices): Promise<ApiResponse | undefined> {
+export async function apiResponseTo(
+  request: IncomingMessage,
+  services: LocalApiServices,
+): Promise<ApiResponse | undefined> {
   const { method = "GET", url = "" } = request;
   const [path = "", ...query] = url.split("?");
   const route = ROUTES.find((each) => ["ANY", method].includes(each.method ?? "") && each.pattern.test(path));
@@ -45,6 +53,7 @@ export async function apiResponseTo(request: IncomingMessage, services: ApiServi
   const answer = await route.handle(
     { method, path, query: new URLSearchParams(query.join("?")), headers, body },
     services,
+    services.plans?.[route.name] as never,
   );
   return mayBePage && answer.statusCode === 404 ? undefined : answer;
 }

@@ -1,21 +1,21 @@
 // The deployed parts, wired together in one process over a folder.
 import { join } from "node:path";
 import { Semaphore } from "../../canary-script/attempt/semaphore";
-import type { ApiServices } from "../../api-lambda/http";
 import { runCanary } from "../../canary-script/run-canary";
 import { siteAssets } from "../../lib/code/site-assets";
 import { DOCUMENTS_PREFIX, STATE_KEY } from "../../model/aws/names";
-import type { Config } from "../../model/config/config";
-import { HEARTBEAT_STEP, runKey, type RunRecord, type RunResult } from "../../model/formats/run-record";
-import { planRuns, type RunPlan } from "../../model/planning/run-plan";
-import { planStatus, type StatusPlan } from "../../model/planning/status-plan";
+import { HEARTBEAT_STEP, runKey, RUNS_PREFIX, type RunRecord, type RunResult } from "../../model/formats/run-record";
+import type { RunPlan } from "../../model/planning/run-plan";
+import type { StatusPlan } from "../../model/planning/status-plan";
 import type { Store } from "../../model/storage/store";
-import { UserError } from "../../model/util/errors";
-import { DAY, SECOND } from "../../model/util/time";
+import { messageOf, UserError } from "../../model/util/errors";
+import { SECOND } from "../../model/util/time";
 import { saveArchive } from "../../status-lambda/state/archive";
 import { updateStatus } from "../../status-lambda/update";
 import { paint, printable } from "../terminal";
+import type { LocalApiServices } from "./api-server";
 import { folderStore, historyStoreIn } from "./folder-store";
+import type { LocalPlan } from "./local-plan";
 import { localSteps } from "./local-steps";
 import { writeManifest } from "./manifest";
 import { sampleHistory } from "./sample-history";
@@ -25,46 +25,6 @@ const REGION = "local";
 const SAMPLE_MARKER_KEY = "simulated";
 const UPDATE_TIMEOUT_MS = 60_000;
 
-export interface LocalSettings {
-  /** Stands for canary_interval_minutes. */
-  intervalSeconds: number;
-  /** Whether other intervals keep their ratio to the canary's. Otherwise they all become `intervalSeconds`. */
-  scaled: boolean;
-  notify: boolean;
-}
-
-export interface LocalPlan {
-  config: Config;
-  runs: RunPlan[];
-  status: StatusPlan;
-}
-
-/** Plans for one region and no scripted canaries. Throws a ConfigError when the checks cannot fit a run. */
-export function planLocally(config: Config, { intervalSeconds, scaled, notify }: LocalSettings): LocalPlan {
-  const local = { ...config, regions: undefined, quorum: undefined, scriptedCanaries: [] };
-  const planned = planRuns(local);
-  const ratioOf = (plan: RunPlan): number =>
-    scaled ? plan.intervalSeconds / (config.canary_interval_minutes * 60) : 1;
-  // Intervals run side by side in this process, where a sequential run could take another's request for its own.
-  const sideBySide = planned.some((plan) => plan.borrowsRole);
-  const runs = planned.map((plan) => ({
-    ...plan,
-    intervalSeconds: Math.min(Math.max(1, intervalSeconds * ratioOf(plan)), DAY / SECOND),
-    stepMode: sideBySide ? "concurrent" : plan.stepMode,
-  }));
-  const status = planStatus(local, runs);
-  // There are no alarms here, so the status handler prints a mail for every monitor.
-  return {
-    config,
-    runs,
-    status: {
-      ...status,
-      channels: notify ? status.channels : [],
-      monitors: status.monitors.map((monitor) => ({ ...monitor, email: true })),
-    },
-  };
-}
-
 export class LocalStack {
   readonly siteFolder: string;
   private readonly history: Store;
@@ -73,6 +33,7 @@ export class LocalStack {
   private latest: LocalPlan | undefined;
   private readonly updating = new Semaphore(1);
   private documentEtags = "";
+  private scheduledAt = 0;
 
   constructor(private readonly folder: string) {
     this.siteFolder = join(folder, "site");
@@ -103,16 +64,25 @@ export class LocalStack {
     });
   }
 
-  apiServices({ config }: LocalPlan): ApiServices {
-    return { history: this.history, readSecret: localSecretReader(config), now: Date.now, log: console };
+  apiServices(deployed: LocalPlan, pageUrl: string): LocalApiServices {
+    const put: Store["put"] = async (key, body, options) => {
+      const etag = await this.history.put(key, body, options);
+      // Stands in for the S3 event, which nobody waits for.
+      if (key.startsWith(RUNS_PREFIX))
+        this.update(this.latest ?? deployed, pageUrl, [key]).catch((error: unknown) => console.error(messageOf(error)));
+      return etag;
+    };
+    const readSecret = localSecretReader(deployed.config);
+    return { history: { ...this.history, put }, readSecret, now: Date.now, log: console, plans: deployed.api };
   }
 
-  /** Stands in for the S3 event that follows a command's write. */
-  async publishChangedDocuments(deployed: LocalPlan, pageUrl: string): Promise<void> {
+  /** Stands in for the S3 event that follows a command's write, and for the schedule that notices a silent agent. */
+  async updateIfDue(deployed: LocalPlan, pageUrl: string): Promise<void> {
     const keys = await this.history.list(DOCUMENTS_PREFIX, "");
     const etags = (await Promise.all(keys.map((key) => this.history.head(key)))).map((info) => info?.etag).join();
-    if (etags === this.documentEtags) return;
-    this.documentEtags = etags;
+    const everyMs = (deployed.status.agents?.[0]?.uploadSeconds ?? Infinity) * SECOND;
+    if (etags === this.documentEtags && performance.now() < this.scheduledAt + everyMs) return;
+    [this.documentEtags, this.scheduledAt] = [etags, performance.now()];
     await this.update(deployed, pageUrl, keys);
   }
 

@@ -3,10 +3,9 @@ import { readFile, realpath } from "node:fs/promises";
 import { createServer, type IncomingMessage, type Server } from "node:http";
 import type { AddressInfo } from "node:net";
 import { join, sep } from "node:path";
-import type { ApiServices } from "../../api-lambda/http";
 import { PRIVATE_CACHE_CONTROL } from "../../model/formats/password";
 import { cacheControlOf, contentTypeOf, NOT_FOUND_PAGE, RESPONSE_HEADERS } from "../../model/formats/site";
-import { apiResponseTo } from "./api-server";
+import { apiResponseTo, type LocalApiServices } from "./api-server";
 import { refusalOf } from "./sign-in";
 
 /** Resolves to the server's URL. Port 0 takes any free one. */
@@ -35,7 +34,7 @@ const isForLoopback = ({ headers }: IncomingMessage): boolean =>
 /** Each is called for every request, since the config may have been reloaded. */
 export interface SiteOptions {
   passwordHash?: () => string | undefined;
-  apiServices?: () => ApiServices;
+  apiServices?: () => LocalApiServices;
 }
 
 export function siteServer(folder: string, options: SiteOptions = {}): Server {

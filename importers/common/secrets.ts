@@ -1,4 +1,4 @@
-import { standInName } from "../../model/aws/secrets";
+import { standInName } from "../../model/monitors/secret-store";
 import { secretReferencesOf } from "../../model/monitors/references";
 
 export interface Secret {

@@ -62,7 +62,7 @@ export class HttpApi extends Construct {
     const variables = { PERCH_HISTORY_BUCKET: history.bucket } satisfies ApiEnvironment;
     const { lambda } = new NodeFunction(scope, "lambda", context, {
       name: purpose.functionName(config),
-      files: apiFiles(name),
+      files: apiFiles(name, config),
       statements: purpose.statements(context, history),
       settings: { memorySize: purpose.memoryMb, timeout: TIMEOUT_SECONDS, environment: { variables } },
     });

@@ -12,6 +12,8 @@ export interface ApiPurpose {
   /** For each of its routes. Keep the burst well under the ten concurrent executions of a new account. */
   throttle: { burst: number; perSecond: number };
   memoryMb: number;
+  /** What its handler needs of the config. It travels in the zip as plan.json. */
+  plan?(config: Config): unknown;
   /** All that its role allows, beside writing logs. */
   statements(context: Context, history: S3Bucket): Statement[];
 }

@@ -1,10 +1,11 @@
 // The files that go into each function's zip.
 import { buildSync, type BuildOptions } from "esbuild";
 import { PLAN_FILE } from "../../model/aws/function-environment";
+import type { Config } from "../../model/config/config";
 import type { RunPlan } from "../../model/planning/run-plan";
 import type { StatusPlan } from "../../model/planning/status-plan";
 import { entryOf } from "../../model/util/collections";
-import type { PurposeName } from "../api/purposes";
+import { API_PURPOSES, type PurposeName } from "../api/purposes";
 import { packageRoot } from "./package-root";
 
 /** Content by path. */
@@ -45,7 +46,7 @@ function handlerBundle(entry: string, options: BuildOptions = {}): Uint8Array {
   );
 }
 
-function withPlan(folder: string, entry: string, plan: RunPlan | StatusPlan, options?: BuildOptions): Files {
+function withPlan(folder: string, entry: string, plan: unknown, options?: BuildOptions): Files {
   return new Map<string, Uint8Array | string>([
     [`${folder}index.js`, handlerBundle(entry, options)],
     [folder + PLAN_FILE, JSON.stringify(plan)],
@@ -69,6 +70,12 @@ export function statusFiles(plan: StatusPlan): Files {
   return files.set("lazy-services.js", handlerBundle("status-lambda/lazy-services.ts", options));
 }
 
-export function apiFiles(purpose: PurposeName): Files {
-  return new Map([["index.js", handlerBundle(`api-lambda/${purpose}/handler.ts`)]]);
+/** One file that needs only Node. */
+export function agentBundle(): Uint8Array {
+  return handlerBundle("agent/main.ts", { mainFields: ["module", "main"] });
+}
+
+export function apiFiles(purpose: PurposeName, config: Config): Files {
+  const [entry, plan] = [`api-lambda/${purpose}/handler.ts`, API_PURPOSES[purpose].plan?.(config)];
+  return plan === undefined ? new Map([["index.js", handlerBundle(entry)]]) : withPlan("", entry, plan);
 }

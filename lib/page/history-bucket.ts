@@ -2,6 +2,7 @@ import type { S3Bucket } from "@cdktf/provider-aws/lib/s3-bucket";
 import { S3BucketVersioningA } from "@cdktf/provider-aws/lib/s3-bucket-versioning";
 import { Token, type ITerraformDependable } from "cdktf";
 import { Construct } from "constructs";
+import { PRESENCE_PREFIX } from "../../model/agents/presence";
 import {
   DOCUMENTS_PREFIX,
   LIVE_PREFIX,
@@ -72,6 +73,15 @@ export class HistoryBucket extends Construct {
         },
         { id: "live-versions", prefix: LIVE_PREFIX, noncurrentVersionExpiration: [{ noncurrentDays: liveVersions }] },
         { id: "ping-versions", prefix: PINGS_PREFIX, noncurrentVersionExpiration: [{ noncurrentDays: liveVersions }] },
+        ...(config.agents.length > 0
+          ? [
+              {
+                id: "agent-versions",
+                prefix: PRESENCE_PREFIX,
+                noncurrentVersionExpiration: [{ noncurrentDays: liveVersions }],
+              },
+            ]
+          : []),
         {
           id: "document-versions",
           prefix: DOCUMENTS_PREFIX,

@@ -4,6 +4,7 @@ import { LambdaInvocation } from "@cdktf/provider-aws/lib/lambda-invocation";
 import { LambdaPermission } from "@cdktf/provider-aws/lib/lambda-permission";
 import { S3BucketNotification } from "@cdktf/provider-aws/lib/s3-bucket-notification";
 import { Construct } from "constructs";
+import { PRESENCE_PREFIX } from "../../model/agents/presence";
 import { DEPLOY_EVENT } from "../../model/aws/deploy-event";
 import type { StatusEnvironment } from "../../model/aws/function-environment";
 import { DOCUMENTS_PREFIX, LIVE_PREFIX, SET_ASIDE_PREFIX, STATE_KEY, statusFunctionName } from "../../model/aws/names";
@@ -28,7 +29,7 @@ export interface StatusFunctionProps {
   history: HistoryBucket;
   site: StatusSite;
   topicArn: string;
-  pingUrl: string | undefined;
+  apiUrl: string | undefined;
 }
 
 function statements(context: Context, { plan, history, site, topicArn }: StatusFunctionProps): Statement[] {
@@ -45,6 +46,7 @@ function statements(context: Context, { plan, history, site, topicArn }: StatusF
       ["s3:GetObject", "s3:PutObject", "s3:DeleteObject"],
       PUBLISHED.map((path) => `${site.bucket.arn}/${path}`),
     ),
+    allow(["s3:GetObject"], plan.agents ? inHistory(`${PRESENCE_PREFIX}*`) : []),
     allow(["sns:Publish"], [topicArn]),
     allow(
       ["cloudwatch:GetMetricData", ...(plan.scriptedCanaries.length > 0 ? ["cloudwatch:GetMetricStatistics"] : [])],
@@ -65,14 +67,14 @@ export class StatusFunction extends Construct {
   constructor(scope: Construct, id: string, context: Context, props: StatusFunctionProps) {
     super(scope, id);
     const { config, region, account } = context;
-    const { plan, history, site, topicArn, pingUrl } = props;
+    const { plan, history, site, topicArn, apiUrl } = props;
     const name = statusFunctionName(config);
     const variables = {
       PERCH_HISTORY_BUCKET: history.bucket.bucket,
       PERCH_SITE_BUCKET: site.bucket.bucket,
       PERCH_PAGE_URL: site.distribution.url,
       PERCH_TOPIC_ARN: topicArn,
-      ...(pingUrl && { PERCH_PING_URL: pingUrl }),
+      ...(apiUrl && { PERCH_PING_URL: apiUrl }),
     } satisfies StatusEnvironment;
     const { memoryMb, timeoutSeconds } = statusFunctionSize(config);
     const { lambda, logs } = new ScheduledFunction(this, "lambda", context, {

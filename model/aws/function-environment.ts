@@ -14,7 +14,7 @@ export interface StatusEnvironment extends Pick<CanaryEnvironment, "PERCH_HISTOR
   PERCH_SITE_BUCKET: string;
   PERCH_PAGE_URL: string;
   PERCH_TOPIC_ARN: string;
-  /** Only with push monitors. The function does not read it: `perch push-url` finds it here. */
+  /** The HTTP API, if the stack has one. Commands find it here, in older deployments too, so the name stays. */
   PERCH_PING_URL?: string;
 }
 

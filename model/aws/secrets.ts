@@ -1,20 +1,17 @@
-import { parseSecretReference, type SecretReference } from "../monitors/references";
-import { SECRET_READ_MS, SecretStoreUnavailable } from "../monitors/secret-store";
-import { entryOf, isRecord } from "../util/collections";
+import type { SecretReference } from "../monitors/references";
+import {
+  SECRET_READ_MS,
+  SecretStoreUnavailable,
+  standInName,
+  withStandIns,
+  type Environment,
+} from "../monitors/secret-store";
+import { entryOf } from "../util/collections";
 import { codeOf, isTransientAwsError, nameOf } from "../util/errors";
 import { sdkTimeouts } from "./function-environment";
 
 /** Gives the value of a reference such as `AWS_SSM:/app/token`. Its errors never hold a value. `fresh` reads it anew. */
 export type SecretReader = (reference: string, options?: { fresh: boolean }) => Promise<string>;
-
-type Environment = Record<string, string | undefined>;
-
-/** The variable that overrides a secret locally: `AWS_SECRET:db/main:user` is `PERCH_SECRET_DB_MAIN_USER`. */
-export function standInName({ id, key }: SecretReference): string {
-  const name = id.replace(/^arn:.*?:(secret:|parameter\/)/, "");
-  const words = `${name}_${key ?? ""}`.toUpperCase().match(/[A-Z0-9]+/g) ?? [];
-  return ["PERCH_SECRET", ...words].join("_");
-}
 
 const REQUEST_TIMEOUT_MS = 3500;
 
@@ -37,19 +34,6 @@ async function fetchSecret(
   const command = new GetSecretValueCommand({ SecretId: id });
   const secret = await client.send(command, { abortSignal }).finally(() => client.destroy());
   return secret.SecretString ?? Buffer.from(secret.SecretBinary ?? []).toString();
-}
-
-function valueAt(secret: string, { id, key }: SecretReference): string {
-  if (key === undefined) return secret;
-  let parsed: unknown;
-  try {
-    parsed = JSON.parse(secret);
-  } catch {
-    // The parser's message would quote the secret, so it is not passed on.
-    throw new Error(`secret ${id} is not JSON, so it has no key "${key}"`);
-  }
-  if (!isRecord(parsed) || !Object.hasOwn(parsed, key)) throw new Error(`secret ${id} has no key "${key}"`);
-  return typeof parsed[key] === "string" ? parsed[key] : JSON.stringify(parsed[key]);
 }
 
 /** The last value read of each secret, used when AWS fails transiently so that no endpoint is reported down for it. */
@@ -91,12 +75,6 @@ export function secretReader(region: string | undefined, environment: Environmen
       }),
     );
 
-  return async (reference, options) => {
-    if (options?.fresh) return secretReader(region, environment)(reference);
-    const secret = parseSecretReference(reference);
-    if (!secret) throw new Error(`\${${reference}} is not a secret reference`);
-    const override = environment[standInName(secret)];
-    if (override !== undefined) return override;
-    return valueAt(environment[standInName({ ...secret, key: undefined })] ?? (await fetchOnce(secret)), secret);
-  };
+  const read = withStandIns(environment, fetchOnce);
+  return (reference, options) => (options?.fresh ? secretReader(region, environment)(reference) : read(reference));
 }

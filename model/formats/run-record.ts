@@ -53,6 +53,7 @@ export interface Unchecked {
 export interface RunRecord {
   version: 1 | typeof RUN_RECORD_VERSION;
   canary: string;
+  /** Where it was made: an AWS region, or the name of an agent. */
   region: string;
   startedAt: string;
   /** The time that this run stands for. */
@@ -66,6 +67,13 @@ export interface RunRecord {
   results: RunResult[];
   /** Absent when Perch could check everything. */
   unchecked?: Unchecked[];
+  /** The other runs of an agent's upload, which share this one's record. */
+  earlier?: RunRecord[];
+}
+
+/** In the order in which they ended. */
+export function runsIn({ earlier = [], ...last }: RunRecord): RunRecord[] {
+  return [...earlier, last];
 }
 
 /** Keys sort by time, so that a listing can start at any moment. */

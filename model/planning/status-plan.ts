@@ -11,6 +11,7 @@ import type { JobSchedule } from "../push/schedule";
 import type { Channel } from "../schema/channels";
 import type { Monitor, Presentation } from "../schema/monitors";
 import { unique } from "../util/collections";
+import { UPLOAD_SECONDS, type AgentPlan } from "./agent-plan";
 import type { MaintenanceWindow } from "./maintenance";
 import { placementOf, sharedVotersOf } from "./placement";
 import type { RunPlan } from "./run-plan";
@@ -65,6 +66,8 @@ export interface StatusPlan {
   /** Where the step metrics of earlier days may be. */
   backfill?: { canary: string; steps: string[] };
   scriptedCanaries: MetricCanary[];
+  /** Undefined when there are none. */
+  agents?: Pick<AgentPlan, "name" | "uploadSeconds">[];
 }
 
 type Alerting = Pick<StatusMonitor, "email" | "failuresToAlert" | "paused" | "dependsOn">;
@@ -147,6 +150,8 @@ export function planStatus(config: Config, runs: readonly RunPlan[]): StatusPlan
     channels: config.notifications.map((channel) => (config.warnings ? channel : { warnings: false, ...channel })),
     emailWarnings: config.warnings,
     backfill: backfillOf(config, runs),
+    agents:
+      config.agents.length > 0 ? config.agents.map((name) => ({ name, uploadSeconds: UPLOAD_SECONDS })) : undefined,
     scriptedCanaries: scheduled.map(({ name, schedule, intervalSeconds, timeoutSeconds }) => ({
       name,
       schedule: schedule.expression,

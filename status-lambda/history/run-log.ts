@@ -18,6 +18,8 @@ export interface Run {
   regions?: string[];
   /** The positions of the monitors that this region judged alone. */
   soleVoters?: number[];
+  /** The key of its record, if it shares one with a later run. */
+  storedIn?: string;
   /** The id of the list of monitor names that `outcomes` and `latencies` line up with. */
   nameList: string;
   /** A character for each monitor: see outcomes.ts. */
@@ -36,10 +38,12 @@ export const EMPTY_LOG: RunLog = { runs: [], nameLists: [] };
 
 export const nameListId = (names: readonly string[]): string => shortHash(names.join());
 
-/** The key of the record that a run came from. */
+/** The key that a record of this run alone has. */
 export function keyOfRun({ at, region, canary }: Run): string {
   return runKey({ startedAt: iso(at), region, canary });
 }
+
+export const recordKeyOf = (run: Run): string => run.storedIn ?? keyOfRun(run);
 
 export const compareRuns = (a: Run, b: Run): number =>
   a.at - b.at || compareText(a.region, b.region) || compareText(a.canary, b.canary);

@@ -34,17 +34,25 @@ export interface MonitorView extends MonitorState {
   firstLatency: EndpointDetails["latency"] | undefined;
 }
 
+export interface AgentContact {
+  name: string;
+  /** Its last call, if it has fallen silent. */
+  silentSince?: number;
+}
+
 export interface View {
   now: number;
   /** The last of the shown days. */
   today: number;
   monitors: MonitorView[];
+  agents: AgentContact[];
 }
 
 /** The parts of the live state that a view is made from. */
 interface ViewSource {
   checkpoint: { baseline: Baseline };
   log: RunLog;
+  agents?: AgentContact[];
   documents?: { windows: AdHocWindow[] };
 }
 
@@ -125,6 +133,7 @@ function remainderOf24Hours({ until, expiring }: Baseline, end: number): (start:
 export function viewOf(source: ViewSource, plan: StatusPlan, calendar: Calendar, now: number): View {
   const {
     log,
+    agents = [],
     checkpoint: { baseline },
   } = source;
   const end = windowsEnd(latestRunOf(log, baseline.latestRun), now);
@@ -135,6 +144,7 @@ export function viewOf(source: ViewSource, plan: StatusPlan, calendar: Calendar,
   const adHocEndOf = runningAdHoc(source.documents?.windows ?? [], plan, now);
   const last24HoursOf = remainderOf24Hours(baseline, end);
   const scripts = new Set(plan.scriptedCanaries.map(({ name }) => name));
+  const silent = new Set(agents.flatMap(({ name, silentSince }) => (silentSince ? name : [])));
 
   const monitors = plan.monitors.map((monitor): MonitorView => {
     const { name } = monitor;
@@ -144,7 +154,8 @@ export function viewOf(source: ViewSource, plan: StatusPlan, calendar: Calendar,
     const votes = replayed.votes.filter(({ displaced }) => !displaced);
     const sinceDayStart = sumOf(start.today, replayed.all);
 
-    const fresh = monitor.paused ? [] : freshVotes(votes, now);
+    const isCutOff = monitor.agent !== undefined && silent.has(monitor.agent);
+    const fresh = monitor.paused || isCutOff ? [] : freshVotes(votes, now);
     const maintenanceEnd = scripts.has(name) ? undefined : (maintenanceEndOf(name) ?? adHocEndOf(name, votes));
     const isChecked = !monitor.paused && maintenanceEnd === undefined;
     const staleAt = votes.reduce((latest, vote) => Math.max(latest, vote.staleAt), maintenanceEnd ?? 0);
@@ -153,7 +164,7 @@ export function viewOf(source: ViewSource, plan: StatusPlan, calendar: Calendar,
       monitor,
       votes,
       incidents,
-      status: isChecked ? decide(votes, now, openIncident(incidents)?.start) : "maintenance",
+      status: isChecked ? decide(isCutOff ? [] : votes, now, openIncident(incidents)?.start) : "maintenance",
       checkedAt: votes.at(-1)?.at,
       staleAt: monitor.paused || staleAt === 0 ? undefined : staleAt,
       latencyMs: fresh.at(-1)?.latencyMs || null,
@@ -177,5 +188,5 @@ export function viewOf(source: ViewSource, plan: StatusPlan, calendar: Calendar,
         : latencyCharts(NO_LATENCY, sinceBaseline.samplesOf(name, start), calendar, end),
     };
   });
-  return { now, today: day.number, monitors };
+  return { now, today: day.number, agents, monitors };
 }

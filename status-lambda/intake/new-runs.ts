@@ -56,6 +56,7 @@ export async function findNewRuns(
     onError,
     onRecord(record) {
       mustList ||= !isNextRun(record, known, services.now());
+      known.add(runKey(record));
       onRecord(record);
     },
   });

@@ -18,8 +18,10 @@ export interface Alert {
   incident: string;
   /** What a service that tracks incidents files it under. Version 1 had none, and used the project and `incident`. */
   dedupKey?: string;
-  /** Empty when it is about `several`. */
+  /** Empty when it is about `several`, or about an agent. */
   monitor: string;
+  /** The agent that has fallen silent. */
+  agent?: string;
   displayName: string;
   group?: string;
   reason: string;
@@ -97,6 +99,13 @@ export interface OwnFault {
   channels: string[];
 }
 
+/** An agent's silence that people have been told of. */
+export interface SilenceAlert {
+  agent: string;
+  startedAt: number;
+  channels: string[];
+}
+
 /** One alert at a pager that stands for many outages. Those are given by their dedup keys. */
 export interface Storm {
   channel: string;
@@ -140,6 +149,8 @@ export interface AlertState {
   warnings: WarningAlert[];
   ownFaults: OwnFault[];
   storms: Storm[];
+  /** Absent when there are none. */
+  silences?: SilenceAlert[];
   queues: ChannelQueue[];
   /** It is the archive's copy, and may lack the latest alerts. */
   isCopy?: true;

@@ -58,9 +58,12 @@ function sentenceOf({
   flapping,
   faultOnly,
   several,
+  agent,
 }: Alert): string {
   const duration = formatDuration(at - startedAt);
   const names = several ? listOf(several.displayNames, several.count) : displayName;
+  if (agent && several)
+    return `${displayName} is down: ${reason}. Its network may be offline, and these are unknown: ${names}`;
   if (several && TONES[kind] === "down") return `${several.count} monitors are down: ${names}. The first: ${reason}`;
   if (stopped) return `${displayName} was ${stopped} while down, after ${duration}. Its alert is closed`;
   if (faultOnly) return `${displayName} answers again`;
@@ -86,7 +89,9 @@ function lineOf(alert: Alert): string {
 function titleOf(alerts: readonly Alert[]): string {
   const byPhrase = groupBy(alerts, ({ kind, stopped }): string => stopped ?? kind);
   const parts = Object.entries(TITLE_PHRASES).flatMap(([key, [one, many]]) => {
-    const [first, ...others] = new Map(byPhrase.get(key)?.map((alert) => [alert.monitor, alert])).values();
+    const [first, ...others] = new Map(
+      byPhrase.get(key)?.map((alert) => [alert.agent ? `agent ${alert.agent}` : alert.monitor, alert]),
+    ).values();
     if (!first) return [];
     return others.length === 0 ? `${truncate(first.displayName, 60)} ${one}` : `${others.length + 1} monitors ${many}`;
   });

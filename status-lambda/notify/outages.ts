@@ -93,10 +93,12 @@ export function newOutage(view: MonitorView, incident: Incident, { projectView, 
 
 /** Outages that were over before anyone could be told. A new threshold must not raise alerts for old failures. */
 function missedIncidents(
-  { incidents }: MonitorView,
+  { incidents, monitor }: MonitorView,
   notifiedUpTo: number,
   { projectView, deployedAt }: OutageContext,
 ): Incident[] {
+  // An agent reports each change at once, so these come from the backlog of one that was cut off.
+  if (monitor.agent) return [];
   const earliestEnd = Math.max(projectView.now - LATE_ALERT_MS, deployedAt);
   return incidents.filter(
     ({ start, end = 0, confirmedAt, stopped }) =>

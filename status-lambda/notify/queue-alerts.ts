@@ -10,6 +10,7 @@ import { routeOutages } from "./outage-routing";
 import { advanceOutages } from "./outages";
 import { emptyQueue, enqueue, isIdle } from "./queue";
 import { resolveForgotten } from "./restored";
+import { advanceSilences } from "./silent-agents";
 import { foldStorms } from "./storms";
 import { subscriptionsOf } from "./subscriptions";
 import { advanceOwnFaults } from "./unchecked";
@@ -34,6 +35,7 @@ export function queueAlerts(
   const outageAlerts = routeOutages(changes, subscriptions, context);
   const { warnings, alerts: warningAlerts } = advanceWarnings(before.warnings, subscriptions, { ...context, outages });
   const { ownFaults, alerts: faultAlerts } = advanceOwnFaults(before.ownFaults, subscriptions, context);
+  const { silences, alerts: silenceAlerts } = advanceSilences(before.silences ?? [], subscriptions, projectView);
 
   const queues = new Map(before.queues.map((queue) => [queue.channel, queue]));
   const storms: Storm[] = [];
@@ -41,7 +43,7 @@ export function queueAlerts(
     const { name, tracksIncidents } = subscription;
     const alerts = [
       ...(before.isCopy && tracksIncidents ? resolveForgotten(before, subscription, context) : []),
-      ...[outageAlerts, warningAlerts, faultAlerts].flatMap((each) => each.get(subscription) ?? []),
+      ...[outageAlerts, silenceAlerts, warningAlerts, faultAlerts].flatMap((each) => each.get(subscription) ?? []),
     ].map((alert) => ({ ...alert, queuedAt: projectView.now }));
     let queue = enqueue(queues.get(name) ?? emptyQueue(name), alerts, subscription);
     if (tracksIncidents) {
@@ -53,6 +55,13 @@ export function queueAlerts(
     queues.set(name, queue);
   }
   const busy = [...queues.values()].filter((queue) => !isIdle(queue, projectView.now));
-  const after = asStored({ outages, warnings, ownFaults, storms, queues: busy });
+  const after = asStored({
+    outages,
+    warnings,
+    ownFaults,
+    storms,
+    ...(silences.length > 0 && { silences }),
+    queues: busy,
+  });
   return isDeepStrictEqual(after, before) ? before : after;
 }

@@ -1,5 +1,6 @@
 // What commands write is under state/documents/, and each document there has the last word on its content.
 // The live state holds a copy, so that a record needs no further read, and the archive holds one as a backup.
+import { AGENTS, registerAgents } from "../../model/agents/register";
 import { WINDOWS } from "../../model/notices/ad-hoc-maintenance";
 import { INCIDENTS } from "../../model/notices/incidents";
 import { plannedJobsOf, type StatusPlan } from "../../model/planning/status-plan";
@@ -9,7 +10,7 @@ import { shortHash } from "../../model/util/short-hash";
 import type { StatusServices } from "../services";
 
 /** Each document holds one list, under the name that it has here. */
-export type Documents = typeof INCIDENTS.empty & typeof WINDOWS.empty & typeof JOBS.empty;
+export type Documents = typeof INCIDENTS.empty & typeof WINDOWS.empty & typeof JOBS.empty & typeof AGENTS.empty;
 
 type Name = keyof Documents;
 
@@ -31,6 +32,11 @@ const KINDS: { [N in Name]: Kind<N> } = {
     isUsed: (plan) => plannedJobsOf(plan).length > 0,
     applyPlan: (jobs, plan, now) => registerJobs(jobs, plannedJobsOf(plan), now),
     restore: mergeJobs,
+  },
+  agents: {
+    document: AGENTS,
+    isUsed: (plan) => plan.agents !== undefined,
+    applyPlan: (agents, plan, now) => registerAgents(agents, plan.agents?.map(({ name }) => name) ?? [], now),
   },
 };
 

@@ -3,6 +3,7 @@ import { LIVE_KEYS } from "../../model/aws/names";
 import type { Store } from "../../model/storage/store";
 import type { Baseline } from "../history/baseline";
 import { EMPTY_LOG, type RunLog } from "../history/run-log";
+import type { AgentContact } from "../history/view";
 import { NO_ALERTS, type AlertState } from "../notify/alert-state";
 import type { Archive } from "./archive";
 import type { Documents } from "./documents";
@@ -44,6 +45,8 @@ export interface LiveState {
   alerts: AlertState;
   /** As of the latest scheduled call, or the latest change that S3 announced. */
   documents?: Documents;
+  /** As of the latest scheduled call, or the latest record while one was silent. */
+  agents?: AgentContact[];
   backfillTriesLeft: number;
   /** Keeps the invocations of many shards from all compacting at once. */
   compaction?: { claimedBy: string; until: number };

@@ -12,7 +12,8 @@ export const webhook: Driver<ChannelOf<"webhook">> = {
       ({ kind, incident, monitor, displayName, group = null, reason, startedAt, at, ...more }) => ({
         type: kind,
         incident,
-        monitor,
+        monitor: monitor || null,
+        agent: more.agent,
         display_name: displayName,
         group,
         reason,

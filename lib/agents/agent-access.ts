@@ -1,0 +1,24 @@
+import { PRESENCE_PREFIX } from "../../model/agents/presence";
+import { AGENT_PATHS } from "../../model/agents/protocol";
+import { AGENTS } from "../../model/agents/register";
+import { RUNS_PREFIX } from "../../model/formats/run-record";
+import { WINDOWS } from "../../model/notices/ad-hoc-maintenance";
+import { planAgents } from "../../model/planning/agent-plan";
+import type { ApiPurpose } from "../api/purpose";
+import { allow } from "../aws/policies";
+
+export const agents: ApiPurpose = {
+  isNeeded: (config) => config.agents.length > 0,
+  functionName: ({ project_name }) => `${project_name}-agents`,
+  routes: { plan: `GET ${AGENT_PATHS.plan}`, runs: `POST ${AGENT_PATHS.runs}` },
+  throttle: { burst: 4, perSecond: 5 },
+  memoryMb: 256,
+  plan: planAgents,
+  statements: (_context, { arn }) => [
+    // Without this S3 answers 403 for what does not exist yet.
+    allow(["s3:ListBucket"], [arn]),
+    allow(["s3:GetObject"], [`${arn}/${AGENTS.key}`, `${arn}/${WINDOWS.key}`]),
+    allow(["s3:GetObject", "s3:PutObject"], [`${arn}/${PRESENCE_PREFIX}*`]),
+    allow(["s3:PutObject"], [`${arn}/${RUNS_PREFIX}*`]),
+  ],
+};
