@@ -34,6 +34,7 @@ export const RANGES = {
   interval_seconds: [10, 59],
   max_redirects: [0, LIMITS.redirects],
   period_minutes: [1, 366 * 24 * 60],
+  recover_after_passes: [1, 10],
   remind_every_minutes: [1, 10_080],
   retries: [0, 5],
   timeout_ms: [100, 300_000],

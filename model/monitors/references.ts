@@ -21,6 +21,7 @@ const LITERAL_KEYS = new Set<unknown>([
   "description",
   "group",
   "labels",
+  "runbook",
   "after",
   "previous_names",
 ]);

@@ -4,7 +4,7 @@ import { announcement } from "./announcements";
 import { bucketName, canarySettings, tags } from "./canary";
 import { channel } from "./channels";
 import { certificateWarningDays } from "./check-types/common";
-import { alarmAfterFailures, confirmAfterSeconds } from "./check-types/schedule";
+import { alarmAfterFailures, confirmAfterSeconds, recoverAfterPasses } from "./check-types/schedule";
 import { agentName, deployableRegion, integer, label, matching, oneOrMany, region, variableName } from "./fields";
 import { maintenanceWindow } from "./maintenance";
 import { providerVersion } from "./provider-version";
@@ -40,6 +40,7 @@ export const configSchema = z.strictObject({
     .describe("`false` gives a monitor no alarm or step metric unless it asks. It is still mailed about."),
   confirm_after_seconds: confirmAfterSeconds,
   alarm_after_failures: alarmAfterFailures,
+  recover_after_passes: recoverAfterPasses,
   alarm_missing_data: z.enum(["ignore", "breaching"]).default("ignore"),
   certificate_warning_days: certificateWarningDays,
   warnings: z.boolean().default(true).describe("false sends no warnings by email, or to a channel that does not ask."),

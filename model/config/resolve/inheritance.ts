@@ -9,7 +9,7 @@ import type { Monitor } from "../../schema/monitors";
 function withSettings(monitor: Monitor, settings: Settings): Monitor {
   // A job's grace does the work of retries and of failures in a row, and its failure may last only one run.
   if (isPush(monitor)) return { ...monitor, retries: 0, alarm_after_failures: monitor.alarm_after_failures ?? 1 };
-  const { certificate_warning_days } = settings;
+  const { certificate_warning_days, recover_after_passes } = settings;
   const pause = isRepeatable(monitor) ? (monitor.confirm_after_seconds ?? settings.confirm_after_seconds) : undefined;
   // An agent publishes no metric, so its monitors have no alarm.
   const isOnAws = monitor.location === undefined;
@@ -17,6 +17,7 @@ function withSettings(monitor: Monitor, settings: Settings): Monitor {
   const oneRunIsEnough = pause !== undefined && !(isOnAws && settings.alarm_missing_data === "breaching");
   return {
     ...(certificate_warning_days !== undefined && { certificate_warning_days }),
+    ...(recover_after_passes !== undefined && { recover_after_passes }),
     ...monitor,
     ...(!isOnAws && { alarm: false }),
     confirm_after_seconds: pause,

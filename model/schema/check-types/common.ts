@@ -1,15 +1,39 @@
 // Keys that several check types share.
 import * as z from "zod";
 import { RANGES } from "../../limits";
+import { referencesIn } from "../../monitors/references";
 import { extractor } from "../assertions";
-import { checkedUnlessTemplate, integer, label, milliseconds, monitorName, oneOrMany, text } from "../fields";
+import {
+  checked,
+  checkedUnlessTemplate,
+  integer,
+  label,
+  milliseconds,
+  monitorName,
+  oneOrMany,
+  text,
+  urlProblem,
+} from "../fields";
 import { schedule } from "./schedule";
+
+/** It has to fit an alarm's description whole. */
+const MAX_RUNBOOK_LENGTH = 400;
+
+function runbookProblem(url: string): string | undefined {
+  if (referencesIn(url).length > 0) return "it is sent as it is written, so it cannot hold a variable or a secret";
+  const problem = urlProblem(url);
+  if (problem || new URL(url).href.length <= MAX_RUNBOOK_LENGTH) return problem;
+  return `it can hold at most ${MAX_RUNBOOK_LENGTH} characters, once it is percent-encoded. Use a shorter link`;
+}
 
 /** How a monitor or a scripted canary appears on the page and whether it has an alarm. */
 export const presentation = {
   display_name: text(200).optional().describe("The name on the page and in messages."),
   description: text(500).optional().describe("A line about it on the page."),
   group: label(100).optional().describe("The heading it sits under on the page."),
+  runbook: checked(runbookProblem, z.string().trim())
+    .optional()
+    .describe("A private link, for messages and the alarm's description."),
   public: z.boolean().default(true).describe("false keeps it out of every published file."),
   alarm: z.boolean().default(true).describe("false leaves out the step metric and the alarm."),
   previous_names: oneOrMany(monitorName).optional().describe("Earlier names whose history it keeps."),

@@ -9,6 +9,9 @@ export const confirmAfterSeconds = integer(5, 300)
 export const alarmAfterFailures = integer(...RANGES.alarm_after_failures)
   .optional()
   .describe("Failed runs in a row before anyone is told. 2, or 1 when failures are confirmed.");
+export const recoverAfterPasses = integer(...RANGES.recover_after_passes)
+  .optional()
+  .describe("Passing runs in a row before the recovery is sent. 1, unless set. The page does not wait.");
 
 export const schedule = {
   enabled: z.boolean().optional().describe("false pauses it and the monitors that depend on it."),
@@ -21,4 +24,5 @@ export const schedule = {
     .describe("canary_interval_minutes, unless set. On AWS, any other runs in a Lambda."),
   confirm_after_seconds: confirmAfterSeconds,
   alarm_after_failures: alarmAfterFailures,
+  recover_after_passes: recoverAfterPasses,
 };
