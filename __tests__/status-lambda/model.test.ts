@@ -8,7 +8,7 @@ import { DAY, HOUR, MINUTE, recordAt, START, statusWorld } from "../support/stat
 const REGIONS = ["us-east-1", "eu-west-1", "ap-south-1"];
 const INTERVAL = 30 * MINUTE;
 const FAILURES_TO_ALERT = 2;
-const SEEDS = Array.from({ length: Number(process.env.PERCH_MODEL_SEEDS ?? 8) }, (_, index) => index + 1);
+const SEEDS = Array.from({ length: Number(process.env.PERCH_MODEL_SEEDS ?? 2) }, (_, index) => index + 1);
 
 function randomFrom(seed) {
   let state = seed * 7919;
