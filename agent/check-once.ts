@@ -60,7 +60,7 @@ function withoutDateFailures(record: RunRecord, monitors: readonly Monitor[]): R
 export async function checkOnce(
   run: AgentRun,
   { plan, clock, windows, onFault }: RunContext,
-  { environment }: Machine,
+  { environment, dockerSocket }: Machine,
 ): Promise<AgentRunReport> {
   const start = performance.now();
   const readSecret = withStandIns(environment, (secret) =>
@@ -68,7 +68,7 @@ export async function checkOnce(
   );
   const { record } = await makeRecord(
     { ...run, canary: plan.name, quorum: 1, maintenance: plan.maintenance },
-    { region: plan.name, history: storeOf(windows), readSecret, now: clock.now },
+    { region: plan.name, history: storeOf(windows), readSecret, dockerSocket, now: clock.now },
     { cutoff: () => start + run.timeoutSeconds * SECOND, onFault },
   );
   const { startedAt, intervalSeconds, timeoutSeconds, results, unchecked } = clock.isMachineWrong

@@ -10,6 +10,7 @@ import { plural } from "../model/util/text";
 import { iso } from "../model/util/time";
 import { containExceptions } from "./attempt/exceptions";
 import type { Verdict } from "./attempt/verdict";
+import type { ProbeServices } from "./checks/probe";
 import type { NameResolver } from "./net/resolver";
 import { JobReader } from "./push/job-reader";
 import type { Sleep } from "./scheduler/attempt-series";
@@ -24,15 +25,13 @@ export type RecordPlan = Pick<
   "canary" | "monitors" | "maintenance" | "concurrency" | "intervalSeconds" | "timeoutSeconds" | "quorum" | "locations"
 >;
 
-export interface RecordServices {
+export interface RecordServices extends Omit<ProbeServices, "jobs"> {
   /** Where the run is made. */
   region: string;
   /** Holds pings, and the maintenance that people have started. */
   history: DocumentStore;
   readSecret: SecretReader;
   resolver?: NameResolver;
-  /** The time that dates the record and decides maintenance, for a runner whose own clock may be wrong. */
-  now?(): number;
   /** Waits out a pause: before a first attempt, a retry or a confirmation. */
   sleep?: Sleep;
 }
@@ -93,7 +92,7 @@ function uncheckedOf(verdicts: readonly Verdict[], onFault: RecordOptions["onFau
 
 export async function makeRecord(
   plan: RecordPlan,
-  { region, history, readSecret, resolver, now = Date.now, sleep }: RecordServices,
+  { region, history, readSecret, resolver, now = Date.now, sleep, dockerSocket, registries }: RecordServices,
   { cutoff, onFault, takeTurns }: RecordOptions,
 ): Promise<FinishedRun> {
   const { canary, concurrency, intervalSeconds, timeoutSeconds, quorum } = plan;
@@ -112,7 +111,7 @@ export async function makeRecord(
       concurrency,
       cutoff,
       maintenance,
-      jobs,
+      services: { jobs, dockerSocket, registries, now },
       readSecret,
       resolver,
       sleep,

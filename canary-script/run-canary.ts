@@ -29,7 +29,7 @@ export async function runCanary(plan: RunPlan, services: CanaryServices): Promis
 
   const { record, verdicts, markStored } = await makeRecord(
     isSequential ? { ...plan, concurrency: 1 } : plan,
-    services,
+    { ...services, registries: { store: services.history } },
     {
       cutoff: () => end - unreported.size * stepMs,
       onFault: (message) => reporter.failHeartbeat(message),

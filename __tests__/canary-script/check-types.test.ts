@@ -42,6 +42,10 @@ const CASES = {
     up: () => webSocketServer(),
     down: async () => [await webSocketServer(undefined, { path: "/elsewhere" }), "HTTP 400"],
   },
+  domain: {
+    up: async () => ({ domain: "shop.test", rdap_url: await urlServing('{"status": ["active"]}') }),
+    down: async () => [{ domain: "shop.test", rdap_url: await urlServing('{"status": ["client hold"]}') }, "on hold"],
+  },
   tcp: {
     up: () => tcpServer((socket) => socket.end()),
     down: async () => [await closedPort(), "refused"],
@@ -51,8 +55,8 @@ const CASES = {
 const TYPES = [...monitor._zod.propValues.type].filter((type) => type !== undefined);
 
 test("every check type has cases", () => {
-  // A push monitor sends no request. Its cases are in push.test.ts.
-  expect([...Object.keys(CASES), "push"].sort()).toEqual(TYPES.toSorted());
+  // These need more than a server, and each has a test file of its own.
+  expect([...Object.keys(CASES), "push", "ping", "docker"].sort()).toEqual(TYPES.toSorted());
 });
 
 test.each(TYPES)("%s has a row in the docs' table of types", (type) => {

@@ -271,16 +271,19 @@ describe("warnings", () => {
     expect(world.mail).toEqual([]);
   });
 
-  test("an expiry is repeated at 7, 3 and 1 days", async () => {
+  test.each([
+    ["certificate", [13, 7, 3, 1]],
+    ["domain", [30, 14, 7, 1]],
+  ])("the expiry of a %s is sent with %j days left", async (key, expected) => {
     const world = alertingWorld({ monitors: [website("a")] });
-    const sentOn = [];
-    for (let day = 0; day < 13; day++) {
+    const [sentOn, [first]] = [[], expected];
+    for (let day = 0; day < first; day++) {
       await world.run(START + day * DAY, {
-        a: warned({ expiresAt: new Date(START + 13 * DAY - MINUTE).toISOString() }),
+        a: warned({ key, expiresAt: new Date(START + first * DAY - MINUTE).toISOString() }),
       });
-      if (world.mail.splice(0).length > 0) sentOn.push(13 - day);
+      if (world.mail.splice(0).length > 0) sentOn.push(first - day);
     }
-    expect(sentOn).toEqual([13, 7, 3, 1]);
+    expect(sentOn).toEqual(expected);
   });
 
   test("regions that disagree do not send it again and again, and only an expiry needs no quorum", async () => {

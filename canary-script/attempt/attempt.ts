@@ -84,9 +84,9 @@ export class Attempt {
   }
 
   /** Records the latency. Call it as soon as the response has arrived, so that assertions do not count towards it. */
-  answered(): number {
+  answered(measuredMs?: number): number {
     this.endPhase?.(this.elapsedMs);
-    return this.stopwatch.answered();
+    return this.stopwatch.answered(measuredMs);
   }
 
   onEnd(cleanup: () => void): void {

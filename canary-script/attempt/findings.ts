@@ -15,7 +15,12 @@ export class Findings {
   /** A failed expiry assertion. It makes the monitor down, and is the reason only if nothing else failed. */
   expiryFailure: CheckFailure | undefined;
   private readonly failedAssertions = new Map<Assertion, CheckFailure>();
+  private readonly others: Warning[] = [];
   private earliestExpiry = Infinity;
+
+  add(...warnings: Warning[]): void {
+    this.others.push(...warnings);
+  }
 
   warn(assertion: Assertion, failure: CheckFailure): void {
     this.failedAssertions.set(assertion, failure);
@@ -40,6 +45,7 @@ export class Findings {
       reason: reasonOf(failure),
     }));
     if (this.earliestExpiry < Infinity) warnings.unshift(expiryWarning(this.earliestExpiry));
+    warnings.push(...this.others);
     return warnings.length > 0 ? warnings : undefined;
   }
 }

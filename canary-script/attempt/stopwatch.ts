@@ -70,10 +70,11 @@ export class Stopwatch {
     return () => void exact.delete(this);
   }
 
-  answered(): number {
+  /** `measuredMs` is a latency that another program took, which Perch's own work cannot have delayed. */
+  answered(measuredMs?: number): number {
     exact.delete(this);
-    this.blockedMs = this.blockedSoFarMs;
-    return (this.latencyMs = Math.max(1, Math.round(this.elapsedMs)));
+    this.blockedMs = measuredMs === undefined ? this.blockedSoFarMs : 0;
+    return (this.latencyMs = Math.max(1, Math.round(measuredMs ?? this.elapsedMs)));
   }
 
   /** Whether the answer may have come after the deadline, though it was read in time. */

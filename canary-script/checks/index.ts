@@ -1,8 +1,11 @@
 import type { CheckType, Monitor, MonitorOf } from "../../model/schema/monitors";
 import type { Probe } from "./probe";
 import { probeDns } from "./dns";
+import { probeDocker } from "./docker";
+import { probeDomain } from "./domain";
 import { probeGrpc } from "./grpc";
 import { probeHttp } from "./http";
+import { probePing } from "./ping";
 import { probePush } from "./push";
 import { probeSsl } from "./ssl";
 import { probeTcp } from "./tcp";
@@ -17,6 +20,9 @@ const PROBES: { [T in CheckType]: Probe<MonitorOf<T>> } = {
   tcp: probeTcp,
   grpc: probeGrpc,
   websocket: probeWebSocket,
+  domain: probeDomain,
+  ping: probePing,
+  docker: probeDocker,
   push: probePush,
 };
 

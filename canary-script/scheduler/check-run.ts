@@ -7,10 +7,10 @@ import { waitMsOf } from "../../model/monitors/monitor-kinds";
 import { confirmationDelayMsOf } from "../../model/planning/time-budget";
 import type { Monitor } from "../../model/schema/monitors";
 import { entryOf } from "../../model/util/collections";
+import type { ProbeServices } from "../checks/probe";
 import type { Send } from "../http/client";
 import type { MaintenanceWatch } from "./maintenance-watch";
 import { NameResolver } from "../net/resolver";
-import type { JobReader } from "../push/job-reader";
 import { AttemptSeries, type RunResources, type Sleep } from "./attempt-series";
 import { Mask } from "../attempt/mask";
 import { Pacer } from "./pacer";
@@ -29,7 +29,7 @@ export interface CheckRunOptions {
   /** When checking must end, by performance.now(). */
   cutoff?: () => number;
   maintenance?: Pick<MaintenanceWatch, "covers" | "refresh">;
-  jobs?: JobReader;
+  services?: ProbeServices;
   resolver?: NameResolver;
   sleep?: Sleep;
 }
@@ -69,7 +69,7 @@ export class CheckRun {
         resolver: options.resolver ?? new NameResolver(),
         mask: new Mask(),
         largeBodies: new Semaphore(MAX_CONCURRENT_LARGE_BODIES),
-        jobs: options.jobs,
+        ...options.services,
       },
     };
     this.secrets = new RunSecrets(options.readSecret, this.resources.context.mask);

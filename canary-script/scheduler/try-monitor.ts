@@ -49,7 +49,7 @@ function latencyLimitsOf(monitor: Monitor): number[] {
 export async function tryMonitor(template: Monitor, options: TryOptions): Promise<AttemptResult | undefined> {
   const { context, valueOf, cutoff, attempts, needsExactTiming, failedAddresses, firstSend, waitOutRateLimit } =
     options;
-  const { resolver, mask, largeBodies, jobs } = context;
+  const { resolver, mask } = context;
   const trace = new Trace();
   let monitor = template;
   let current: Attempt | undefined;
@@ -65,7 +65,7 @@ export async function tryMonitor(template: Monitor, options: TryOptions): Promis
     if (needsExactTiming) attempt.onEnd(attempt.stopwatch.timeExactly());
     const withOwnDeadline = <T>(work: (inner: Attempt) => Promise<T>): Promise<T> =>
       attempt.untimed(() => Attempt.run(monitor.timeout_ms, cutoff, work, trace));
-    const probeContext = { resolver, mask, largeBodies, jobs, template, withOwnDeadline, firstSend, waitOutRateLimit };
+    const probeContext = { ...context, template, withOwnDeadline, firstSend, waitOutRateLimit };
     const payload = await probeFor(monitor)(monitor, attempt, probeContext);
     return extractAll(monitor.extractors ?? [], payload, attempt);
   };

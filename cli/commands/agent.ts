@@ -1,12 +1,13 @@
 import { UserError } from "../../model/util/errors";
 import { defineCommand } from "../command";
+import { DOCKER_OPTION } from "../local/docker-option";
 
 export const command = defineCommand({
   about:
     'Checks the monitors whose location is this agent, until it gets a signal.\nIt reads PERCH_AGENT_URL and PERCH_AGENT_TOKEN, which "perch agent-token NAME" prints, and needs no config.',
   options: {
     export: { value: "DIR", help: "Write it as one file that needs only Node, with files for Docker and systemd." },
-    "docker-socket": { value: "PATH", help: "Docker's socket, for docker monitors." },
+    ...DOCKER_OPTION,
   },
   async run({ export: folder, "docker-socket": dockerSocket }) {
     if (folder === undefined) return (await import("../../agent/start")).runUntilSignal({ dockerSocket });

@@ -9,6 +9,7 @@ import { sendsRequests } from "../../model/monitors/check-types";
 import { messageOf, UserError } from "../../model/util/errors";
 import { plural } from "../../model/util/text";
 import { CONFIG_OPTION, defineCommand, JSON_OPTION, pickByName } from "../command";
+import { DOCKER_OPTION } from "../local/docker-option";
 import { localSecretReader } from "../local/secrets";
 import { headingRow, paint, printable, printJson, progressLine, table } from "../terminal";
 import { traceLines } from "../trace-lines";
@@ -81,6 +82,7 @@ export const command = defineCommand({
   options: {
     ...CONFIG_OPTION,
     ...JSON_OPTION,
+    ...DOCKER_OPTION,
     verbose: { help: "Show each attempt: addresses, timings, certificates and assertions." },
   },
   async run(flags, names) {
@@ -106,6 +108,7 @@ export const command = defineCommand({
     const run = await CheckRun.start(needed, {
       concurrency: config.concurrency,
       readSecret: localSecretReader(config),
+      services: { dockerSocket: flags["docker-socket"] },
     });
     const onChecked = (): void => progress.show(`Checked ${++done} of ${wanted.length}…`);
     const checked = await containExceptions(

@@ -10,6 +10,7 @@ import { codeOf, messageOf, UserError } from "../../model/util/errors";
 import { plural } from "../../model/util/text";
 import { CONFIG_OPTION, defineCommand, numberFlag } from "../command";
 import { startDemo } from "../local/demo";
+import { DOCKER_OPTION } from "../local/docker-option";
 import { planLocally, type LocalPlan } from "../local/local-plan";
 import { LocalStack } from "../local/local-stack";
 import { DEV_FOLDER } from "../local/manifest";
@@ -48,6 +49,7 @@ export const command = defineCommand({
     "Runs the real canary and status handlers, and reloads when the config changes.\nWith no config it monitors a small built-in demo.",
   options: {
     ...CONFIG_OPTION,
+    ...DOCKER_OPTION,
     port: { value: "N", help: `The page's port on 127.0.0.1. ${DEFAULT_PORT}, or any free one if that is taken.` },
     data: { value: "DIR", help: "Where to keep history and the page. A folder under .perch, unless given." },
     interval: {
@@ -75,7 +77,7 @@ export const command = defineCommand({
     let seen = fingerprint(flags.config, deployed.config);
 
     const folder = resolve(flags.data ?? (flags["sample-history"] ? ".perch/sample" : DEV_FOLDER));
-    const stack = new LocalStack(folder);
+    const stack = new LocalStack(folder, flags["docker-socket"]);
     if (flags["sample-history"]) {
       if (!flags.data) rmSync(folder, { recursive: true, force: true });
       await stack.fillWithSample(deployed);

@@ -35,7 +35,10 @@ export class LocalStack {
   private documentEtags = "";
   private scheduledAt = 0;
 
-  constructor(private readonly folder: string) {
+  constructor(
+    private readonly folder: string,
+    private readonly dockerSocket?: string,
+  ) {
     this.siteFolder = join(folder, "site");
     this.history = historyStoreIn(folder);
     this.site = folderStore(this.siteFolder, join(folder, "scratch", "site"));
@@ -102,6 +105,7 @@ export class LocalStack {
         log,
         storeRecord,
         history: this.history,
+        dockerSocket: this.dockerSocket,
         readSecret: localSecretReader(deployed.config),
       });
     await this.update(this.latest ?? deployed, pageUrl, records.map(runKey));

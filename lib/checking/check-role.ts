@@ -2,12 +2,20 @@
 // of their own share the first shard's, and it stays when that shard has nothing left to run.
 import type { S3Bucket } from "@cdktf/provider-aws/lib/s3-bucket";
 import { Construct } from "constructs";
-import { baseCanaryName, logGroupOf, METRIC_NAMESPACES, PINGS_PREFIX, runnerName } from "../../model/aws/names";
+import {
+  baseCanaryName,
+  logGroupOf,
+  METRIC_NAMESPACES,
+  PINGS_PREFIX,
+  REGISTRATIONS_PREFIX,
+  runnerName,
+} from "../../model/aws/names";
 import type { Config } from "../../model/config/config";
 import { RUNS_PREFIX } from "../../model/formats/run-record";
 import { isHttp } from "../../model/monitors/monitor-kinds";
 import { isPush } from "../../model/monitors/push";
 import { WINDOWS } from "../../model/notices/ad-hoc-maintenance";
+import { monitorsOnAws } from "../../model/planning/placement";
 import { planRuns, type RunPlan } from "../../model/planning/run-plan";
 import { JOBS } from "../../model/push/jobs";
 import { mapStrings, unique } from "../../model/util/collections";
@@ -18,6 +26,16 @@ import type { Context } from "../context";
 import { pingStatements } from "../push/ping-access";
 import { literal } from "../terraform/literal";
 import { canaryRoleName } from "./canary";
+
+const isDomain = ({ type }: { type: string }): boolean => type === "domain";
+
+function registrationStatements({ arn }: S3Bucket): Statement[] {
+  return [
+    // Without this S3 answers 403 for a domain that has no stored answer yet.
+    allow(["s3:ListBucket"], [arn]),
+    allow(["s3:GetObject", "s3:PutObject"], [`${arn}/${REGISTRATIONS_PREFIX}*`]),
+  ];
+}
 
 /** What running these plans needs, beyond what any canary or function does. */
 export function checkStatements(context: Context, plans: readonly RunPlan[], history: S3Bucket): Statement[] {
@@ -34,6 +52,7 @@ export function checkStatements(context: Context, plans: readonly RunPlan[], his
     allow(["s3:PutObject"], [`${history.arn}/${RUNS_PREFIX}*`]),
     allow(["s3:GetObject"], [`${history.arn}/${WINDOWS.key}`]),
     ...(monitors.some(isPush) ? pingStatements(history) : []),
+    ...(monitors.some(isDomain) ? registrationStatements(history) : []),
     allow(["sts:AssumeRole"], unique(roles).sort()),
     ...secretStatements(monitors, context),
   ];
@@ -87,8 +106,17 @@ function pushAdvice({ monitors }: Config, roleArn: string): string[] {
   ];
 }
 
+function domainAdvice(config: Config, roleArn: string): string[] {
+  if (!monitorsOnAws(config).some(isDomain)) return [];
+  return [
+    `domain monitors keep the registry's answers under canary.role_arn, ${roleArn}. Let that role also call:\n` +
+      "  s3:ListBucket on the history bucket\n" +
+      `  s3:GetObject and s3:PutObject on its ${REGISTRATIONS_PREFIX}*`,
+  ];
+}
+
 /** Perch grants an existing role nothing, and one that was made for a plain canary lacks what these features need. */
 export function existingRoleAdvice(config: Config): string[] {
   const { role_arn } = config.canary;
-  return role_arn ? [...borrowerAdvice(config, role_arn), ...pushAdvice(config, role_arn)] : [];
+  return role_arn ? [borrowerAdvice, pushAdvice, domainAdvice].flatMap((adviceOf) => adviceOf(config, role_arn)) : [];
 }

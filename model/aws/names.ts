@@ -26,6 +26,8 @@ export const logGroupOf = (functionName: string): string => `/aws/lambda/${funct
 export const STATE_KEY = "state/state.json.gz";
 /** What is rewritten often, and can be made again from the archive and the run records. */
 export const LIVE_PREFIX = "state/live/";
+/** Each registry's last answer about a domain. */
+export const REGISTRATIONS_PREFIX = `${LIVE_PREFIX}registrations/`;
 export const LIVE_KEYS = {
   state: `${LIVE_PREFIX}current.json.gz`,
   days: `${LIVE_PREFIX}days.json.gz`,

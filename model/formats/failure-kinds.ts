@@ -21,6 +21,8 @@ export const FAILURE_KINDS = {
   script: { letter: "J", general: "Scripted check failed" },
   late: { letter: "O", general: "No report in time" },
   job: { letter: "F", general: "The job reported a failure" },
+  domain: { letter: "G", general: "Domain registration problem" },
+  stopped: { letter: "K", general: "Not running" },
 } as const;
 
 export type FailureKind = keyof typeof FAILURE_KINDS;

@@ -18,7 +18,7 @@ export interface Warning {
   summary: string;
   /** May hold observed values, with resolved secrets masked. It stays in the record. */
   reason?: string;
-  /** When the certificate expires, if that is the cause. */
+  /** When the certificate or the domain expires, if that is the cause. */
   expiresAt?: string;
 }
 

@@ -200,6 +200,8 @@ export const de: Words = {
     "Scripted check failed": "Skriptprüfung fehlgeschlagen",
     "No report in time": "Keine rechtzeitige Meldung",
     "The job reported a failure": "Der Job hat einen Fehler gemeldet",
+    "Domain registration problem": "Problem mit der Domain-Registrierung",
+    "Not running": "Läuft nicht",
     "Check failed": "Prüfung fehlgeschlagen",
   },
 };

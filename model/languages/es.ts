@@ -200,6 +200,8 @@ export const es: Words = {
     "Scripted check failed": "Fallo de la comprobación con script",
     "No report in time": "Sin informe a tiempo",
     "The job reported a failure": "La tarea informó de un fallo",
+    "Domain registration problem": "Problema con el registro del dominio",
+    "Not running": "No está en ejecución",
     "Check failed": "Fallo de la comprobación",
   },
 };

@@ -200,6 +200,8 @@ export const fr: Words = {
     "Scripted check failed": "Échec de la vérification scriptée",
     "No report in time": "Pas de signal à temps",
     "The job reported a failure": "La tâche a signalé un échec",
+    "Domain registration problem": "Problème d’enregistrement du domaine",
+    "Not running": "À l’arrêt",
     "Check failed": "Échec de la vérification",
   },
 };

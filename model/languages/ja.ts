@@ -199,6 +199,8 @@ export const ja: Words = {
     "Scripted check failed": "スクリプトによるチェックの失敗",
     "No report in time": "時間内に報告なし",
     "The job reported a failure": "ジョブが失敗を報告",
+    "Domain registration problem": "ドメイン登録の問題",
+    "Not running": "停止しています",
     "Check failed": "チェックの失敗",
   },
 };

@@ -200,6 +200,8 @@ export const pt: Words = {
     "Scripted check failed": "Falha na verificação por script",
     "No report in time": "Sem relatório a tempo",
     "The job reported a failure": "A tarefa informou uma falha",
+    "Domain registration problem": "Problema no registro do domínio",
+    "Not running": "Não está em execução",
     "Check failed": "Falha na verificação",
   },
 };

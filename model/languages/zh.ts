@@ -198,6 +198,8 @@ export const zh: Words = {
     "Scripted check failed": "脚本检查失败",
     "No report in time": "未按时上报",
     "The job reported a failure": "任务报告失败",
+    "Domain registration problem": "域名注册问题",
+    "Not running": "未在运行",
     "Check failed": "检查失败",
   },
 };

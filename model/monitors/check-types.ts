@@ -1,8 +1,8 @@
 // The table of check types: what each needs of its runner, and what it is aimed at.
 import { parseUrl } from "../util/url";
 
-/** Something that a runner may offer: connections of its own, or the pings that jobs have sent. */
-export type Need = "network" | "pings";
+/** Something that a runner may offer: connections of its own, the pings that jobs have sent, ICMP, or a Docker host. */
+export type Need = "network" | "pings" | "icmp" | "docker";
 
 /** The keys that name a target, on whichever types have them. */
 export interface TargetKeys {
@@ -13,6 +13,8 @@ export interface TargetKeys {
   port?: number;
   domain?: string;
   nameserver?: string;
+  rdap_url?: string;
+  container?: string;
 }
 
 export interface Target {
@@ -42,7 +44,8 @@ const AT_PORT: CheckTypeFacts = {
   target: ({ hostname = "", port }) => ({ host: hostname, port, label: `${hostname}:${port}` }),
 };
 
-type CheckType = "website" | "api" | "websocket" | "ssl" | "tcp" | "grpc" | "dns" | "push";
+type CheckType =
+  "website" | "api" | "websocket" | "ssl" | "tcp" | "grpc" | "dns" | "domain" | "ping" | "docker" | "push";
 
 /** A type that has a schema and no line here does not compile. */
 export const CHECK_TYPES: Record<CheckType, CheckTypeFacts> = {
@@ -53,6 +56,9 @@ export const CHECK_TYPES: Record<CheckType, CheckTypeFacts> = {
   tcp: AT_PORT,
   grpc: AT_PORT,
   dns: { needs: "network", target: ({ nameserver = "", port, domain }) => ({ host: nameserver, port, label: domain }) },
+  domain: { needs: "network", target: ({ rdap_url, domain }) => ({ ...targetOfUrl(rdap_url), label: domain }) },
+  ping: { needs: "icmp", target: ({ hostname = "" }) => ({ host: hostname, label: hostname }) },
+  docker: { needs: "docker", target: ({ container }) => ({ host: "", label: container }) },
   push: { needs: "pings", target: () => ({ host: "" }) },
 };
 

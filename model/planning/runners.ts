@@ -39,5 +39,5 @@ export const RUNNERS: Record<AwsRunnerKind, AwsRunner> & { agent: Runner } = {
     backdatesSamples: false,
     durationMetric: (canary) => ["AWS/Lambda", "Duration", "FunctionName", runnerName(canary)],
   },
-  agent: { label: "an agent", offers: ["network"] },
+  agent: { label: "an agent", offers: ["network", "icmp", "docker"] },
 };

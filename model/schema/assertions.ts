@@ -207,6 +207,7 @@ export const sslAssertion = z.discriminatedUnion("type", [
   responseTime,
 ]);
 export const connectionAssertion = z.discriminatedUnion("type", [responseTime, certificateExpiry]);
+export const pingAssertion = z.discriminatedUnion("type", [responseTime]);
 export const tcpAssertion = z.discriminatedUnion("type", [
   connectionSuccessful,
   responseData,

@@ -1,8 +1,11 @@
 import * as z from "zod";
 import type { presentation, tlsSettings } from "./check-types/common";
 import { dns } from "./check-types/dns";
+import { docker } from "./check-types/docker";
+import { domain } from "./check-types/domain";
 import { grpc } from "./check-types/grpc";
 import { http } from "./check-types/http";
+import { ping } from "./check-types/ping";
 import { push } from "./check-types/push";
 import { ssl } from "./check-types/ssl";
 import { tcp } from "./check-types/tcp";
@@ -10,7 +13,7 @@ import { websocket } from "./check-types/websocket";
 
 export { presentation } from "./check-types/common";
 
-export const monitor = z.discriminatedUnion("type", [http, dns, ssl, tcp, grpc, websocket, push]);
+export const monitor = z.discriminatedUnion("type", [http, dns, ssl, tcp, grpc, websocket, domain, ping, docker, push]);
 
 /** Dependencies on other monitors, which the loader works out. */
 interface ResolvedDependencies {

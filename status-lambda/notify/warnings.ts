@@ -1,4 +1,5 @@
 // A warning is sent once, and again only after it has cleared or as an expiry draws near. It changes no status.
+import { DOMAIN_EXPIRY } from "../../model/monitors/domains";
 import { entryOf, groupBy, unique } from "../../model/util/collections";
 import { DAY, iso } from "../../model/util/time";
 import { incidentId } from "../history/incidents";
@@ -11,7 +12,7 @@ import { isPassing, isWithinRuns, recentOutcomes } from "./failures";
 import type { LatestResults } from "./latest-results";
 import type { Subscription } from "./subscriptions";
 
-const EXPIRY_REMINDER_DAYS = [7, 3, 1];
+const CERTIFICATE_REMINDER_DAYS = [7, 3, 1];
 const DEGRADED_RUNS = 3;
 const UNALERTED_FAILURES = 3;
 /** A warning that has come back clears only after this long without it. One that has cleared is remembered as long. */
@@ -138,7 +139,8 @@ class WarningRound {
   sendIfDue(warning: WarningAlert, view: MonitorView): void {
     const { now } = this.context.projectView;
     const { name, key, summary, daysLeft = Infinity, sent } = warning;
-    const remindersPassed = EXPIRY_REMINDER_DAYS.filter((days) => daysLeft <= days).length;
+    const reminderDays = key === DOMAIN_EXPIRY.key ? DOMAIN_EXPIRY.reminderDays : CERTIFICATE_REMINDER_DAYS;
+    const remindersPassed = reminderDays.filter((days) => daysLeft <= days).length;
     const isDue = sent ? remindersPassed > sent.remindersPassed : isAgreed(warning, view);
     if (!isDue || warning.gone || view.status === "maintenance") return;
 

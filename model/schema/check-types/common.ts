@@ -11,6 +11,7 @@ import {
   milliseconds,
   monitorName,
   oneOrMany,
+  rule,
   text,
   urlProblem,
 } from "../fields";
@@ -55,6 +56,17 @@ export const common = {
   after: oneOrMany(monitorName).optional().describe("Monitors that must pass first."),
   extractors: z.array(extractor).optional().describe("Values to take from the response for other monitors."),
 };
+
+/** For a check type to which some of the common keys mean nothing. */
+export function withoutKeys(
+  keys: readonly (keyof typeof common)[],
+  because: string,
+): z.core.CheckFn<Partial<Record<keyof typeof common, unknown>>> {
+  return rule((monitor, refuse) => {
+    for (const key of keys)
+      if (monitor[key] !== undefined) refuse(key, `${because}, so this has no meaning. Remove it`);
+  });
+}
 
 const pem = checkedUnlessTemplate((value) =>
   value.includes("-----BEGIN ") ? undefined : "give PEM text or a secret reference, not a file name",
