@@ -1,9 +1,11 @@
 // A bar for each day. The strip is a single tab stop, and the arrow keys move along it.
+// Pointing at a bar shows its figures, and pressing it leads to its incidents.
 import type { PublishedDay } from "../model/formats/published";
 import { SHOWN_DAYS } from "../model/formats/status-words";
-import { plural } from "../model/util/text";
+import { fill } from "../model/languages/words";
 import { h, patch } from "./dom";
 import { duration, formats, percent } from "./format";
+import { words } from "./words";
 
 const MAJOR_OUTAGE_BELOW_PERCENT = 95;
 const KEY_STEPS: Record<string, number> = {
@@ -23,18 +25,29 @@ function barClassOf(day: PublishedDay): string {
   return day.degraded_seconds > 0 ? "slow" : "in-maintenance";
 }
 
-function describe(day: PublishedDay): string[] {
-  if (day === null) return ["No data"];
-  if (day === 100) return ["100% uptime", "No outages"];
+export function describeDay(day: PublishedDay): string[] {
+  const { days } = words;
+  if (day === null) return [days.noData];
+  if (day === 100) return [fill(days.uptime, { percent: percent(day) }), days.noOutages];
   const { uptime, outages, down_seconds, degraded_seconds, maintenance_seconds } = day;
   return [
-    uptime === null ? "Not checked" : `${percent(uptime)} uptime`,
+    uptime === null ? days.notChecked : fill(days.uptime, { percent: percent(uptime) }),
     down_seconds === 0
-      ? "No outages"
-      : `${outages > 0 ? `${plural(outages, "outage")}, down` : "Down"} for ${duration(down_seconds)}`,
-    ...(degraded_seconds > 0 ? [`Degraded for ${duration(degraded_seconds)}`] : []),
-    ...(maintenance_seconds > 0 ? [`Maintenance for ${duration(maintenance_seconds)}`] : []),
+      ? days.noOutages
+      : fill(outages > 0 ? days.outages : days.down, { count: outages, duration: duration(down_seconds) }),
+    ...(degraded_seconds > 0 ? [fill(days.degraded, { duration: duration(degraded_seconds) })] : []),
+    ...(maintenance_seconds > 0 ? [fill(days.maintenance, { duration: duration(maintenance_seconds) })] : []),
   ];
+}
+
+// A finger never leaves a bar as a mouse does, so its tip goes with the next touch or scroll.
+let hideTouchedTip: (() => void) | undefined;
+for (const type of ["pointerdown", "scroll"]) {
+  const hide = (): void => {
+    hideTouchedTip?.();
+    hideTouchedTip = undefined;
+  };
+  addEventListener(type, hide, { capture: true, passive: true });
 }
 
 // Hundreds of monitors would be tens of thousands of bars, so a strip is drawn only once it is near the screen.
@@ -59,20 +72,28 @@ export class DayBars {
   private days: PublishedDay[] = [];
   private index = SHOWN_DAYS - 1;
 
-  constructor(private drawn: boolean) {
+  constructor(
+    private drawn: boolean,
+    onPress: (date: string | undefined) => void,
+  ) {
     const { strip } = this;
-    const point = ({ clientX }: PointerEvent): void => {
+    const hide = (): void => this.select(this.index, false);
+    const point = ({ clientX, pointerType }: PointerEvent): void => {
       const { left, width } = strip.getBoundingClientRect();
       this.select(Math.floor(((clientX - left) / width) * SHOWN_DAYS));
+      if (pointerType === "touch") hideTouchedTip = hide;
     };
     strip.onpointermove = strip.onpointerdown = point;
-    strip.onpointerleave = ({ pointerType }) => pointerType === "touch" || this.select(this.index, false);
-    strip.onfocus = () => this.select(this.index);
-    strip.onblur = () => this.select(this.index, false);
+    strip.onpointerleave = ({ pointerType }) => pointerType === "touch" || hide();
+    strip.onpointercancel = strip.onblur = hide;
+    strip.onfocus = () => strip.matches(":focus-visible") && this.select(this.index);
+    strip.onclick = () => onPress(this.dates[this.index]);
     strip.onkeydown = (event) => {
-      const step = KEY_STEPS[event.key];
-      if (step) event.preventDefault();
-      if (step || event.key === "Escape") this.select(this.index + (step ?? 0), Boolean(step));
+      const [step, presses] = [KEY_STEPS[event.key], event.key === "Enter" || event.key === " "];
+      if (step || presses) event.preventDefault();
+      if (step) this.select(this.index + step);
+      if (presses) strip.click();
+      if (event.key === "Escape") hide();
     };
     if (drawn) return;
     drawWhenNear.set(strip, () => {
@@ -85,8 +106,12 @@ export class DayBars {
 
   update(name: string, dates: string[], days: PublishedDay[]): void {
     [this.dates, this.days] = [dates, days];
-    this.strip.setAttribute("aria-label", `${name}: uptime by day, last ${SHOWN_DAYS} days`);
+    this.strip.setAttribute("aria-label", fill(words.days.label, { name, count: SHOWN_DAYS }));
     this.draw();
+  }
+
+  focus(): void {
+    this.strip.focus({ preventScroll: true });
   }
 
   private draw(): void {
@@ -101,7 +126,10 @@ export class DayBars {
     strip.children[this.index]?.classList.remove("chosen");
     this.index = Math.max(0, Math.min(SHOWN_DAYS - 1, wanted));
     const date = this.dates[this.index];
-    const [title, lines] = [date ? formats.date.format(new Date(date)) : "", describe(this.days[this.index] ?? null)];
+    const [title, lines] = [
+      date ? formats.date.format(new Date(date)) : "",
+      describeDay(this.days[this.index] ?? null),
+    ];
     strip.setAttribute("aria-valuenow", String(this.index + 1));
     strip.setAttribute("aria-valuetext", [title, ...lines].join(". "));
     tip.hidden = !showTip;

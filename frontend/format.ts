@@ -1,8 +1,9 @@
-import { formatDuration, SECOND } from "../model/util/time";
+import { durationIn } from "../model/languages/words";
 import { h } from "./dom";
+import { locale, words } from "./words";
 
 const formatter = (options: Intl.DateTimeFormatOptions): Intl.DateTimeFormat =>
-  new Intl.DateTimeFormat(undefined, options);
+  new Intl.DateTimeFormat(locale, options);
 
 export const formats = {
   moment: formatter({ month: "short", day: "numeric", hour: "numeric", minute: "2-digit" }),
@@ -25,18 +26,17 @@ export function timeRange(start: string, end: string, dayIsShown = false): strin
   return formats[dayIsShown && from.toDateString() === to.toDateString() ? "clock" : "moment"].formatRange(from, to);
 }
 
-export const duration = (seconds: number): string => formatDuration(seconds * SECOND);
+export const duration = (seconds: number): string => durationIn(words, seconds);
 
-export function ago(iso: string, now: number): string {
-  const seconds = (now - Date.parse(iso)) / 1000;
-  return seconds < 60 ? "just now" : `${duration(seconds)} ago`;
-}
+const wholePercent = new Intl.NumberFormat(locale, { style: "percent" });
+const exactPercent = new Intl.NumberFormat(locale, { style: "percent", minimumFractionDigits: 2 });
+const decimal = new Intl.NumberFormat(locale, { maximumFractionDigits: 2 });
 
-/** Uptimes arrive rounded down, and must not be rounded again. */
+/** Uptimes arrive rounded down to two places, and must not be rounded again. */
 export function percent(uptime: number | null): string {
-  return uptime === null ? "–" : uptime === 100 ? "100%" : `${uptime.toFixed(2)}%`;
+  return uptime === null ? "–" : (uptime === 100 ? wholePercent : exactPercent).format(uptime / 100);
 }
 
 export function milliseconds(ms: number): string {
-  return ms < 1000 ? `${ms} ms` : `${Number((ms / 1000).toFixed(2))} s`;
+  return ms < 1000 ? `${ms} ms` : `${decimal.format(ms / 1000)} s`;
 }

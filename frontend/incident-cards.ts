@@ -1,84 +1,135 @@
 // Incidents, announcements and maintenance, as they are shown wherever they appear.
-import type {
-  PublishedAnnouncement,
-  PublishedIncident,
-  PublishedMaintenance,
-  Status,
-} from "../model/formats/published";
+import type { PublishedAnnouncement, PublishedIncident, PublishedMaintenance } from "../model/formats/published";
+import { IMPACT_STATUS } from "../model/formats/status-words";
+import { fill, fillParts, reasonIn } from "../model/languages/words";
 import { h, type Child } from "./dom";
 import { duration, timeElement, timeRange } from "./format";
+import { incidentLink, link } from "./links";
+import { messageElement } from "./message";
 import { stateLabel } from "./states";
+import { words } from "./words";
 
 const NAMES_SHOWN = 6;
-const IMPACT_STATUS: Record<PublishedAnnouncement["impact"], Status> = {
-  none: "maintenance",
-  minor: "degraded",
-  major: "outage",
-  critical: "outage",
-};
 
 export type NameOf = (monitor: string) => string;
 
-const monitorLink = (monitor: string, nameOf: NameOf): HTMLElement => h("a", { href: `#${monitor}` }, nameOf(monitor));
+/** What the page lists by date. */
+export type Entry = PublishedIncident | PublishedAnnouncement | PublishedMaintenance;
+
+export const startOf = (entry: Entry): string => ("starts_at" in entry ? entry.starts_at : entry.started_at);
+export const newestFirst = (a: Entry, b: Entry): number => Date.parse(startOf(b)) - Date.parse(startOf(a));
+
+const monitorLink = (monitor: string, nameOf: NameOf): HTMLElement => link(`#${monitor}`, nameOf(monitor));
 
 function affected(monitors: string[] | null, nameOf: NameOf): Child {
-  if (monitors?.length === 0) return undefined;
-  const more = monitors && monitors.length > NAMES_SHOWN && ` and ${monitors.length - NAMES_SHOWN} more`;
-  const names = monitors
-    ?.slice(0, NAMES_SHOWN)
-    .map((monitor, index) => [index > 0 && ", ", monitorLink(monitor, nameOf)]);
-  return h("p", "muted", "Affects ", names ?? "all services", more);
+  if (!monitors) return h("p", "muted", words.incidents.affectsAll);
+  if (monitors.length === 0) return undefined;
+  const shown = monitors.slice(0, NAMES_SHOWN).map((name, index) => [index > 0 && ", ", monitorLink(name, nameOf)]);
+  const more = monitors.length - shown.length;
+  const names = more > 0 ? fillParts<Child>(words.incidents.andMore, { names: shown, count: String(more) }) : shown;
+  return h("p", "muted", fillParts<Child>(words.incidents.affects, { names }));
 }
 
-/** Pass `nameOf` to name the monitor, in a list of several. Leave it out in one monitor's own list. */
-export function incidentItem(
-  { monitor, reason, started_at, ended_at, duration_seconds, checks_stopped }: PublishedIncident,
-  nameOf?: NameOf,
-): HTMLElement {
+function lengthOf(incident: PublishedIncident | PublishedAnnouncement, end: string): string {
+  if ("updates" in incident) return duration((Date.parse(end) - Date.parse(incident.started_at)) / 1000);
+  let text = duration(incident.duration_seconds ?? 0);
+  if (incident.maintenance_seconds) text = fill(words.incidents.besidesMaintenance, { duration: text });
+  return incident.checks_stopped ? fill(words.incidents.untilStopped, { duration: text }) : text;
+}
+
+function timesOf(incident: PublishedIncident | PublishedAnnouncement, dayIsShown = false): Child {
+  const { started_at, ended_at } = incident;
+  if (!ended_at) return fillParts(words.incidents.ongoing, { time: timeElement(started_at) });
+  const range = timeRange(started_at, ended_at, dayIsShown);
+  return ended_at === started_at ? range : `${range} · ${lengthOf(incident, ended_at)}`;
+}
+
+function impactLabel({ impact }: PublishedAnnouncement): HTMLElement {
+  return h("span", `tag ${IMPACT_STATUS[impact] ?? "maintenance"}`, words.impacts[impact]);
+}
+
+/** One line. Pass `nameOf` to name the monitor, in a list of several. Leave it out in one service's own list. */
+export function incidentItem(incident: PublishedIncident | PublishedAnnouncement, nameOf?: NameOf): HTMLElement {
+  const subject =
+    "updates" in incident
+      ? [incidentLink(incident.id, incident.title), " ", impactLabel(incident)]
+      : incidentLink(incident.id, [nameOf && `${nameOf(incident.monitor)} · `, reasonIn(words, incident.reason)]);
+  return h("li", "incident", h("span", {}, subject), h("span", "muted", timesOf(incident, nameOf !== undefined)));
+}
+
+export function incidentList(incidents: (PublishedIncident | PublishedAnnouncement)[], nameOf?: NameOf): HTMLElement {
   return h(
-    "li",
-    "incident",
-    h("span", {}, nameOf && [monitorLink(monitor, nameOf), " · "], reason),
+    "ul",
+    {},
+    incidents.map((incident) => incidentItem(incident, nameOf)),
+  );
+}
+
+/** Where an entry is shown: among what is going on, among the past, or alone, by its own link. */
+export type Placement = "notices" | "past" | "alone";
+
+function titleLine(id: string, title: string, label: Child, placement: Placement): HTMLElement {
+  const heading = h(placement === "past" ? "h4" : "h2", {}, placement === "alone" ? title : incidentLink(id, title));
+  return h("div", "split title", heading, label);
+}
+
+function announcementBody(announcement: PublishedAnnouncement, nameOf: NameOf, placement: Placement): Child {
+  const { id, title, monitors, updates, ended_at } = announcement;
+  const entries = updates.map(({ at, status, message }) =>
     h(
-      "span",
-      "muted",
-      ended_at
-        ? `${timeRange(started_at, ended_at, nameOf !== undefined)} · ${duration(duration_seconds ?? 0)}${checks_stopped ? ", until checks were stopped" : ""}`
-        : ["Ongoing since ", timeElement(started_at)],
+      "li",
+      {},
+      h("p", "stage", h("b", {}, words.updates[status]), " ", h("span", "muted", timeElement(at))),
+      messageElement(message, placement === "alone" ? undefined : incidentLink(id, words.incidents.readMore)),
     ),
   );
-}
-
-export function announcementBody(
-  { title, monitors, updates }: PublishedAnnouncement,
-  nameOf: NameOf,
-  heading: "h2" | "h4",
-): Child {
-  const entries = updates.map(({ at, status, message }) =>
-    h("li", {}, h("p", {}, h("b", {}, status), " ", h("span", "muted", timeElement(at))), h("p", "prose", message)),
-  );
-  return [h(heading, {}, title), affected(monitors, nameOf), h("ol", "updates", entries)];
-}
-
-export function announcementCard(announcement: PublishedAnnouncement, nameOf: NameOf): HTMLElement {
-  return h(
-    "article",
-    `card notice ${IMPACT_STATUS[announcement.impact]}`,
-    announcementBody(announcement, nameOf, "h2"),
-  );
-}
-
-export function maintenanceCard(
-  { title, description, monitors, starts_at, ends_at }: PublishedMaintenance,
-  running: boolean,
-  nameOf: NameOf,
-): HTMLElement {
-  return h(
-    "article",
-    `card notice ${running ? "maintenance" : ""}`,
-    h("div", "split", h("h2", {}, title), stateLabel("maintenance", running ? "In progress" : "Scheduled")),
-    h("p", {}, timeRange(starts_at, ends_at)),
-    description && h("p", "prose", description),
+  return [
+    titleLine(id, title, impactLabel(announcement), placement),
+    ended_at && h("p", "muted", timesOf(announcement, placement === "past")),
     affected(monitors, nameOf),
-  );
+    h("ol", "updates", entries),
+  ];
+}
+
+export function stageOf({ starts_at, ends_at }: PublishedMaintenance, now: number): keyof typeof words.maintenance {
+  return Date.parse(ends_at) <= now ? "completed" : Date.parse(starts_at) <= now ? "in_progress" : "scheduled";
+}
+
+function maintenanceBody(window: PublishedMaintenance, nameOf: NameOf, placement: Placement, now: number): Child {
+  const { id, title, description, monitors, starts_at, ends_at } = window;
+  return [
+    titleLine(id, title, stateLabel("maintenance", words.maintenance[stageOf(window, now)]), placement),
+    h("p", placement === "past" ? "muted" : {}, timeRange(starts_at, ends_at, placement === "past")),
+    description && messageElement(description),
+    affected(monitors, nameOf),
+  ];
+}
+
+function incidentBody(incident: PublishedIncident, nameOf: NameOf, placement: Placement): Child {
+  const { id, monitor, reason, ended_at, checks_stopped } = incident;
+  const label = !ended_at
+    ? stateLabel("outage")
+    : !checks_stopped && h("span", "tag operational", words.updates.resolved);
+  return [
+    titleLine(id, fill(words.incidents.outageOf, { name: nameOf(monitor) }), label, placement),
+    h("p", {}, reasonIn(words, reason)),
+    h("p", "muted", timesOf(incident)),
+    affected([monitor], nameOf),
+  ];
+}
+
+export function entryBody(entry: Entry, nameOf: NameOf, placement: Placement, now: number): Child {
+  if ("starts_at" in entry) return maintenanceBody(entry, nameOf, placement, now);
+  return "updates" in entry ? announcementBody(entry, nameOf, placement) : incidentBody(entry, nameOf, placement);
+}
+
+/** The colour of a card's edge, which only what is going on has. */
+function toneOf(entry: Entry, now: number): string {
+  if ("starts_at" in entry) return stageOf(entry, now) === "in_progress" ? "maintenance" : "";
+  if (entry.ended_at) return "";
+  return "updates" in entry ? (IMPACT_STATUS[entry.impact] ?? "maintenance") : "outage";
+}
+
+export function entryCard(entry: Entry, nameOf: NameOf, placement: Placement, now: number): HTMLElement {
+  return h("article", `card notice ${toneOf(entry, now)}`, entryBody(entry, nameOf, placement, now));
 }

@@ -1,14 +1,16 @@
 import type { EndpointDetails, LatencyPoint } from "../model/formats/published";
+import { fill } from "../model/languages/words";
 import { h, svg } from "./dom";
 import { formats, milliseconds } from "./format";
+import { words } from "./words";
 
 export type Range = keyof EndpointDetails["latency"];
 
 const HOUR = 3600;
-export const RANGES: Record<Range, { label: string; seconds: number; bucket: number; format: Intl.DateTimeFormat }> = {
-  "24h": { label: "24 hours", seconds: 24 * HOUR, bucket: HOUR, format: formats.hour },
-  "7d": { label: "7 days", seconds: 7 * 24 * HOUR, bucket: 6 * HOUR, format: formats.shortDay },
-  "30d": { label: "30 days", seconds: 30 * 24 * HOUR, bucket: 24 * HOUR, format: formats.shortDay },
+export const RANGES: Record<Range, { seconds: number; bucket: number; format: Intl.DateTimeFormat }> = {
+  "24h": { seconds: 24 * HOUR, bucket: HOUR, format: formats.hour },
+  "7d": { seconds: 7 * 24 * HOUR, bucket: 6 * HOUR, format: formats.shortDay },
+  "30d": { seconds: 30 * 24 * HOUR, bucket: 24 * HOUR, format: formats.shortDay },
 };
 
 /** A round number at or above the value, whose half is round too. */
@@ -18,13 +20,14 @@ function ceilingOf(value: number): number {
 }
 
 export function latencyChart(points: LatencyPoint[], range: Range, now: number): HTMLElement {
-  const { label, seconds, bucket, format } = RANGES[range];
+  const { seconds, bucket, format } = RANGES[range];
   const last = points.at(-1);
-  if (!last) return h("p", "empty muted", `No response times in the last ${label}.`);
+  if (!last) return h("p", "empty muted", words.panel.noResponses);
 
   const end = now / 1000;
   const start = Math.min(end - seconds, points[0]?.[0] ?? end);
-  const top = ceilingOf(Math.max(...points.map((point) => point[2])));
+  const highest = Math.max(...points.map((point) => point[2]));
+  const top = ceilingOf(highest);
   const x = (time: number): number => ((Math.min(end, time + bucket / 2) - start) / (end - start)) * 100;
   // The line breaks where there is no data. "h0" draws an isolated point as a dot.
   const line = (column: 1 | 2): string =>
@@ -36,7 +39,12 @@ export function latencyChart(points: LatencyPoint[], range: Range, now: number):
       .join("");
 
   const cursor = svg("path", { class: "cursor" });
-  const summary = `Response time over ${label}. Latest: median ${milliseconds(last[1])}, 95th percentile ${milliseconds(last[2])}. Highest 95th percentile: ${milliseconds(Math.max(...points.map((point) => point[2])))}.`;
+  const summary = fill(words.panel.chart, {
+    period: words.periods[range],
+    median: milliseconds(last[1]),
+    p95: milliseconds(last[2]),
+    highest: milliseconds(highest),
+  });
   const plot = svg(
     "svg",
     { viewBox: "0 0 100 100", preserveAspectRatio: "none", role: "img", "aria-label": summary },
@@ -49,9 +57,9 @@ export function latencyChart(points: LatencyPoint[], range: Range, now: number):
   const legend = h("p", "legend");
   const read = (point: LatencyPoint): void =>
     legend.replaceChildren(
-      h("span", "median", `Median ${milliseconds(point[1])}`),
+      h("span", "median", fill(words.panel.median, { value: milliseconds(point[1]) })),
       h("span", "p95", `p95 ${milliseconds(point[2])}`),
-      h("span", "muted", `from ${formats.moment.format(point[0] * 1000)}`),
+      h("span", "muted", fill(words.panel.from, { time: formats.moment.format(point[0] * 1000) })),
     );
   plot.onpointermove = plot.onpointerdown = ({ clientX }) => {
     const { left, width } = plot.getBoundingClientRect();
@@ -68,7 +76,7 @@ export function latencyChart(points: LatencyPoint[], range: Range, now: number):
       { class: `axis ${kind}`, "aria-hidden": "true" },
       labels.map((text) => h("span", {}, text)),
     );
-  const times = [format.format(start * 1000), format.format((start + end) * 500), "Now"];
+  const times = [format.format(start * 1000), format.format((start + end) * 500), words.panel.now];
   return h(
     "div",
     {},

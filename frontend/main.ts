@@ -1,44 +1,61 @@
 import type { HistoryFile, StatusFile } from "../model/formats/published";
-import { showBanner } from "./banner";
+import { showBanner, type FetchFailure } from "./banner";
 import { currentOf } from "./current";
-import { fetchJson, now } from "./data";
+import { fetchJson, now, SignedOut } from "./data";
+import { byId } from "./dom";
+import { linkedId, showLinkedIncident } from "./linked-incident";
+import { watchFragment } from "./links";
 import { showInTab, showMasthead } from "./masthead";
 import { openLinkedMonitor, showMonitors } from "./monitor-list";
 import { showNotices } from "./notices";
 import { showPast } from "./past";
 
 const POLL_MS = 30_000;
+/** When fetches have failed for this long, the page no longer vouches for what it last heard. */
+const OUT_OF_TOUCH_MS = 85_000;
 
 const plainTitle = document.title;
 let status: StatusFile | undefined;
+let fetchedAt = 0;
 let history: HistoryFile | undefined;
 let historyTag: string | undefined;
-let failed = false;
+let failure: FetchFailure | undefined;
 
 function render(): void {
-  const current = status && currentOf(status, now());
-  showBanner(current, failed);
+  const outOfTouch = failure === "signed-out" || (failure !== undefined && Date.now() - fetchedAt > OUT_OF_TOUCH_MS);
+  const current = status && currentOf(status, history, now(), outOfTouch);
+  showBanner(current, failure);
   showInTab(current?.overall_status ?? "unknown", current?.page.title ?? plainTitle);
   if (!current) return;
   const names = new Map(current.endpoints.map(({ name, display_name }) => [name, display_name]));
   const nameOf = (monitor: string): string => names.get(monitor) ?? monitor;
   showMasthead(current.page);
   showNotices(current, nameOf);
-  showMonitors(current.endpoints, history);
-  if (history) showPast(history, nameOf);
+  showMonitors(current.endpoints);
+  showPast(current, nameOf);
+  void showLinkedIncident(current, nameOf);
+}
+
+async function fetchStatus(): Promise<FetchFailure | undefined> {
+  try {
+    const fetched = await fetchJson<StatusFile>("status.json");
+    // A missing file is not an error before the first run has published one.
+    if (fetched === undefined && status === undefined) return undefined;
+    if (!Array.isArray(fetched?.endpoints)) return "unreachable";
+    [status, fetchedAt] = [fetched, Date.now()];
+    return undefined;
+  } catch (error) {
+    return error instanceof SignedOut ? "signed-out" : "unreachable";
+  }
 }
 
 async function refresh(): Promise<void> {
   const first = status === undefined;
-  const fetched = await fetchJson<StatusFile>("status.json").catch(() => null);
-  const usable = Array.isArray(fetched?.endpoints) ? fetched : undefined;
-  // A missing file is not an error before the first run has published one.
-  failed = !usable && (fetched !== undefined || !first);
-  status = usable ?? status;
+  failure = await fetchStatus();
   render();
   if (first) openLinkedMonitor();
 
-  if (!usable || usable.history_tag === historyTag) return;
+  if (failure || status?.history_tag === historyTag) return;
   const days = await fetchJson<HistoryFile>("history.json").catch(() => undefined);
   history = days ?? history;
   // Keep the fetched file's tag, not status.json's, so that a stale cached copy is fetched again.
@@ -48,13 +65,12 @@ async function refresh(): Promise<void> {
 
 void refresh();
 setInterval(refresh, POLL_MS);
-addEventListener("hashchange", openLinkedMonitor);
-// Clicking a link to the current fragment fires no hashchange event.
-addEventListener(
-  "click",
-  ({ target }) =>
-    target instanceof HTMLAnchorElement && target.hash !== "" && target.href === location.href && openLinkedMonitor(),
-);
+watchFragment(() => {
+  if (status) render();
+  if (linkedId() === undefined) return openLinkedMonitor();
+  scrollTo(0, 0);
+  byId("linked").focus({ preventScroll: true });
+});
 // Timers sleep in a hidden tab, and what it last showed may have gone stale since.
 document.addEventListener("visibilitychange", () => {
   if (document.hidden) return;

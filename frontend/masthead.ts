@@ -1,7 +1,9 @@
 import type { PublishedPage, Status } from "../model/formats/published";
-import { STATUS_WORDS } from "../model/formats/status-words";
+import { fill } from "../model/languages/words";
 import { byId, h, patch } from "./dom";
 import { icon, STATES } from "./states";
+import { subscribeButton } from "./subscribe";
+import { words } from "./words";
 
 export function showMasthead(page: PublishedPage): void {
   const { title, description, logo, links, accent_color, time_zone } = page;
@@ -16,21 +18,18 @@ export function showMasthead(page: PublishedPage): void {
     links.length > 0 &&
       h(
         "nav",
-        { "aria-label": "Links" },
+        { "aria-label": words.page.links },
         links.map(({ label, url }) => h("a", { href: url }, label)),
       ),
+    subscribeButton(),
   ]);
-  const visitorZone = Intl.DateTimeFormat().resolvedOptions().timeZone;
-  patch(
-    byId("zones"),
-    time_zone,
-    () => `Times are in your zone (${visitorZone}). Days are cut at midnight ${time_zone}.`,
-  );
+  const visitor = Intl.DateTimeFormat().resolvedOptions().timeZone;
+  patch(byId("zones"), time_zone, () => fill(words.page.zones, { visitor, page: time_zone }));
 }
 
 export function showInTab(status: Status, title: string): void {
   const { sign, color } = STATES[status];
-  document.title = `${sign} ${STATUS_WORDS[status]} · ${title}`;
+  document.title = `${sign} ${words.states[status]} · ${title}`;
   const href = `data:image/svg+xml,${encodeURIComponent(new XMLSerializer().serializeToString(icon(status, color)))}`;
   const link = document.querySelector("link[rel=icon]");
   if (link?.getAttribute("href") !== href) link?.setAttribute("href", href);

@@ -1,9 +1,11 @@
-import type { HistoryFile, PublishedEndpoint } from "../model/formats/published";
 import { overallStatus, SHOWN_DAYS } from "../model/formats/status-words";
+import { fill } from "../model/languages/words";
 import { groupBy } from "../model/util/collections";
+import type { Service } from "./current";
 import { byId, h, patch } from "./dom";
 import { MonitorRow } from "./monitor-row";
 import { stateLabel } from "./states";
+import { words } from "./words";
 
 const MIN_MONITORS_FOR_FILTER = 10;
 const ROWS_DRAWN_EAGERLY = 30;
@@ -17,47 +19,56 @@ interface Group {
 let rows = new Map<string, MonitorRow>();
 let groups: Group[] = [];
 
-const search = h("input", { type: "search", placeholder: "Filter services", "aria-label": "Filter services" });
+const search = h("input", { type: "search", placeholder: words.list.filter, "aria-label": words.list.filter });
 const problemsOnly = h("input", { type: "checkbox" });
 const nothingFound = h("p", { class: "empty muted", role: "status" });
 search.oninput = problemsOnly.onchange = applyFilter;
 
-function matches({ name, display_name, group = "", status, paused }: PublishedEndpoint): boolean {
-  const text = `${name} ${display_name} ${group}`.toLowerCase();
-  return (
-    !(problemsOnly.checked && (status === "operational" || paused)) &&
-    search.value
-      .toLowerCase()
-      .split(/\s+/)
-      .every((word) => text.includes(word))
-  );
+/** Without case, accents or full-width forms, so that "zurich" finds "Zürich". */
+const folded = (text: string): string =>
+  text
+    .normalize("NFKD")
+    .replace(/[\u0300-\u036f]/g, "")
+    .toLowerCase()
+    .replaceAll("ß", "ss");
+
+function hasProblem({ status, paused, announcements }: Service): boolean {
+  return (status !== "operational" && !paused) || announcements.some(({ ended_at }) => !ended_at);
 }
 
 function applyFilter(): void {
+  const wanted = folded(search.value).match(/\S+/g) ?? [];
+  const matches = ({ name, display_name, group = "", description = "" }: Service): boolean =>
+    wanted.every((word) => folded(`${name} ${display_name} ${group} ${description}`).includes(word));
+  let anyMatches = false;
   for (const group of groups) {
-    for (const row of group.rows) row.element.hidden = !matches(row.endpoint);
+    for (const { element, service } of group.rows) {
+      const isMatch = matches(service);
+      anyMatches ||= isMatch;
+      element.hidden = !isMatch || (problemsOnly.checked && !hasProblem(service));
+    }
     group.element.hidden = group.rows.every(({ element }) => element.hidden);
   }
-  nothingFound.textContent =
-    groups.length > 0 && groups.every(({ element }) => element.hidden) ? "No service matches." : "";
+  const isEmpty = groups.length > 0 && groups.every(({ element }) => element.hidden);
+  nothingFound.textContent = !isEmpty ? "" : anyMatches ? words.list.noProblems : words.list.noMatch;
 }
 
 /** Groups come in the order of their first monitors. */
 function layOut(): HTMLElement[] {
-  const members = groupBy(rows.values(), ({ endpoint }) => endpoint.group);
+  const members = groupBy(rows.values(), ({ service }) => service.group);
   groups = [...members].map(([name, groupRows]) => {
     const summary = h("span");
     const heading = h(
       "div",
       "split heading",
-      h("h2", {}, name ?? (members.size > 1 ? "Other services" : "Services")),
+      h("h2", {}, name ?? (members.size > 1 ? words.list.otherServices : words.list.services)),
       summary,
     );
     const axis = h(
       "p",
       { class: "split days muted", "aria-hidden": "true" },
-      h("span", {}, `${SHOWN_DAYS} days ago`),
-      h("span", {}, "Today"),
+      h("span", {}, fill(words.list.daysAgo, { count: SHOWN_DAYS })),
+      h("span", {}, words.list.today),
     );
     const list = h(
       "ul",
@@ -70,11 +81,10 @@ function layOut(): HTMLElement[] {
 }
 
 function summarize({ summary, rows: groupRows }: Group): void {
-  const endpoints = groupRows.map(({ endpoint }) => endpoint);
-  const worst = overallStatus(endpoints);
-  const count = endpoints.filter(({ status, paused }) => status === worst && !paused).length;
-  const word = { outage: "down", maintenance: "in maintenance" }[worst as string] ?? worst;
-  const text = count === 0 ? "all paused" : `${count} of ${groupRows.length} ${word}`;
+  const checked = groupRows.map(({ service }) => service).filter(({ paused }) => !paused);
+  const worst = checked.length > 0 ? overallStatus(checked) : "maintenance";
+  const count = checked.filter(({ status }) => status === worst).length;
+  const text = count === 0 ? words.groups.paused : fill(words.groups[worst], { count, total: checked.length });
   patch(
     summary,
     text,
@@ -82,24 +92,25 @@ function summarize({ summary, rows: groupRows }: Group): void {
   );
 }
 
-export function showMonitors(endpoints: PublishedEndpoint[], history: HistoryFile | undefined): void {
-  const days = new Map(history?.endpoints.map((endpoint) => [endpoint.name, endpoint.days]));
+export function showMonitors(services: Service[]): void {
   rows = new Map(
-    endpoints.map((endpoint, index) => {
-      const row = rows.get(endpoint.name) ?? new MonitorRow(endpoint, index < ROWS_DRAWN_EAGERLY);
-      row.update(endpoint, history?.dates ?? [], days.get(endpoint.name) ?? []);
-      return [endpoint.name, row];
+    services.map((service, index) => {
+      const row = rows.get(service.name) ?? new MonitorRow(service, index < ROWS_DRAWN_EAGERLY);
+      row.update(service);
+      return [service.name, row];
     }),
   );
-  const many = endpoints.length >= MIN_MONITORS_FOR_FILTER;
+  const many = services.length >= MIN_MONITORS_FOR_FILTER;
   patch(
     byId("filter"),
     many,
-    () => many && h("div", { class: "filter", role: "search" }, search, h("label", {}, problemsOnly, "Problems only")),
+    () =>
+      many &&
+      h("div", { class: "filter", role: "search" }, search, h("label", {}, problemsOnly, words.list.problemsOnly)),
   );
   patch(
     byId("monitors"),
-    endpoints.map(({ name, group }) => [name, group]),
+    services.map(({ name, group }) => [name, group]),
     layOut,
   );
   groups.forEach(summarize);

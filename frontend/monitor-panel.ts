@@ -1,11 +1,15 @@
 // The details under an expanded monitor: response times, regions, months and incidents.
-import type { EndpointDetails, PublishedEndpoint, PublishedRegion } from "../model/formats/published";
+import type { EndpointDetails, PublishedRegion } from "../model/formats/published";
+import { fill } from "../model/languages/words";
+import type { Service } from "./current";
 import { fetchDetails, now } from "./data";
 import { h, patch, type Child } from "./dom";
 import { formats, milliseconds, percent } from "./format";
-import { incidentItem } from "./incident-cards";
+import { incidentList, newestFirst } from "./incident-cards";
 import { latencyChart, RANGES, type Range } from "./latency-chart";
+import { link } from "./links";
 import { stateLabel } from "./states";
+import { words } from "./words";
 
 function regionList(regions: PublishedRegion[]): Child {
   const rows = regions.map(({ region, status, latency_ms }) =>
@@ -17,25 +21,25 @@ function regionList(regions: PublishedRegion[]): Child {
       stateLabel(status),
     ),
   );
-  return [h("h4", {}, "By region"), h("ul", {}, rows)];
+  return [h("h4", {}, words.panel.regions), h("ul", {}, rows)];
 }
 
-function historySection({ months, incidents }: EndpointDetails): Child {
+function historySection({ months, incidents, earlier_incidents }: EndpointDetails, { announcements }: Service): Child {
   const figures = months.map(({ month, uptime }) =>
     h("div", {}, h("dt", {}, formats.month.format(new Date(month))), h("dd", {}, percent(uptime))),
   );
+  const isOpen = ({ ended_at }: { ended_at: string | null }): number => Number(!ended_at);
+  const all = [...announcements, ...incidents].sort((a, b) => isOpen(b) - isOpen(a) || newestFirst(a, b));
   return [
-    months.length > 0 && [h("h4", {}, "Uptime by month, to yesterday"), h("dl", "months", figures)],
-    h("h4", {}, "Incidents"),
-    incidents.length > 0
-      ? h(
-          "ul",
-          {},
-          incidents.map((incident) => incidentItem(incident)),
-        )
-      : h("p", "muted", "None on record."),
+    months.length > 0 && [h("h4", {}, words.panel.months), h("dl", "months", figures)],
+    h("h4", {}, words.incidents.heading),
+    all.length > 0 ? incidentList(all) : h("p", "muted", words.incidents.none),
+    earlier_incidents && h("p", "muted", words.incidents.cut),
   ];
 }
+
+/** A job or a component has no response times. */
+const hasLatency = ({ latency }: EndpointDetails): boolean => Object.values(latency).some(({ length }) => length > 0);
 
 export class MonitorPanel {
   readonly element = h("div", "panel");
@@ -43,46 +47,48 @@ export class MonitorPanel {
   /** Null when it could not be fetched. */
   private details: EndpointDetails | null | undefined;
 
-  async show(endpoint: PublishedEndpoint): Promise<void> {
-    this.draw(endpoint);
-    this.details = (await fetchDetails(endpoint)) ?? this.details ?? null;
-    this.draw(endpoint);
+  async show(service: Service): Promise<void> {
+    this.draw(service);
+    this.details = (await fetchDetails(service)) ?? this.details ?? null;
+    this.draw(service);
   }
 
-  private draw(endpoint: PublishedEndpoint): void {
+  private draw(service: Service): void {
     const { details, range } = this;
-    const { name, regions, target } = endpoint;
-    patch(this.element, [regions, target, details === null, details, range], () => [
-      h("div", "split", h("h4", {}, "Response time"), this.rangeButtons(endpoint)),
-      details
-        ? latencyChart(details.latency[range], range, now())
-        : h("p", "empty muted", details === null ? "The details could not be loaded." : "Loading…"),
+    const { name, regions, target, announcements } = service;
+    patch(this.element, [regions, target, announcements, details === null, details, range], () => [
+      !details && h("p", "empty muted", details === null ? words.panel.notLoaded : words.panel.loading),
+      details &&
+        hasLatency(details) && [
+          h("div", "split", h("h4", {}, words.panel.responseTime), this.rangeButtons(service)),
+          latencyChart(details.latency[range], range, now()),
+        ],
       regions && regionList(regions),
-      details && historySection(details),
+      details && historySection(details, service),
       h(
         "p",
         "muted links",
-        target && `Checks ${target} · `,
-        h("a", { href: `#${name}` }, "Link to this service"),
+        target && `${fill(words.panel.target, { target })} · `,
+        link(`#${name}`, words.panel.link),
         " · ",
-        h("a", { href: `badges/${name}.svg` }, "Badge"),
+        link(`badges/${name}.svg`, words.panel.badge),
       ),
     ]);
   }
 
-  private rangeButtons(endpoint: PublishedEndpoint): HTMLElement {
+  private rangeButtons(service: Service): HTMLElement {
     const buttons = (Object.keys(RANGES) as Range[]).map((range) => {
       const button = h(
         "button",
         { type: "button", "data-key": range, "aria-pressed": String(range === this.range) },
-        RANGES[range].label,
+        words.periods[range],
       );
       button.onclick = () => {
         this.range = range;
-        this.draw(endpoint);
+        this.draw(service);
       };
       return button;
     });
-    return h("div", { class: "ranges", role: "group", "aria-label": "Period" }, buttons);
+    return h("div", { class: "ranges", role: "group", "aria-label": words.panel.period }, buttons);
   }
 }

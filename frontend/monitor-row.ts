@@ -1,17 +1,13 @@
-import type { PublishedDay, PublishedEndpoint } from "../model/formats/published";
-import { PAUSED_WORD } from "../model/formats/status-words";
+import type { Service } from "./current";
 import { DayBars } from "./day-bars";
+import { DayPanel } from "./day-panel";
 import { h, patch } from "./dom";
 import { percent } from "./format";
 import { MonitorPanel } from "./monitor-panel";
 import { stateLabel } from "./states";
+import { words } from "./words";
 
-const WINDOWS = [
-  ["uptime_24h", "24 hours"],
-  ["uptime_7d", "7 days"],
-  ["uptime_30d", "30 days"],
-  ["uptime_90d", "90 days"],
-] as const;
+const PERIODS = ["24h", "7d", "30d", "90d"] as const;
 
 /** Lives as long as its monitor is listed and is updated in place, so that a refresh keeps focus and state. */
 export class MonitorRow {
@@ -20,46 +16,49 @@ export class MonitorRow {
   private readonly about = h("p", "about muted");
   private readonly uptimes = h("dl", "uptimes");
   private readonly bars: DayBars;
+  private readonly day = new DayPanel(() => this.bars.focus());
   private panel: MonitorPanel | undefined;
 
   constructor(
-    public endpoint: PublishedEndpoint,
+    public service: Service,
     drawEagerly: boolean,
   ) {
-    this.bars = new DayBars(drawEagerly);
-    const scale = h("div", "scale muted", h("span", {}, "Uptime"), this.uptimes);
+    this.bars = new DayBars(drawEagerly, (date) => this.day.toggle(this.service, date));
+    const scale = h("div", "scale muted", h("span", {}, words.list.uptime), this.uptimes);
     this.element = h(
       "li",
-      { class: "monitor", "data-monitor": endpoint.name },
+      { class: "monitor", "data-monitor": service.name },
       h("h3", {}, this.toggle),
       this.about,
       this.bars.element,
       scale,
+      this.day.element,
     );
     this.toggle.onclick = () => {
       this.setOpen(!this.panel);
       // Keep the last opened monitor in the URL's fragment, so that the link can be shared.
-      const fragment = `#${endpoint.name}`;
+      const fragment = `#${service.name}`;
       if (this.panel || location.hash === fragment)
         history.replaceState(null, "", this.panel ? fragment : location.pathname + location.search);
     };
   }
 
-  update(endpoint: PublishedEndpoint, dates: string[], days: PublishedDay[]): void {
-    this.endpoint = endpoint;
-    const { display_name, status, paused, description } = endpoint;
-    const uptimes = WINDOWS.map(([key, label]) => [label, percent(endpoint[key])]);
+  update(service: Service): void {
+    this.service = service;
+    const { display_name, status, paused, description, dates, days } = service;
+    const uptimes = PERIODS.map((period) => [words.periods[period], percent(service[`uptime_${period}`])]);
     patch(this.toggle, [display_name, status, paused], () => [
       h("span", "name", display_name),
       " ",
-      stateLabel(status, paused && PAUSED_WORD),
+      stateLabel(status, paused && words.states.paused),
     ]);
     patch(this.about, description, () => description);
     patch(this.uptimes, uptimes, () =>
       uptimes.map(([label, figure]) => h("div", {}, h("dt", {}, label), h("dd", {}, figure))),
     );
     this.bars.update(display_name, dates, days);
-    void this.panel?.show(endpoint);
+    void this.day.update(service);
+    void this.panel?.show(service);
   }
 
   reveal(): void {
@@ -75,6 +74,6 @@ export class MonitorRow {
     this.panel = open ? new MonitorPanel() : undefined;
     if (!this.panel) return;
     this.element.append(this.panel.element);
-    void this.panel.show(this.endpoint);
+    void this.panel.show(this.service);
   }
 }

@@ -1,30 +1,27 @@
+import { fill } from "../model/languages/words";
 import type { Current } from "./current";
 import { byId, h, patch } from "./dom";
-import { announcementCard, incidentItem, maintenanceCard, type NameOf } from "./incident-cards";
+import { entryCard, incidentList, stageOf, type NameOf } from "./incident-cards";
+import { words } from "./words";
 
 const INCIDENTS_SHOWN = 8;
 
-/** What is going on now, and the maintenance to come. */
+/** What is going on now, with the owner's own words first, and the maintenance to come. */
 export function showNotices({ incidents, announcements, maintenance, now }: Current, nameOf: NameOf): void {
-  const windows = maintenance
-    .filter(({ ends_at }) => Date.parse(ends_at) > now)
-    .map((window) => ({ window, running: Date.parse(window.starts_at) <= now }));
+  const windows = maintenance.filter((window) => stageOf(window, now) !== "completed");
   const shown = incidents.slice(0, INCIDENTS_SHOWN);
   const more = incidents.length - shown.length;
-  patch(byId("notices"), [shown, more, announcements, windows], () => [
+  const stages = windows.map((window) => stageOf(window, now));
+  patch(byId("notices"), [shown, more, announcements, windows, stages], () => [
+    announcements.map((announcement) => entryCard(announcement, nameOf, "notices", now)),
     shown.length > 0 &&
       h(
         "section",
         "card notice outage",
-        h("h2", {}, incidents.length === 1 ? "Open incident" : "Open incidents"),
-        h(
-          "ul",
-          {},
-          shown.map((incident) => incidentItem(incident, nameOf)),
-        ),
-        more > 0 && h("p", "muted", `And ${more} more, listed below.`),
+        h("h2", {}, fill(words.incidents.open, { count: incidents.length })),
+        incidentList(shown, nameOf),
+        more > 0 && h("p", "muted", fill(words.incidents.moreBelow, { count: more })),
       ),
-    announcements.map((announcement) => announcementCard(announcement, nameOf)),
-    windows.map(({ window, running }) => maintenanceCard(window, running, nameOf)),
+    windows.map((window) => entryCard(window, nameOf, "notices", now)),
   ]);
 }

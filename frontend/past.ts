@@ -1,38 +1,53 @@
-import type { HistoryFile } from "../model/formats/published";
+import { LISTED_INCIDENTS } from "../model/formats/status-words";
+import { fill } from "../model/languages/words";
 import { groupBy } from "../model/util/collections";
+import { distinct, type Current } from "./current";
 import { byId, h, patch } from "./dom";
 import { formats } from "./format";
-import { announcementBody, incidentItem, type NameOf } from "./incident-cards";
+import { entryBody, incidentItem, newestFirst, stageOf, startOf, type Entry, type NameOf } from "./incident-cards";
+import { words } from "./words";
 
-const INITIALLY_SHOWN = 8;
+/** Each kind has room of its own, so that a flood of one never hides another. */
+const INITIALLY_SHOWN = { incidents: 8, announcements: 5, maintenance: 3 };
 let showsAll = false;
 
-export function showPast(history: HistoryFile, nameOf: NameOf): void {
+export function showPast(current: Current, nameOf: NameOf): void {
+  const { history, now } = current;
+  if (!history) return;
   const { incidents, announcements } = history;
-  patch(byId("past"), [incidents, announcements, showsAll], () => {
-    const events = [...incidents, ...announcements].sort((a, b) => Date.parse(b.started_at) - Date.parse(a.started_at));
-    const shown = showsAll ? events : events.slice(0, INITIALLY_SHOWN);
-    const days = groupBy(shown, ({ started_at }) => formats.day.format(new Date(started_at)));
-    const itemOf = (event: (typeof events)[number]): HTMLElement =>
-      "updates" in event
-        ? h("li", "past-announcement", announcementBody(event, nameOf, "h4"))
-        : incidentItem(event, nameOf);
+  const maintenance = distinct([...(history.maintenance ?? []), ...current.maintenance])
+    .filter((window) => stageOf(window, now) === "completed")
+    .sort(newestFirst);
+  patch(byId("past"), [incidents, announcements, maintenance, showsAll], () => {
+    const all: Entry[] = [...announcements, ...maintenance, ...incidents];
+    const first: Entry[] = [
+      ...announcements.slice(0, INITIALLY_SHOWN.announcements),
+      ...maintenance.slice(0, INITIALLY_SHOWN.maintenance),
+      ...incidents.slice(0, INITIALLY_SHOWN.incidents),
+    ];
+    const shown = (showsAll ? all : first).sort(newestFirst);
+    const days = groupBy(shown, (entry) => formats.day.format(new Date(startOf(entry))));
+    const itemOf = (entry: Entry): HTMLElement =>
+      "reason" in entry
+        ? incidentItem(entry, nameOf)
+        : h("li", "past-announcement", entryBody(entry, nameOf, "past", now));
     const toggle = h(
       "button",
       { class: "button", type: "button", "data-key": "more" },
-      showsAll ? "Show fewer" : `Show all ${events.length}`,
+      showsAll ? words.incidents.showFewer : fill(words.incidents.showAll, { count: all.length }),
     );
     toggle.onclick = () => {
       showsAll = !showsAll;
-      showPast(history, nameOf);
+      showPast(current, nameOf);
     };
     const entries = [...days].map(([day, items]) => h("div", "day", h("h3", {}, day), h("ul", {}, items.map(itemOf))));
     return h(
       "section",
       {},
-      h("h2", "heading", "Past incidents"),
-      h("div", "card", entries.length > 0 ? entries : h("p", "day muted", "None on record.")),
-      events.length > INITIALLY_SHOWN && toggle,
+      h("h2", "heading", words.incidents.past),
+      h("div", "card", entries.length > 0 ? entries : h("p", "day muted", words.incidents.none)),
+      showsAll && incidents.length >= LISTED_INCIDENTS.overall && h("p", "note muted", words.incidents.cut),
+      all.length > first.length && toggle,
     );
   });
 }

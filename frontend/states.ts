@@ -1,7 +1,7 @@
 // Every state has a word and a shape as well as a colour.
 import type { Status } from "../model/formats/published";
-import { STATUS_WORDS } from "../model/formats/status-words";
 import { h, svg } from "./dom";
+import { words } from "./words";
 
 const CIRCLE = "M10 1a9 9 0 1 0 0 18 9 9 0 0 0 0-18z";
 
@@ -45,6 +45,6 @@ export function icon(status: Status, fill = "currentColor"): SVGElement {
   );
 }
 
-export function stateLabel(status: Status, word = STATUS_WORDS[status]): HTMLElement {
+export function stateLabel(status: Status, word = words.states[status]): HTMLElement {
   return h("span", `state ${status}`, icon(status), word);
 }

@@ -115,7 +115,7 @@ export async function compact(
   });
 
   const digests = emptyDigests();
-  const baseline = summarize(archive, plan.monitors, rules, services.now(), {
+  const baseline = summarize(archive, plan, rules, services.now(), {
     mayHaveForgotten: (live ?? archive).alerts.isCopy === true,
     alertedAt: openAlertFinder(archive.alerts),
     onPast: (past) => addToDigests(digests, past),

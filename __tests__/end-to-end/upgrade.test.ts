@@ -33,11 +33,20 @@ describeWithRelease([], "upgrading history", () => {
     return world;
   }
 
+  /** What must stay of the files whose links and footers may differ. */
+  const GISTS = {
+    "feed.xml": /<(title|guid|pubDate|description)\b.*?<\/\1>/g,
+    "summary.html": /<(h1|h2|tr)>.*?<\/\1>/g,
+  };
+
   function expectSamePage(world, before = stored) {
     for (const [path, text] of Object.entries(before.files())) {
-      if (!path.endsWith(".json")) expect([path, world.text(path)]).toEqual([path, text]);
-      else {
-        const { tag, history_tag, ...fields } = JSON.parse(text);
+      if (!path.endsWith(".json")) {
+        const gist = (whole) => (path in GISTS ? [...whole.match(GISTS[path])] : whole);
+        expect([path, gist(world.text(path))]).toEqual([path, gist(text)]);
+      } else {
+        // The release had no link to an incident, and gave its monitor's.
+        const { tag, history_tag, ...fields } = JSON.parse(text.replace(/"shortlink":"[^"]*",/g, ""));
         expect(world.json(path)).toMatchObject(fields);
       }
     }

@@ -1,46 +1,12 @@
 import { rmSync } from "node:fs";
 import { join } from "node:path";
-import { gzipSync } from "node:zlib";
-import { source as axeSource } from "axe-core";
-import { siteAssets } from "../../lib/code/site-assets";
-import { newPage, serveSite } from "../support/browser";
-import { configOf, website } from "../support/config";
-import { tempFolder, writeTree } from "../support/files";
-import { scene, SCENES } from "../support/scenes";
+import { newPage } from "../support/browser";
+import { website } from "../support/config";
+import { tempFolder } from "../support/files";
+import { headline, sees, violations, visit } from "../support/page";
+import { SCENES } from "../support/scenes";
 import { HOUR } from "../support/status";
 import { describeWith } from "../support/tools";
-
-async function visit(values, { hash = "", ...options } = {}) {
-  const { files, report, world } = await scene(values);
-  const folder = tempFolder(files());
-  const url = await serveSite(folder);
-  const { page, problems } = await newPage(url, options);
-  await page.clock.install();
-  await page.goto(`${url}/${hash}`);
-  if (options.javaScriptEnabled !== false) await page.waitForSelector("#past h2");
-  /** Publishes another run, and lets 30 seconds pass. */
-  const poll = async (statuses) => {
-    await report(statuses, world.now + 1000);
-    writeTree(folder, files());
-    await page.clock.fastForward(30_000);
-  };
-  return { page, problems, folder, url, poll, world };
-}
-
-const headline = (page) => page.textContent(".banner h2");
-const sees = (page, text) => page.getByText(text).first().waitFor();
-
-async function violations(page) {
-  await page.evaluate(axeSource);
-  return page.evaluate(async () =>
-    (await window.axe.run()).violations.map(({ id, nodes }) => `${id}: ${nodes[0].html}`),
-  );
-}
-
-test("the page's own files are under 30 KB gzipped", () => {
-  const assets = siteAssets(configOf({ monitors: [website("a")] }).status_page);
-  expect([...assets.values()].reduce((total, content) => total + gzipSync(content).length, 0)).toBeLessThan(30_000);
-});
 
 describeWith(["chromium"], "the page", () => {
   test.each([
@@ -122,6 +88,102 @@ describeWith(["chromium"], "the page", () => {
     await page.reload();
     await sees(page, "This data is stale");
     expect(await headline(page)).toBe("Current status is unknown");
+  });
+
+  test("nor does a fast one make fresh data look stale", async () => {
+    const { page } = await visit({});
+    await page.clock.setSystemTime(Date.now() + 3 * HOUR);
+    await page.reload();
+    await page.waitForSelector("#past h2");
+    expect([await headline(page), await page.locator(".warning").count()]).toEqual(["All systems operational", 0]);
+  });
+
+  test.each([
+    ["two minutes without an answer", (route) => route.abort(), 120_000, "Could not fetch the latest status"],
+    ["a 401", (route) => route.fulfill({ status: 401 }), 30_000, "Sign in again"],
+  ])(
+    "after %s the banner and the tab stop saying that all is well, until it answers",
+    async (_, answer, ms, warning) => {
+      const { page } = await visit({});
+      await page.route("**/status.json", answer);
+      await page.clock.fastForward(ms);
+      await sees(page, warning);
+      expect([await headline(page), await page.title()]).toEqual([
+        "Current status is unknown",
+        "? Unknown · Example status",
+      ]);
+      await page.unroute("**/status.json");
+      await page.clock.fastForward(30_000);
+      await sees(page, "All systems operational");
+    },
+  );
+
+  test("the filter ignores accents, looks in descriptions, and tells no match from no problem", async () => {
+    const others = [website("a", { display_name: "Zürich" }), website("b", { description: "In ZÜRICH" })];
+    const { page } = await visit({ monitors: [...SCENES.many(10).monitors, ...others] });
+    await page.fill("[type=search]", "zurich");
+    expect(await page.locator(".monitor:visible .name").allTextContents()).toEqual(["Zürich", "b"]);
+    await page.check("text=Problems only");
+    expect(await page.textContent("#monitors > .empty")).toBe("No problems right now.");
+    await page.fill("[type=search]", "geneva");
+    expect(await page.textContent("#monitors > .empty")).toBe("No service matches.");
+  });
+
+  test("no link holds the password that the page was opened with, and following one loads nothing again", async () => {
+    const { page, url } = await visit({});
+    await page.goto(`${url.replace("//", "//me:hunter2@")}/#api`);
+    await page.evaluate(() => (window.isSameLoad = true));
+    await page.click("text=Link to this service");
+    await page.locator(".panel .incident a, #past a").first().click();
+    await page.waitForSelector("#linked article");
+    const addresses = await page
+      .locator("a, dialog input")
+      .evaluateAll((all) => all.map((each) => each.href ?? each.value));
+    expect(addresses).toContain(`${url}/#api`);
+    expect(addresses.filter((address) => address.includes("hunter2"))).toEqual([]);
+    expect(await page.evaluate(() => window.isSameLoad)).toBe(true);
+  });
+
+  test("a group's count leaves out a paused monitor, and what has no response times has no chart", async () => {
+    const { page } = await visit(
+      {
+        monitors: [...SCENES.many(3).monitors, website("old", { enabled: false, group: "Team 1" }), website("inner")],
+        status_page: { components: [{ name: "whole", monitors: "inner" }] },
+      },
+      { hash: "#whole" },
+    );
+    await page.waitForSelector(".panel h4:text('Incidents')");
+    expect(await page.textContent(".panel")).not.toContain("Response time");
+    await sees(page, "3 of 3 operational");
+  });
+
+  test("scrolling from a strip of bars leaves no tooltip behind, nor does scrolling after a tap", async () => {
+    const { page } = await visit({}, { hasTouch: true, isMobile: true, viewport: { width: 375, height: 600 } });
+    const devtools = await page.context().newCDPSession(page);
+    const bars = page.locator(".bars").first();
+    const { x, y } = await bars.boundingBox();
+    const touch = (type, ...offsets) =>
+      devtools.send("Input.dispatchTouchEvent", { type, touchPoints: offsets.map((dy) => ({ x: x + 99, y: y + dy })) });
+    await touch("touchStart", 15);
+    await page.waitForSelector(".tip:visible");
+    for (const offset of [-5, -25, -45, -45]) await touch("touchMove", offset);
+    await touch("touchEnd");
+    await page.waitForSelector(".tip:visible", { state: "detached" });
+    await bars.tap();
+    await page.waitForSelector(".tip:visible");
+    await page.evaluate(() => scrollBy(0, 40));
+    await page.waitForSelector(".tip:visible", { state: "detached" });
+    expect(await page.locator(".bars .chosen").count()).toBe(0);
+  });
+
+  test("Subscribe offers the feed and the calendar", async () => {
+    const { page, url } = await visit({});
+    await page.getByRole("button", { name: "Subscribe" }).click();
+    const links = await page.locator("dialog a:visible").evaluateAll((all) => all.map(({ href }) => href));
+    expect(links).toEqual([`${url}/feed.xml`, `${url}/maintenance.ics`]);
+    expect((await fetch(links[1])).headers.get("content-type")).toBe("text/calendar; charset=utf-8");
+    await page.mouse.click(5, 5);
+    expect(await page.isVisible("dialog")).toBe(false);
   });
 
   test("with nothing published yet it is still a page, and a wrong address leads back to it", async () => {

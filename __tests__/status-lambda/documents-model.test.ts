@@ -1,7 +1,7 @@
 // Seeded stories of commands, lost events, S3 faults and restores. The model is simply what the commands last wrote.
 import { LIVE_KEYS, STATE_KEY } from "../../model/aws/names";
 import { WINDOWS, withWindow } from "../../model/notices/ad-hoc-maintenance";
-import { INCIDENTS, statusOf, withIncident, withUpdate } from "../../model/notices/incidents";
+import { INCIDENTS, statusOf, withIncident } from "../../model/notices/incidents";
 import { JOBS } from "../../model/push/jobs";
 import { readDocument, updateDocument } from "../../model/storage/document";
 import { rebuildState } from "../../status-lambda/rebuild";
@@ -31,7 +31,8 @@ const COMMANDS = [
     return [INCIDENTS, ({ incidents }) => ({ incidents: withIncident(incidents, incident) })];
   },
   (id, at, isChosen) => {
-    const resolve = (each) => (isChosen() ? withUpdate(each, { id, at, status: "resolved", message: "Over." }) : each);
+    const resolution = { id, at, status: "resolved", message: "Over." };
+    const resolve = (each) => (isChosen() ? { ...each, updates: [...each.updates, resolution] } : each);
     return [INCIDENTS, ({ incidents }) => ({ incidents: incidents.map(resolve) })];
   },
   (_id, _now, isChosen) => [INCIDENTS, ({ incidents }) => ({ incidents: incidents.filter(() => !isChosen()) })],

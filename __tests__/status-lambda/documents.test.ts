@@ -1,7 +1,7 @@
 // What the status Lambda does with manual incidents, ad hoc maintenance and push monitors.
 import { DOCUMENTS_PREFIX, LIVE_KEYS, STATE_KEY } from "../../model/aws/names";
 import { WINDOWS, withWindow } from "../../model/notices/ad-hoc-maintenance";
-import { INCIDENTS, withIncident, withUpdate } from "../../model/notices/incidents";
+import { INCIDENTS, withIncident } from "../../model/notices/incidents";
 import { JOBS } from "../../model/push/jobs";
 import { judgeJob } from "../../model/push/judge";
 import { pingsOf } from "../../model/push/pings";
@@ -141,7 +141,7 @@ describe.each([
     await openIncident(world);
     await after(world, INCIDENTS, ({ incidents: [first] }) => {
       const resolution = { id: "r", at: world.now, status: "resolved", message: "Over." };
-      let incidents = [withUpdate(first, resolution)];
+      let incidents = [{ ...first, updates: [...first.updates, resolution] }];
       for (let n = 1; n <= 100; n++)
         incidents = withIncident(incidents, { ...first, id: `i${n}`, updates: [resolution] });
       expect(incidents.map(({ id }) => id)).not.toContain("abc");

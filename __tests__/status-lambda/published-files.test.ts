@@ -1,3 +1,4 @@
+import { PUBLISHED } from "../../lib/page/status-function";
 import { website } from "../support/config";
 import { HOUR, MINUTE, runsFrom, START, statusWorld, writesIn } from "../support/status";
 
@@ -171,4 +172,10 @@ test("show_target publishes the host, and never the path, the query or a passwor
   });
   await world.update();
   expect([world.endpoint("a").target, world.endpoint("b").target]).toEqual(["example.com:8443", undefined]);
+});
+
+test("the function's role may write every file that it publishes, and no other", async () => {
+  const world = statusWorld({ monitors: [website("a")] });
+  await world.run(START, { a: "up" });
+  expect(new Set(Object.keys(world.files()).map((path) => path.replace(/\/.*/, "/*")))).toEqual(new Set(PUBLISHED));
 });

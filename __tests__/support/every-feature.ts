@@ -22,6 +22,11 @@ export const RELEASED_FEATURES = {
 export const EVERY_FEATURE = {
   ...RELEASED_FEATURES,
   tags: { Team: "web", Empty: "" },
+  status_page: {
+    ...RELEASED_FEATURES.status_page,
+    language: "ja",
+    components: [{ name: "shop", display_name: "ショップ", groups: "Web", monitors: ["db", "backup"] }],
+  },
   monitors: [...RELEASED_FEATURES.monitors, website("long-name", { display_name: "監".repeat(200) })],
   notifications: [...RELEASED_FEATURES.notifications],
 };

@@ -1,11 +1,12 @@
+import { wordsOf } from "../../model/languages";
 import { MAX_WINDOW_MINUTES, WINDOWS, withWindow, type AdHocWindow } from "../../model/notices/ad-hoc-maintenance";
-import { scopeResolver } from "../../model/notices/scope";
+import { scopeResolver, servicesOf } from "../../model/notices/scope";
 import { updateDocument } from "../../model/storage/document";
 import { UserError } from "../../model/util/errors";
 import { iso, MINUTE } from "../../model/util/time";
 import { defineCommand, numberFlag, type Flags } from "../command";
 import { newId, textArgument, verbOf } from "../live/arguments";
-import { LIVE_OPTIONS, openLiveStack, pickMonitors, scopeOf, type LiveStack } from "../live/stack";
+import { LIVE_OPTIONS, openLiveStack, scopeOf, type LiveStack } from "../live/stack";
 import { paint, printJson } from "../terminal";
 
 const OPTIONS = {
@@ -20,7 +21,7 @@ const FLAGS_BY_VERB = { start: ["minutes", "title", "message"], end: ["id"] };
 type MaintenanceFlags = Flags<typeof OPTIONS>;
 
 function namesIn({ plan }: LiveStack, { monitors }: AdHocWindow): string[] | null {
-  return scopeResolver(plan.monitors)(monitors);
+  return scopeResolver(servicesOf(plan))(monitors);
 }
 
 function asJson(stack: LiveStack, window: AdHocWindow): object {
@@ -30,6 +31,10 @@ function asJson(stack: LiveStack, window: AdHocWindow): object {
 
 function describe(stack: LiveStack, window: AdHocWindow): string {
   return `Maintenance ${paint("bold", window.id)} of ${namesIn(stack, window)?.join(", ") ?? "every monitor"}`;
+}
+
+function membersOf({ plan }: LiveStack, names: readonly string[]): string[] {
+  return plan.components?.flatMap(({ name, members }) => (names.includes(name) ? members : [])) ?? [];
 }
 
 function checkCanStart({ config, plan }: LiveStack, names: readonly string[]): void {
@@ -48,7 +53,7 @@ async function start(flags: MaintenanceFlags, names: string[]): Promise<void> {
   const minutes = numberFlag("minutes", flags.minutes, 1, MAX_WINDOW_MINUTES);
   if (minutes === undefined)
     throw new UserError("perch maintenance start needs --minutes N, so that it ends even if nobody ends it.");
-  const title = textArgument("--title", flags.title, 200) ?? "Maintenance";
+  const title = textArgument("--title", flags.title, 200);
   const description = textArgument("--message", flags.message, 2000);
   const stack = await openLiveStack(flags);
   checkCanStart(stack, names);
@@ -56,9 +61,10 @@ async function start(flags: MaintenanceFlags, names: string[]): Promise<void> {
   const now = Date.now();
   const window = {
     id: newId(),
-    title,
+    title: title ?? wordsOf(stack.plan.page).states.maintenance,
     description,
-    monitors: scopeOf(stack, names),
+    // Runners know only monitors.
+    monitors: scopeOf(stack, [...names, ...membersOf(stack, names)]),
     start: now,
     end: now + minutes * MINUTE,
   };
@@ -76,7 +82,7 @@ function noSuchWindow(id: string, running: readonly AdHocWindow[], stack: LiveSt
 
 async function end(flags: MaintenanceFlags, names: string[]): Promise<void> {
   const stack = await openLiveStack(flags);
-  const wanted = new Set(pickMonitors(stack, names).map(({ name }) => name));
+  const wanted = new Set(scopeOf(stack, names));
   const isChosen = (window: AdHocWindow): boolean =>
     window.id === (flags.id ?? window.id) &&
     (names.length === 0 || (namesIn(stack, window)?.some((name) => wanted.has(name)) ?? false));
@@ -107,7 +113,7 @@ async function end(flags: MaintenanceFlags, names: string[]): Promise<void> {
 export const command = defineCommand({
   operands: "start --minutes N [NAME...] | end [NAME...]",
   about:
-    "start leaves the named monitors, or all of them, out of each run, as a configured window does.\n" +
+    "start leaves the named monitors and components, or all of them, out of each run, as a configured window does.\n" +
     "end ends the windows that name one of these monitors, or all that start has begun.",
   options: OPTIONS,
   run: async (flags, [typed, ...names]) =>

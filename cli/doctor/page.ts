@@ -37,8 +37,11 @@ export const pageFresh: Check = async (deployment) => {
   const status = response.ok ? ((await response.json().catch(() => undefined)) as StatusFile | undefined) : undefined;
   if (!status?.endpoints) fail(`${url}/status.json is missing or unreadable (HTTP ${response.status})`, readLog);
   if (status.endpoints.length === 0) return `${url} lists no public monitor`;
+  const { monitors, components } = deployment.config;
+  const members = new Set(components.flatMap((component) => component.members));
+  const shown = monitors.filter((each) => each.public || members.has(each.name));
   // A paused monitor gives the page no run to show, and nor does a job that has yet to report.
-  const expectsRuns = deployment.config.monitors.some((each) => each.public && !isPaused(each) && sendsRequests(each));
+  const expectsRuns = shown.some((each) => !isPaused(each) && sendsRequests(each));
   if (!status.last_updated && !expectsRuns) return `${url} has no result to show yet`;
   if (!status.last_updated) fail(`${url} shows no run yet`, readLog);
   const updated = Date.parse(status.last_updated);

@@ -1,6 +1,7 @@
 // What the commands that act on a running stack need of it, whether it is in AWS or is `perch dev`.
 import type { SecretReader } from "../../model/aws/secrets";
 import type { Config } from "../../model/config/config";
+import { servicesOf } from "../../model/notices/scope";
 import { planStatus, type StatusMonitor, type StatusPlan } from "../../model/planning/status-plan";
 import type { Store } from "../../model/storage/store";
 import { UserError } from "../../model/util/errors";
@@ -70,7 +71,8 @@ export function pickMonitors({ plan, config }: LiveStack, names: readonly string
 }
 
 /** The names to store with a notice. Earlier ones are included, in case a rename has not been deployed yet. */
-export function scopeOf(stack: LiveStack, names: readonly string[]): string[] | null {
+export function scopeOf({ plan, config }: LiveStack, names: readonly string[]): string[] | null {
   if (names.length === 0) return null;
-  return pickMonitors(stack, names).flatMap(({ name, previousNames }) => [name, ...previousNames]);
+  const named = pickByName(servicesOf(plan), names, "monitor", config.source);
+  return named.flatMap(({ name, previousNames }) => [name, ...previousNames]);
 }

@@ -4,10 +4,12 @@ import type { Config } from "../../model/config/config";
 import type { ScriptedCanary } from "../../model/config/resolve/scripts";
 import { isPush, tokenSecretsOf } from "../../model/monitors/push";
 import { parseSecretReference, secretReferencesOf, type SecretReference } from "../../model/monitors/references";
+import { publicScopeOf, servicesOf } from "../../model/notices/scope";
 import { planAlarms } from "../../model/planning/alarm-plan";
 import { CATCH_UP_SECONDS, runnerMemoryMb, statusFunctionSize } from "../../model/planning/function-sizes";
 import { checkingRegionsOf, monitorsCheckedAt, monitorsOnAws } from "../../model/planning/placement";
 import { planRuns, type RunPlan } from "../../model/planning/run-plan";
+import { planStatus } from "../../model/planning/status-plan";
 import { sum, unique } from "../../model/util/collections";
 import { dashboardWidgets } from "../alerting/dashboard-body";
 import { ASSUMED, DAYS_IN_MONTH, SECONDS_IN_MONTH } from "./assumptions";
@@ -75,18 +77,19 @@ const scriptRunsOf = (config: Config): number =>
   config.canary.start ? sum(scheduledScripts(config).map(runsOfScript)) : 0;
 
 export function statusUsageOf(config: Config, plans = planRuns(config)): StatusUsage {
-  const listed = [...config.monitors, ...scheduledScripts(config)];
-  const publicNames = new Set(listed.flatMap((monitor) => (monitor.public ? monitor.name : [])));
+  const plan = planStatus(config, plans);
+  const rowsOf = publicScopeOf(plan);
+  const rows = rowsOf(servicesOf(plan).map(({ name }) => name)).length;
   return statusUsage({
-    monitors: listed.length,
-    publicMonitors: publicNames.size,
+    monitors: plan.monitors.length,
+    publicMonitors: rows,
     records: sum(plans.map((plan) => runsOfPlan(plan, config))),
     results: sum(plans.map((plan) => runsOfPlan(plan, config) * plan.monitors.length)),
     scriptUpdates: Math.min(scriptRunsOf(config), SECONDS_IN_MONTH / CATCH_UP_SECONDS),
     memoryMb: statusFunctionSize(config).memoryMb,
     maintenance: config.maintenance.map((window) => ({
       window,
-      publicMonitors: window.monitors?.filter((name) => publicNames.has(name)).length ?? publicNames.size,
+      publicMonitors: window.monitors ? rowsOf(window.monitors).length : rows,
     })),
   });
 }

@@ -22,7 +22,16 @@ import type { HistoryBucket } from "./history-bucket";
 import type { StatusSite } from "./status-site";
 
 /** What the function may write. The page's HTML and script are left out, so that only a deploy can change them. */
-const PUBLISHED = ["status.json", "history.json", "summary.html", "feed.xml", "details/*", "badges/*", "api/*"];
+export const PUBLISHED = [
+  "status.json",
+  "history.json",
+  "summary.html",
+  "feed.xml",
+  "maintenance.ics",
+  "details/*",
+  "badges/*",
+  "api/*",
+];
 
 export interface StatusFunctionProps {
   plan: StatusPlan;

@@ -3,13 +3,24 @@ import type { MaintenanceWindow } from "../planning/maintenance";
 import type { Channel } from "../schema/channels";
 import type { Settings } from "../schema/config";
 import type { Monitor } from "../schema/monitors";
+import type { ComponentSettings, StatusPageSettings } from "../schema/status-page";
 import type { ScriptedCanary } from "./resolve/scripts";
 
 /** An announcement with its groups resolved to monitor names. `monitors` is null when it names none. */
 export type ScopedAnnouncement = Omit<PublishedAnnouncement, "monitors" | "ended_at"> & { monitors: string[] | null };
 
+/** One row of the page, with the names of the monitors that it stands for. */
+export type Component = Omit<ComponentSettings, "monitors" | "groups" | "labels"> & { members: string[] };
+
 type Resolved =
-  "templates" | "variables" | "scripts" | "script_config_file" | "notifications" | "maintenance" | "announcements";
+  | "status_page"
+  | "templates"
+  | "variables"
+  | "scripts"
+  | "script_config_file"
+  | "notifications"
+  | "maintenance"
+  | "announcements";
 
 /** A valid config, with defaults filled in, other files read, monitors written out and groups turned into names. */
 export interface Config extends Omit<Settings, Resolved> {
@@ -19,6 +30,8 @@ export interface Config extends Omit<Settings, Resolved> {
   loadWarnings: string[];
   monitors: Monitor[];
   scriptedCanaries: ScriptedCanary[];
+  status_page: StatusPageSettings;
+  components: Component[];
   notifications: Channel[];
   maintenance: MaintenanceWindow[];
   announcements: ScopedAnnouncement[];

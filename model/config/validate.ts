@@ -1,4 +1,5 @@
 import { resolve } from "node:path";
+import { wordsOf } from "../languages";
 import { LIMITS } from "../limits";
 import { announcement } from "../schema/announcements";
 import { channel } from "../schema/channels";
@@ -12,10 +13,11 @@ import { readBlueprint } from "./files/blueprint";
 import { nestsTooDeep, TOO_DEEP } from "./files/depth-limit";
 import { readJsonFile } from "./files/read-file";
 import { readIncludes } from "./resolve/includes";
+import { componentEntries, coveringMembers, resolveComponents, withComponents } from "./resolve/components";
 import { inherit } from "./resolve/inheritance";
 import { checkNames, checkOrder, parseMonitors, type MonitorSource } from "./resolve/monitor-list";
 import { checkPlacements } from "./resolve/placement-rules";
-import { resolveAnnouncement, resolveChannels, resolveWindow } from "./resolve/scopes";
+import { resolveAnnouncement, resolveChannels, resolveWindow, type Members } from "./resolve/scopes";
 import { findScripts } from "./resolve/scripts";
 import { checkLogo, checkSettings } from "./resolve/setting-rules";
 import { itemsOf, parseItems, parseSettings, withKnownKeys } from "./resolve/settings";
@@ -108,14 +110,17 @@ export function validateConfig(given: unknown, origin: Origin, blueprint?: unkno
     fileKeysAreValid &&
     fromFiles.every((source) => source?.entries.length) &&
     entries.every(({ name }) => name);
+  const { components: componentSettings, ...page } = settings.status_page;
+  const givenComponents = componentEntries(placeOf("status_page"), componentSettings);
   checkNames([
     ...entries.map(({ place, name, monitor }) => ({ place, name, previousNames: monitor?.previous_names })),
     ...foundScripts.map(({ place, script }) => ({ place, name: script.name, previousNames: script.previous_names })),
+    ...givenComponents,
   ]);
   checkOrder(entries, allNamesKnown);
   checkPlacements(entries, settings, invalidKeys);
 
-  const { logo, time_zone: zone } = settings.status_page;
+  const { logo, time_zone: zone, title = wordsOf(page).defaultTitle } = page;
   const logoFile = logo && resolve(origin.baseDir, logo);
   if (logo && logoFile) checkLogo(placeOf("status_page"), logo, logoFile);
 
@@ -125,6 +130,10 @@ export function validateConfig(given: unknown, origin: Origin, blueprint?: unkno
     list: entries.flatMap(({ name, group, monitor }) => (name ? { name, group, labels: monitor?.labels } : [])),
   };
   const members = { allNamesKnown, list: [...listed.list, ...scriptedCanaries.filter((script) => script.scheduled)] };
+  const components = resolveComponents(givenComponents, members);
+  const nameable = (monitors: Members): Members =>
+    withComponents(monitors, components, !invalidKeys.has("status_page"));
+  const [inWindows, inAnnouncements] = [nameable(listed), nameable(members)];
   const config: Config = {
     ...plainSettings,
     source: origin.source,
@@ -138,16 +147,19 @@ export function validateConfig(given: unknown, origin: Origin, blueprint?: unkno
     include: included?.paths ?? [],
     variables_file: settings.variables_file.map((file) => resolve(origin.baseDir, file)),
     blueprints,
-    status_page: { ...settings.status_page, logo: logoFile },
+    status_page: { ...page, title, logo: logoFile },
+    components,
     monitors: inherit(
       entries.flatMap(({ monitor }) => monitor ?? []),
       settings,
     ),
     scriptedCanaries,
     notifications: resolveChannels(parseItems(parts, "notifications", channel), members),
-    maintenance: windows.map(({ place, path, value }) => resolveWindow(place, path, value, zone, listed)),
+    maintenance: windows.map(({ place, path, value }) =>
+      coveringMembers(resolveWindow(place, path, value, page, inWindows), components),
+    ),
     announcements: parseItems(parts, "announcements", announcement).map(({ place, path, value }) =>
-      resolveAnnouncement(place, path, value, zone, members),
+      resolveAnnouncement(place, path, value, zone, inAnnouncements),
     ),
   };
   if (problems.length > 0) throw new ConfigError(problems);

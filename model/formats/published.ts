@@ -1,4 +1,5 @@
 // The files that the page reads. Times are ISO 8601 in UTC. An uptime is 0 to 100, or null without data.
+import type { Language } from "../languages";
 
 export const PUBLISHED_VERSION = 1;
 
@@ -10,10 +11,14 @@ export interface PublishedRegion {
   latency_ms: number | null;
 }
 
+/** A monitor, or a component. */
 export interface PublishedEndpoint {
   name: string;
   display_name: string;
+  /** What its checks say. */
   status: Status;
+  /** What the open announcements that name it say. The page, badges and the API show the worse of the two. */
+  announced_status?: Status;
   /** The last 24 hours, to the run. */
   uptime_24h: number | null;
   /** These three count days in the page's zone, today included. */
@@ -35,14 +40,17 @@ export interface PublishedEndpoint {
   paused?: true;
 }
 
-/** A span of failed runs of one monitor. */
+/** A span of failed runs of one endpoint. Its link is `/#incident/ID`, as is an announcement's or a maintenance's. */
 export interface PublishedIncident {
   id: string;
   monitor: string;
   started_at: string;
   /** Null until a run passes. */
   ended_at: string | null;
+  /** The time that it was down, which leaves out `maintenance_seconds`. */
   duration_seconds: number | null;
+  maintenance_seconds?: number;
+  /** In English, whatever the page's language. */
   reason: string;
   /** It ended because the monitor was paused or removed, and not with a passing run. */
   checks_stopped?: true;
@@ -56,8 +64,9 @@ export interface PublishedAnnouncement {
   impact: "none" | "minor" | "major" | "critical";
   monitors: string[];
   started_at: string;
+  /** When it was resolved. Later updates, such as a post-mortem, do not move it. */
   ended_at: string | null;
-  /** Newest first. */
+  /** Newest first. model/formats/message.ts has the format of a message. */
   updates: { at: string; status: UpdateStatus; message: string }[];
 }
 
@@ -80,6 +89,7 @@ export interface PublishedPage {
   links: { label: string; url: string }[];
   /** The zone in which days are cut. */
   time_zone: string;
+  language?: Language;
   /** Set when the history is simulated. */
   sample?: true;
 }
@@ -128,6 +138,8 @@ export interface HistoryFile {
   /** The latest closed incidents and resolved announcements, newest first. */
   incidents: PublishedIncident[];
   announcements: PublishedAnnouncement[];
+  /** The latest completed maintenance, newest first. */
+  maintenance?: PublishedMaintenance[];
 }
 
 /** The start of a bucket in seconds since 1970, then its median and 95th percentile in milliseconds. */
@@ -139,8 +151,10 @@ export interface EndpointDetails {
   latency: Record<"24h" | "7d" | "30d", LatencyPoint[]>;
   /** Uptime of each month, as YYYY-MM, that has data, up to yesterday. Oldest first. */
   months: { month: string; uptime: number }[];
-  /** Newest first. */
+  /** The latest 50, newest first. */
   incidents: PublishedIncident[];
+  /** Before those, the 10 longest of each of the 90 days. Newest first. */
+  earlier_incidents?: PublishedIncident[];
 }
 
 /** details/N.json, fetched when a monitor is opened. */

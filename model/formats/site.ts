@@ -43,6 +43,7 @@ const CONTENT_TYPES: Readonly<Record<string, string>> = {
   ".html": "text/html; charset=utf-8",
   ".css": "text/css; charset=utf-8",
   ".js": "text/javascript; charset=utf-8",
+  ".ics": "text/calendar; charset=utf-8",
   ".json": "application/json",
   ".xml": "application/rss+xml; charset=utf-8",
 };

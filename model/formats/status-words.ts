@@ -1,22 +1,22 @@
-// How statuses are worded and ranked. The page bundles this file, so it must need nothing from Node.
-import type { Status } from "./published";
+// How statuses are ranked, and how much the page lists. The page bundles this file, so it must need nothing from Node.
+import type { PublishedAnnouncement, Status } from "./published";
 
 /** The number of days in history.json, and of bars for each monitor on the page. */
 export const SHOWN_DAYS = 90;
 
-export const STATUS_WORDS: Record<Status, string> = {
-  operational: "Operational",
-  degraded: "Degraded",
-  outage: "Outage",
-  maintenance: "Maintenance",
-  unknown: "Unknown",
-};
+/** How many closed incidents are listed: of all services together, of each one, and of each of its days before those. */
+export const LISTED_INCIDENTS = { overall: 100, perMonitor: 50, perEarlierDay: 10 };
 
-export const PAUSED_WORD = "Paused";
+export const IMPACT_STATUS = { none: undefined, minor: "degraded", major: "outage", critical: "outage" } as const;
+
+/** What the open ones among these make of the page, or of a service that they name. */
+export function announcedStatuses(announcements: readonly PublishedAnnouncement[]): Status[] {
+  return announcements.flatMap(({ ended_at, impact }) => (ended_at ? [] : (IMPACT_STATUS[impact] ?? [])));
+}
 
 const WORST_FIRST: Status[] = ["outage", "degraded", "unknown", "maintenance", "operational"];
 
-function worstOf(statuses: readonly Status[]): Status {
+export function worstOf(statuses: readonly Status[]): Status {
   return WORST_FIRST.find((status) => statuses.includes(status)) ?? "unknown";
 }
 

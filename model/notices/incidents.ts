@@ -20,6 +20,8 @@ export interface IncidentUpdate {
 export interface ManualIncident extends Pick<PublishedAnnouncement, "id" | "title" | "impact"> {
   /** Null when it names none. */
   monitors: string[] | null;
+  /** Those that were public when it named them. Once one has left the config, nothing else can tell that it was. */
+  publicMonitors?: string[];
   /** Oldest first, and never empty. */
   updates: IncidentUpdate[];
 }
@@ -39,11 +41,10 @@ export const INCIDENTS: StoredDocument<{ incidents: ManualIncident[] }> = {
 export const statusOf = ({ updates }: ManualIncident): UpdateStatus => updates.at(-1)?.status ?? "investigating";
 export const openedAt = ({ updates }: ManualIncident): number => updates[0]?.at ?? 0;
 
-/** Adds an update after the others, even when its writer's clock is behind theirs. */
-export function withUpdate(incident: ManualIncident, update: IncidentUpdate): ManualIncident {
-  if (incident.updates.some(({ id }) => id === update.id)) return incident;
-  const at = Math.max(update.at, (incident.updates.at(-1)?.at ?? 0) + 1);
-  return { ...incident, updates: [...incident.updates, { ...update, at }] };
+/** When it was last resolved, from its updates, newest first. A post-mortem that follows does not move that. */
+export function resolvedAt(updates: PublishedAnnouncement["updates"]): string | null {
+  const lastOpen = updates.findIndex(({ status }) => status !== "resolved");
+  return updates[(lastOpen === -1 ? updates.length : lastOpen) - 1]?.at ?? null;
 }
 
 /** Oldest first. A write that is retried after a lost response finds its incident there already. */
@@ -51,7 +52,7 @@ export function withIncident(incidents: ManualIncident[], added: ManualIncident)
   if (incidents.some(({ id }) => id === added.id)) return incidents;
   const all = [...incidents, added].sort((a, b) => openedAt(a) - openedAt(b));
   const dropped = new Set(all.filter((incident) => statusOf(incident) === "resolved").slice(0, -MAX_RESOLVED));
-  return all.filter((incident) => !dropped.has(incident));
+  return all.filter((incident) => incident === added || !dropped.has(incident));
 }
 
 export function asAnnouncement(incident: ManualIncident, resolveScope: ScopeResolver): ScopedAnnouncement {

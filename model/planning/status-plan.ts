@@ -1,5 +1,5 @@
 import { baseCanaryName } from "../aws/names";
-import type { Config } from "../config/config";
+import type { Component, Config } from "../config/config";
 import type { PublishedPage } from "../formats/published";
 import { detailsFileCount, logoPath } from "../formats/site";
 import { failuresToAlertOf, isPaused, scriptFailuresToAlert } from "../monitors/alerting";
@@ -10,7 +10,7 @@ import type { PlannedJob } from "../push/jobs";
 import type { JobSchedule } from "../push/schedule";
 import type { Channel } from "../schema/channels";
 import type { Monitor, Presentation } from "../schema/monitors";
-import { unique } from "../util/collections";
+import { entryOf, unique } from "../util/collections";
 import { UPLOAD_SECONDS, type AgentPlan } from "./agent-plan";
 import type { MaintenanceWindow } from "./maintenance";
 import { placementOf, sharedVotersOf } from "./placement";
@@ -24,6 +24,8 @@ export interface StatusMonitor {
   group?: string;
   target?: string;
   public: boolean;
+  /** The components that stand for it on the page. */
+  memberOf?: string[];
   /** The N of the file details/N.json that holds it, if it is public. */
   detailsFile: number;
   /** No alarm mails about this one, so the status Lambda does. */
@@ -45,6 +47,20 @@ export interface StatusMonitor {
   push?: JobSchedule & Pick<PlannedJob, "tokenReference">;
 }
 
+/** What the page shows of a monitor or a component. */
+export type Service = Pick<
+  StatusMonitor,
+  "name" | "displayName" | "description" | "group" | "target" | "detailsFile" | "paused" | "previousNames"
+>;
+
+/** It is paused when all of its members are. */
+export interface StatusComponent extends Service {
+  members: string[];
+}
+
+/** Whether a monitor is on the page under its own name. */
+export const hasOwnRow = (monitor: StatusMonitor): boolean => monitor.public && !monitor.memberOf;
+
 export interface MetricCanary {
   name: string;
   /** Its rate() or cron() expression. */
@@ -59,6 +75,7 @@ export interface StatusPlan {
   project: string;
   page: PublishedPage;
   monitors: StatusMonitor[];
+  components?: StatusComponent[];
   maintenance: MaintenanceWindow[];
   announcements: Config["announcements"];
   channels: Channel[];
@@ -72,18 +89,39 @@ export interface StatusPlan {
 
 type Alerting = Pick<StatusMonitor, "email" | "failuresToAlert" | "paused" | "dependsOn">;
 
-function describe(monitor: Presentation, detailsFiles: number, alerting: Alerting): StatusMonitor {
-  const { name, display_name, description, group, previous_names = [] } = monitor;
-  return {
-    name,
-    displayName: display_name ?? name,
-    description,
-    group,
-    public: monitor.public,
-    detailsFile: stableBucket(name)(detailsFiles),
-    ...alerting,
-    previousNames: previous_names,
-  };
+/** What planning needs to know about the page. */
+interface Layout {
+  detailsFiles: number;
+  /** By monitor, its components. */
+  memberOf: Map<string, string[]>;
+}
+
+function layoutOf({ components }: Config, monitors: readonly Presentation[]): Layout {
+  const memberOf = new Map<string, string[]>();
+  for (const { name, members } of components)
+    for (const member of members) entryOf(memberOf, member, () => []).push(name);
+  const ownRows = monitors.filter((monitor) => monitor.public && !memberOf.has(monitor.name));
+  return { detailsFiles: detailsFileCount(ownRows.length + components.length), memberOf };
+}
+
+function describeService(service: Presentation | Component, { detailsFiles }: Layout): Omit<Service, "paused"> {
+  const { name, display_name: displayName = name, description, group, previous_names: previousNames = [] } = service;
+  return { name, displayName, description, group, detailsFile: stableBucket(name)(detailsFiles), previousNames };
+}
+
+function describe(monitor: Presentation, layout: Layout, alerting: Alerting): StatusMonitor {
+  const memberOf = layout.memberOf.get(monitor.name);
+  return { ...describeService(monitor, layout), public: monitor.public, memberOf, ...alerting };
+}
+
+function describeComponents({ components, monitors }: Config, layout: Layout): StatusComponent[] | undefined {
+  if (components.length === 0) return undefined;
+  const paused = new Set(monitors.filter(isPaused).map(({ name }) => name));
+  return components.map((component) => ({
+    ...describeService(component, layout),
+    paused: component.members.every((name) => paused.has(name)),
+    members: component.members,
+  }));
 }
 
 function describePush(monitor: Monitor): StatusMonitor["push"] {
@@ -116,7 +154,7 @@ export function statusLambdaMails(config: Config, monitor: Monitor): boolean {
 
 export function planStatus(config: Config, runs: readonly RunPlan[]): StatusPlan {
   const scheduled = config.scriptedCanaries.filter((script) => script.scheduled);
-  const detailsFiles = detailsFileCount([...config.monitors, ...scheduled].filter((each) => each.public).length);
+  const layout = layoutOf(config, [...config.monitors, ...scheduled]);
   // What is left in `page` is published.
   const { logo, password_hash, ...page } = config.status_page;
   return {
@@ -124,7 +162,7 @@ export function planStatus(config: Config, runs: readonly RunPlan[]): StatusPlan
     page: { ...page, logo: logo && logoPath(logo) },
     monitors: [
       ...config.monitors.map((monitor) => ({
-        ...describe(monitor, detailsFiles, {
+        ...describe(monitor, layout, {
           email: statusLambdaMails(config, monitor),
           failuresToAlert: failuresToAlertOf(monitor),
           paused: isPaused(monitor),
@@ -137,7 +175,7 @@ export function planStatus(config: Config, runs: readonly RunPlan[]): StatusPlan
         push: describePush(monitor),
       })),
       ...scheduled.map((script) =>
-        describe(script, detailsFiles, {
+        describe(script, layout, {
           email: !script.alarm,
           failuresToAlert: scriptFailuresToAlert(script, config),
           paused: false,
@@ -145,6 +183,7 @@ export function planStatus(config: Config, runs: readonly RunPlan[]): StatusPlan
         }),
       ),
     ],
+    components: describeComponents(config, layout),
     maintenance: config.maintenance,
     announcements: config.announcements,
     channels: config.notifications.map((channel) => (config.warnings ? channel : { warnings: false, ...channel })),

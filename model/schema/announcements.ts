@@ -1,4 +1,5 @@
 import * as z from "zod";
+import { MAX_MESSAGE_LENGTH } from "../formats/message";
 import { scope, text } from "./fields";
 import { time } from "./times";
 
@@ -17,7 +18,7 @@ export const announcement = z.strictObject({
       z.strictObject({
         at: time.describe("In the page's zone unless it has an offset."),
         status: z.enum(UPDATE_STATUSES).default("investigating"),
-        message: text(4000),
+        message: text(MAX_MESSAGE_LENGTH).describe("Text, with paragraphs, lists and links."),
       }),
     )
     .min(1, { error: "give at least one" }),

@@ -5,7 +5,7 @@ import { time, timeZone } from "./times";
 
 export const maintenanceWindow = z
   .strictObject({
-    title: text(200).default("Scheduled maintenance"),
+    title: text(200).optional().describe('"Scheduled maintenance" in the page\'s language, unless set.'),
     description: text(2000).optional(),
     ...scope,
     start: time.describe("The first occurrence, in time_zone unless it has an offset."),

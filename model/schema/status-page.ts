@@ -2,12 +2,34 @@ import { extname } from "node:path";
 import * as z from "zod";
 import { PASSWORD_HASH } from "../formats/password";
 import { IMAGE_TYPES } from "../formats/site";
-import { checked, matching, text, urlProblem } from "./fields";
+import { LANGUAGES, type Language } from "../languages";
+import { checked, label, matching, monitorName, oneOrMany, rule, scope, text, urlProblem } from "./fields";
 import { timeZone } from "./times";
+
+const MAX_COMPONENTS = 500;
+
+const component = z
+  .strictObject({
+    name: monitorName.describe("Names its link, its badges and its entry in status.json. No monitor can have it too."),
+    display_name: text(200).optional().describe("The name on the page."),
+    description: text(500).optional().describe("A line about it on the page."),
+    group: label(100).optional().describe("The heading it sits under on the page."),
+    previous_names: oneOrMany(monitorName).optional().describe("Earlier names whose posted incidents it keeps."),
+    monitors: scope.monitors.describe("Names of its members."),
+    groups: scope.groups.describe("Groups whose monitors are its members."),
+    labels: scope.labels.describe("Labels whose monitors are its members."),
+  })
+  .check(
+    rule(({ monitors, groups, labels }, refuse) => {
+      if (!monitors && !groups && !labels) refuse("monitors", "give its members by monitors, groups or labels");
+    }),
+  );
+
+export type ComponentSettings = z.infer<typeof component>;
 
 const trimmed = z.string().trim();
 export const statusPage = z.strictObject({
-  title: text(100).default("Service status"),
+  title: text(100).optional().describe('"Service status" in the page\'s language, unless set.'),
   description: text(500).optional(),
   logo: checked(
     (file) =>
@@ -26,10 +48,20 @@ export const statusPage = z.strictObject({
     )
     .max(10, { error: "the page has room for 10" })
     .default([]),
+  language: z
+    .enum(Object.keys(LANGUAGES) as [Language, ...Language[]])
+    .default("en")
+    .describe("The language of the page's own words, its dates, the feed and the summary."),
   time_zone: timeZone.default("UTC").describe("The zone in which days are cut."),
+  components: z
+    .array(component)
+    .max(MAX_COMPONENTS, { error: `the page has room for ${MAX_COMPONENTS}` })
+    .default([])
+    .describe("Rows that each stand for several monitors, which then leave the page."),
   password_hash: matching(PASSWORD_HASH, 'run "perch password", and give the hash that it prints')
     .optional()
     .describe("Makes the page private. `perch password` prints one."),
 });
 
-export type StatusPageSettings = z.infer<typeof statusPage>;
+/** As the config resolves it: with a title, and with its components beside it. */
+export type StatusPageSettings = Omit<z.infer<typeof statusPage>, "components"> & { title: string };

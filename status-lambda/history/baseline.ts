@@ -1,14 +1,16 @@
 // Sums history up as of the latest full hour. With that, taking in a record needs only the runs since.
 import type { EndpointDetails, PublishedDay } from "../../model/formats/published";
 import { SHOWN_DAYS } from "../../model/formats/status-words";
-import type { StatusMonitor } from "../../model/planning/status-plan";
+import { hasOwnRow, type StatusMonitor, type StatusPlan } from "../../model/planning/status-plan";
 import { entryOf } from "../../model/util/collections";
 import { DAY, HOUR } from "../../model/util/time";
 import { startOfHour, type Calendar } from "./calendar";
-import { addTime, emptyTotals, expandDays, type CheckedTime, type Totals } from "./days";
+import { ComponentHistory } from "./components";
+import { addTime, emptyTotals, expandDays, type CheckedTime, type Days, type Totals } from "./days";
 import { countInto, rollupFinder, type History, type HistoryRules } from "./history";
 import { incidentAt, incidentsBetween, type Incident } from "./incidents";
-import { latencyCharts } from "./latency";
+import { latencyCharts, NO_LATENCY } from "./latency";
+import { listedIncidents } from "./listed-incidents";
 import { replay, type MonitorState } from "./replay";
 import { filterLog, type Run, type RunLog } from "./run-log";
 import { Samples } from "./samples";
@@ -38,6 +40,12 @@ export interface MonitorBaseline extends MonitorState {
   sharedStateIndex?: number;
 }
 
+/** The rest of what is shown of a component comes from its members' baselines. */
+export interface ComponentBaseline extends Pick<MonitorBaseline, "name" | "beforeToday"> {
+  /** Today's and the last 24 hours'. An open one is cut at the baseline, and goes on only while a member's does. */
+  incidents: Incident[];
+}
+
 type RunTimes = Pick<Run, "at" | "staleAt">;
 
 export interface Baseline {
@@ -45,15 +53,18 @@ export interface Baseline {
   until: number;
   latestRun?: RunTimes;
   monitors: MonitorBaseline[];
+  components?: ComponentBaseline[];
   /** The samples that leave the 24-hour window in the next hour. Monitors that ran together and alike share a list. */
   expiring: TimedTotal[][];
 }
 
-/** What the page shows of a monitor's past, up to the baseline. */
+/** What the page shows of a monitor's or a component's past, up to the baseline. */
 export interface MonitorPast extends Pick<EndpointDetails, "name" | "latency" | "months"> {
   /** The shown days before today. */
   days: PublishedDay[];
   incidents: Incident[];
+  /** Those that its details show. */
+  listedIncidents: Incident[];
 }
 
 export function latestRunOf({ runs }: RunLog, earlier?: RunTimes): RunTimes | undefined {
@@ -91,13 +102,13 @@ interface SummaryOptions {
   mayHaveForgotten: boolean;
   /** The run that confirmed the monitor's open alert, or Infinity. */
   alertedAt(monitor: StatusMonitor): number;
-  /** Gets each public monitor's in turn, since all of them together are large. */
+  /** Gets that of each row of the page in turn, since all of them together are large. */
   onPast(past: MonitorPast): void;
 }
 
 export function summarize(
   history: History,
-  monitors: readonly StatusMonitor[],
+  { monitors, components }: Pick<StatusPlan, "monitors" | "components">,
   { calendar }: HistoryRules,
   now: number,
   { mayHaveForgotten, alertedAt, onPast }: SummaryOptions,
@@ -111,6 +122,21 @@ export function summarize(
   const expiringIndexes = new Map<string, number>();
   const outagesToday = (incidents: readonly Incident[]): number =>
     incidentsBetween(incidents, calendar.startOf(today), Infinity);
+  const beforeToday = (days: Days): MonitorBaseline["beforeToday"] => ({
+    "7d": totalBeforeToday(days, 7, today),
+    "30d": totalBeforeToday(days, 30, today),
+    "90d": totalBeforeToday(days, SHOWN_DAYS, today),
+  });
+  const showPast = (name: string, days: Days, incidents: Incident[], latency: MonitorPast["latency"]): void =>
+    onPast({
+      name,
+      days: earlierDays.map((day) => publishedDay(day, days.get(day), incidents, calendar)),
+      months: monthsOf(days, today),
+      latency,
+      incidents,
+      listedIncidents: listedIncidents(incidents, calendar, today),
+    });
+  const componentHistories = new Map(components?.map(({ name }) => [name, new ComponentHistory()]));
 
   for (const monitor of monitors) {
     const { name } = monitor;
@@ -135,19 +161,22 @@ export function summarize(
       incidents: kept,
       earlierOutages: outagesToday(incidents) - outagesToday(kept) || undefined,
       today: days.get(today) ?? emptyTotals(),
-      beforeToday: {
-        "7d": totalBeforeToday(days, 7, today),
-        "30d": totalBeforeToday(days, 30, today),
-        "90d": totalBeforeToday(days, SHOWN_DAYS, today),
-      },
+      beforeToday: beforeToday(days),
       last24Hours: { passed: last24Hours.passed, failed: last24Hours.failed },
       expiring: entryOf(expiringIndexes, expiring.join(), () => baseline.expiring.push(expiring) - 1),
       hasLatency: latency["30d"].length > 0,
     });
-    if (monitor.public) {
-      const bars = earlierDays.map((day) => publishedDay(day, days.get(day), incidents, calendar));
-      onPast({ name, days: bars, months: monthsOf(days, today), latency, incidents });
-    }
+    if (hasOwnRow(monitor)) showPast(name, days, incidents, latency);
+    for (const component of monitor.memberOf ?? []) componentHistories.get(component)?.add({ days, incidents, votes });
+  }
+
+  const recentFrom = Math.min(calendar.startOf(today), until - DAY);
+  for (const [name, component] of componentHistories) {
+    const days = component.days(calendar);
+    const recent = component.incidents.filter(({ end = Infinity }) => end >= recentFrom);
+    const incidents = recent.map((incident) => ({ ...incident, end: incident.end ?? until }));
+    (baseline.components ??= []).push({ name, beforeToday: beforeToday(days), incidents });
+    showPast(name, days, component.incidents, latencyCharts(NO_LATENCY, [], calendar, until));
   }
   return baseline;
 }

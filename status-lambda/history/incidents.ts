@@ -1,3 +1,9 @@
+/** It has no end while it lasts. */
+export interface Span {
+  start: number;
+  end?: number;
+}
+
 /** A span of failed runs of one monitor. A monitor's incidents are kept oldest first, and only the last can be open. */
 export interface Incident {
   start: number;
@@ -9,6 +15,8 @@ export interface Incident {
   confirmedAt?: number;
   /** It ended because the monitor was removed or paused, and not with a pass. */
   stopped?: true;
+  /** The parts of it that fell in maintenance, and so do not count as down. */
+  maintenance?: Span[];
 }
 
 export function openIncident(incidents: readonly Incident[]): Incident | undefined {
@@ -33,4 +41,25 @@ export function incidentId(monitor: string, startedAt: string): string {
 /** When the latest incident began or ended. */
 export function lastChangeOf(incidents: readonly Incident[]): number | undefined {
   return incidents.at(-1)?.end ?? incidents.at(-1)?.start;
+}
+
+/** The incident without its maintenance. */
+export function downSpansOf({ start, end, maintenance = [] }: Incident): Span[] {
+  const starts = [start, ...maintenance.flatMap((span) => span.end ?? [])];
+  const spans = starts.map((from, index) => ({ start: from, end: maintenance[index]?.start ?? end }));
+  return spans.filter((span) => span.end !== span.start);
+}
+
+/** What every list, bar and message leaves out of its length. An open incident's counts until `now`. */
+export function maintenanceMsOf({ maintenance = [], end }: Incident, now: number): number {
+  return maintenance.reduce((total, span) => total + (span.end ?? end ?? now) - span.start, 0);
+}
+
+/** Records that a run inside an open incident was, or was not, in maintenance. It copies the list, which may be shared. */
+export function markMaintenance(incident: Incident, at: number, inMaintenance: boolean): void {
+  const last = incident.maintenance?.at(-1);
+  const running = last?.end === undefined ? last : undefined;
+  if (inMaintenance === (running !== undefined)) return;
+  const earlier = incident.maintenance ?? [];
+  incident.maintenance = running ? [...earlier.slice(0, -1), { ...running, end: at }] : [...earlier, { start: at }];
 }

@@ -1,6 +1,6 @@
 // Takes one monitor through its samples, in order. Every status, incident and uptime in Perch comes from here.
 import type { Status } from "../../model/formats/published";
-import { openIncident, type Incident } from "./incidents";
+import { markMaintenance, openIncident, type Incident } from "./incidents";
 import { DEGRADED, isFailure, MAINTENANCE, STOPPED, UP } from "./outcomes";
 import { decide } from "./quorum";
 import type { Sample } from "./samples";
@@ -55,6 +55,7 @@ export function replay(
     const fresh = freshVotes(votes, at);
     // Every region's run stands for the same interval, so they share it.
     countTime?.(at, status, Math.round(intervalMs / fresh.length));
+    if (incident) markMaintenance(incident, at, status === "maintenance");
     if (status === "maintenance") continue;
 
     const endsConfirmedOutage = status !== "outage" && incident?.confirmedAt !== undefined;

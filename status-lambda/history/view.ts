@@ -3,13 +3,13 @@ import type { EndpointDetails, PublishedDay, PublishedRegion, Status } from "../
 import type { AdHocWindow } from "../../model/notices/ad-hoc-maintenance";
 import { scopeResolver } from "../../model/notices/scope";
 import { nextOccurrence } from "../../model/planning/maintenance";
-import type { StatusMonitor, StatusPlan } from "../../model/planning/status-plan";
+import type { Service, StatusMonitor, StatusPlan } from "../../model/planning/status-plan";
 import { sum } from "../../model/util/collections";
 import { DAY } from "../../model/util/time";
 import { latestRunOf, windowsEnd, type Baseline, type MonitorBaseline } from "./baseline";
 import type { Calendar } from "./calendar";
-import { addTo, emptyTotals, sumOf, type CheckedTime } from "./days";
-import { openIncident } from "./incidents";
+import { addTo, emptyTotals, sumOf, type CheckedTime, type Totals } from "./days";
+import { openIncident, type Incident } from "./incidents";
 import { latencyCharts, NO_LATENCY } from "./latency";
 import { isFailure, statusOf } from "./outcomes";
 import { decide } from "./quorum";
@@ -19,11 +19,12 @@ import { SinceBaseline } from "./since-baseline";
 import { badgeUptime, publishedDay, uptimeOf } from "./uptime";
 import { freshVotes, type Vote } from "./votes";
 
-/** `incidents` has only the recent ones. Earlier ones are in the monitor's past. */
-export interface MonitorView extends MonitorState {
-  monitor: StatusMonitor;
+/** What the page shows of a monitor or a component. */
+export interface ServiceView {
+  monitor: Service;
   status: Status;
-  checkedAt: number | undefined;
+  /** Only the recent ones. Earlier ones are in its past. */
+  incidents: Incident[];
   staleAt: number | undefined;
   latencyMs: number | null;
   regions: PublishedRegion[];
@@ -32,6 +33,13 @@ export interface MonitorView extends MonitorState {
   today: PublishedDay;
   /** Charts come from the baseline, and so move on the hour. A monitor that has none there yet does not wait. */
   firstLatency: EndpointDetails["latency"] | undefined;
+}
+
+export interface MonitorView extends ServiceView, MonitorState {
+  monitor: StatusMonitor;
+  checkedAt: number | undefined;
+  /** What its components' figures are made from. */
+  totals: { today: Totals; sinceDayStart: CheckedTime; last24Hours: CheckedTime };
 }
 
 export interface AgentContact {
@@ -153,6 +161,8 @@ export function viewOf(source: ViewSource, plan: StatusPlan, calendar: Calendar,
     const { incidents } = replayed;
     const votes = replayed.votes.filter(({ displaced }) => !displaced);
     const sinceDayStart = sumOf(start.today, replayed.all);
+    const today = addTo({ ...start.today }, replayed.today);
+    const last24Hours = sumOf(last24HoursOf(start), replayed.last24Hours);
 
     const isCutOff = monitor.agent !== undefined && silent.has(monitor.agent);
     const fresh = monitor.paused || isCutOff ? [] : freshVotes(votes, now);
@@ -169,20 +179,15 @@ export function viewOf(source: ViewSource, plan: StatusPlan, calendar: Calendar,
       staleAt: monitor.paused || staleAt === 0 ? undefined : staleAt,
       latencyMs: fresh.at(-1)?.latencyMs || null,
       regions: monitor.paused ? [] : regionsOf(monitor.voters ?? [], fresh),
+      totals: { today, sinceDayStart, last24Hours },
       uptime: {
-        "24h": uptimeOf(sumOf(last24HoursOf(start), replayed.last24Hours)),
+        "24h": uptimeOf(last24Hours),
         "7d": uptimeOf(sumOf(beforeToday["7d"], sinceDayStart)),
         "30d": uptimeOf(sumOf(beforeToday["30d"], sinceDayStart)),
         "90d": uptimeOf(sumOf(beforeToday["90d"], sinceDayStart)),
       },
       badgeUptime: badgeUptime(beforeToday["30d"], sinceDayStart),
-      today: publishedDay(
-        day.number,
-        addTo({ ...start.today }, replayed.today),
-        incidents,
-        calendar,
-        start.earlierOutages,
-      ),
+      today: publishedDay(day.number, today, incidents, calendar, start.earlierOutages),
       firstLatency: start.hasLatency
         ? undefined
         : latencyCharts(NO_LATENCY, sinceBaseline.samplesOf(name, start), calendar, end),

@@ -28,6 +28,8 @@ export interface Alert {
   startedAt: number;
   /** When it recovered, or else when the alert was made. */
   at: number;
+  /** The time since `startedAt` that fell in maintenance. */
+  maintenanceMs?: number;
   flapping?: boolean;
   /** Set on a `recovered` that closes an alert although no check has passed. */
   stopped?: "removed" | "paused";
@@ -41,6 +43,11 @@ export interface Alert {
 }
 
 export const keyOf = ({ dedupKey, incident }: Alert): string => dedupKey ?? incident;
+/** The same length as the page gives. */
+export function durationOf(alert: Pick<Alert, "startedAt" | "at" | "maintenanceMs">): number {
+  return alert.at - alert.startedAt - (alert.maintenanceMs ?? 0);
+}
+
 export const isEnd = ({ kind }: Alert): boolean => kind === "recovered" || kind === "cleared";
 
 export function severalOf(monitors: readonly { displayName: string }[]): Alert["several"] {

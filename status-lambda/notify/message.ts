@@ -1,7 +1,7 @@
 import { groupBy, sum } from "../../model/util/collections";
 import { plural, truncate } from "../../model/util/text";
 import { formatDuration } from "../../model/util/time";
-import { NAMES_LISTED, type Alert } from "./alert-state";
+import { durationOf, NAMES_LISTED, type Alert } from "./alert-state";
 import { FLAPPING } from "./outages";
 
 export type Tone = "down" | "warning" | "ok";
@@ -48,19 +48,9 @@ function listOf(displayNames: readonly string[], count = displayNames.length): s
   return named.join(", ") + (count > named.length ? ` and ${count - named.length} more` : "");
 }
 
-function sentenceOf({
-  kind,
-  displayName,
-  reason,
-  startedAt,
-  at,
-  stopped,
-  flapping,
-  faultOnly,
-  several,
-  agent,
-}: Alert): string {
-  const duration = formatDuration(at - startedAt);
+function sentenceOf(alert: Alert): string {
+  const { kind, displayName, reason, stopped, flapping, faultOnly, several, agent } = alert;
+  const duration = formatDuration(durationOf(alert));
   const names = several ? listOf(several.displayNames, several.count) : displayName;
   if (agent && several)
     return `${displayName} is down: ${reason}. Its network may be offline, and these are unknown: ${names}`;

@@ -1,7 +1,7 @@
 // Decides what each channel hears about outages. Monitors that are down for one and the same reason share an alert.
 import { EMAIL_CHANNEL } from "../../model/monitors/alerting";
 import { entryOf, unique } from "../../model/util/collections";
-import { incidentAt } from "../history/incidents";
+import { incidentAt, maintenanceMsOf } from "../history/incidents";
 import { generalReason } from "../history/outcomes";
 import type { MonitorView } from "../history/view";
 import type { Alert, Dependant, OutageAlert } from "./alert-state";
@@ -21,6 +21,7 @@ export function alertAbout(kind: Alert["kind"], outage: OutageAlert, view: Monit
     reason: outage.subject?.reason ?? generalReason(incident?.outcome ?? ""),
     startedAt: incident?.start ?? outage.subject?.startedAt ?? outage.confirmedAt,
     at,
+    maintenanceMs: incident?.maintenance && maintenanceMsOf(incident, at),
   };
 }
 

@@ -1,6 +1,6 @@
 import type { Status } from "../../model/formats/published";
 import { escapeMarkup } from "../../model/util/text";
-import type { MonitorView } from "../history/view";
+import { shownState, type PublicService } from "./public-view";
 
 /** Each is dark enough for white text. */
 const COLORS: Record<Status, string> = {
@@ -50,11 +50,11 @@ function uptimeBadge(uptime: number | null): Badge {
 }
 
 /** A name has no dot, so one monitor's files never collide with another's. The JSON is shields.io's endpoint format. */
-export function badgeFiles({ monitor, status, badgeUptime }: MonitorView): [path: string, content: string][] {
-  const { name, displayName, paused } = monitor;
+export function badgeFiles(service: PublicService): [path: string, content: string][] {
+  const [{ name, displayName }, { status, word }] = [service.monitor, shownState(service)];
   const badges: [string, Badge][] = [
-    [name, { label: displayName, message: paused ? "paused" : status, color: COLORS[status] }],
-    [`${name}.uptime`, uptimeBadge(badgeUptime)],
+    [name, { label: displayName, message: word, color: COLORS[status] }],
+    [`${name}.uptime`, uptimeBadge(service.badgeUptime)],
   ];
   return badges.flatMap(([stem, badge]): [string, string][] => [
     [`badges/${stem}.svg`, svg(badge)],

@@ -1,70 +1,109 @@
 // RSS 2.0. A recovery is an item of its own, because readers do not show that an old item has changed.
-import type { PublishedIncident } from "../../model/formats/published";
+import { FEED_PATH, incidentUrl } from "../../model/formats/links";
+import { messageHtml } from "../../model/formats/message";
+import type { PublishedAnnouncement, PublishedIncident, PublishedPage } from "../../model/formats/published";
+import { wordsOf } from "../../model/languages";
+import { durationIn, fill, reasonIn, type Words } from "../../model/languages/words";
 import { escapeMarkup } from "../../model/util/text";
-import { formatDuration, SECOND } from "../../model/util/time";
+import { SECOND } from "../../model/util/time";
+import type { PublicMaintenance } from "./public-notices";
 import { displayNamesOf, type PublicView } from "./public-view";
+import { shareList } from "./share-list";
 
 const MAX_ITEMS = 100;
 
 interface Item {
-  id: string;
+  guid: string;
+  /** The id of the incident or the maintenance that it links to. */
+  about: string;
   title: string;
-  text: string;
+  /** Readers take a description for HTML. */
+  html(): string;
   at: number;
-  monitor?: string;
 }
 
-function incidentItems(
-  { id, monitor, reason, started_at, ended_at, duration_seconds, checks_stopped }: PublishedIncident,
-  name: string,
-): Item[] {
-  const opened = { id, monitor, title: `${name} is down`, text: `${reason}.`, at: Date.parse(started_at) };
+const textHtml = (text: string): string => text.replace(/[&<>]/g, escapeMarkup);
+
+function incidentItems(incident: PublishedIncident, name: string, words: Words): Item[] {
+  const { id, started_at, ended_at, duration_seconds, checks_stopped } = incident;
+  const reason = fill(words.sentence, { text: reasonIn(words, incident.reason) });
+  const item = (guid: string, title: string, text: string, at: string): Item => ({
+    guid,
+    about: id,
+    title: fill(title, { name }),
+    html: () => textHtml(text),
+    at: Date.parse(at),
+  });
+  const opened = item(id, words.oneService.outage, reason, started_at);
   if (!ended_at) return [opened];
-  const text = `It was down for ${formatDuration((duration_seconds ?? 0) * 1000)}. ${reason}.`;
-  const title = checks_stopped ? `Checks of ${name} were stopped` : `${name} has recovered`;
-  return [{ id: `${id}-resolved`, monitor, title, text, at: Date.parse(ended_at) }, opened];
+  const text = `${fill(words.feed.downFor, { duration: durationIn(words, duration_seconds ?? 0) })} ${reason}`;
+  return [item(`${id}-resolved`, checks_stopped ? words.feed.stopped : words.feed.recovered, text, ended_at), opened];
 }
 
-/** Newest first. Readers drop or hide an item that is dated in the future, or to the same second as another. */
+function announcementItems({ id, title, updates }: PublishedAnnouncement, words: Words): Item[] {
+  return updates.map(({ at, status, message }) => ({
+    guid: `${id}-${Date.parse(at)}`,
+    about: id,
+    title: `${title} (${words.updates[status]})`,
+    html: () => messageHtml(message),
+    at: Date.parse(at),
+  }));
+}
+
+/** A feed cannot know its reader's zone, so it names the page's. */
+function timeInWords(time: string, { language = "en", time_zone: timeZone }: PublishedPage): string {
+  const parts = { weekday: "short", year: "numeric", month: "short", day: "numeric" } as const;
+  const clock = { hour: "2-digit", minute: "2-digit", hourCycle: "h23", timeZone, timeZoneName: "short" } as const;
+  return new Date(time).toLocaleString(language, { ...parts, ...clock });
+}
+
+function maintenanceItem({ published, stage, announcedAt }: PublicMaintenance, page: PublishedPage): Item {
+  const { id, title, description = "", starts_at, ends_at } = published;
+  const { feed: words } = wordsOf(page);
+  const html = (): string => {
+    const times = fill(words.fromTo, { start: timeInWords(starts_at, page), end: timeInWords(ends_at, page) });
+    return messageHtml(`${times}\n\n${description}`);
+  };
+  return stage === "completed"
+    ? {
+        guid: `${id}-completed`,
+        about: id,
+        title: fill(words.maintenanceCompleted, { title }),
+        html,
+        at: Date.parse(ends_at),
+      }
+    : { guid: id, about: id, title: fill(words.maintenance, { title }), html, at: announcedAt };
+}
+
+const newestFirst = (items: Item[]): Item[] => items.sort((a, b) => b.at - a.at);
+
+/** Readers drop or hide an item that is dated in the future, or to the same second as another. */
 function withDistinctDates(items: readonly Item[], now: number): Item[] {
   let previous = Math.floor(now / SECOND) + 1;
-  const latest = items.toSorted((a, b) => b.at - a.at).slice(0, MAX_ITEMS);
-  return latest.map((item) => {
+  return items.map((item) => {
     previous = Math.min(Math.floor(item.at / SECOND), previous - 1);
     return { ...item, at: previous * SECOND };
   });
 }
 
 export function feed(view: PublicView, incidents: readonly PublishedIncident[]): string {
-  const names = displayNamesOf(view);
-  const items: Item[] = [
-    ...incidents.flatMap((incident) => incidentItems(incident, names.get(incident.monitor) ?? incident.monitor)),
-    ...view.announcements.flatMap(({ id, title, updates }) =>
-      updates.map(({ at, status, message }) => ({
-        id: `${id}-${Date.parse(at)}`,
-        title: `${title} (${status})`,
-        text: message,
-        at: Date.parse(at),
-      })),
-    ),
-    ...view.maintenance.map(({ published: { id, title, description = "", starts_at, ends_at }, announcedAt }) => ({
-      id,
-      title: `Maintenance: ${title}`,
-      text: `From ${new Date(starts_at).toUTCString()} to ${new Date(ends_at).toUTCString()}. ${description}`.trim(),
-      at: announcedAt,
-    })),
+  const { page, url } = view;
+  const [words, names] = [wordsOf(page), displayNamesOf(view)];
+  const kinds = [
+    view.announcements.flatMap((announcement) => announcementItems(announcement, words)),
+    [...view.maintenance, ...view.completedMaintenance].map((window) => maintenanceItem(window, page)),
+    incidents.flatMap((incident) => incidentItems(incident, names.get(incident.monitor) ?? incident.monitor, words)),
   ];
+  const items = newestFirst(shareList(kinds.map(newestFirst), MAX_ITEMS));
   const element = (name: string, text: string): string => `<${name}>${escapeMarkup(text)}</${name}>`;
-  // Readers take a description for HTML, so its text is escaped once for that and once for XML.
-  const description = (text: string): string => element("description", text.replace(/[&<>]/g, escapeMarkup));
-  const entries = withDistinctDates(items, view.now).map(({ id, title, text, at, monitor }) => {
-    const link = element("link", `${view.url}/${monitor ? `#${monitor}` : ""}`);
-    return `<item>${element("title", title)}${link}<guid isPermaLink="false">${id}</guid>${element("pubDate", new Date(at).toUTCString())}${description(text)}</item>\n`;
-  });
+  const entries = withDistinctDates(items, view.now).map(
+    ({ guid, about, title, html, at }) =>
+      `<item>${element("title", title)}${element("link", incidentUrl(url, about))}<guid isPermaLink="false">${guid}</guid>${element("pubDate", new Date(at).toUTCString())}${element("description", html())}</item>\n`,
+  );
   return `<?xml version="1.0" encoding="UTF-8"?>
 <rss version="2.0" xmlns:atom="http://www.w3.org/2005/Atom"><channel>
-${element("title", view.page.title)}${element("link", `${view.url}/`)}${description(view.page.description ?? "Incidents and maintenance")}
-<atom:link href="${escapeMarkup(view.url)}/feed.xml" rel="self" type="application/rss+xml"/>
+${element("title", page.title)}${element("link", `${url}/`)}${element("description", textHtml(page.description ?? words.feed.description))}${element("language", page.language ?? "en")}
+<atom:link href="${escapeMarkup(url)}/${FEED_PATH}" rel="self" type="application/rss+xml"/>
 ${entries.join("")}</channel></rss>
 `;
 }

@@ -1,7 +1,9 @@
 // Every published file but status.json and history.json. Most runs change none of these, and so render none.
+import { CALENDAR_PATH, FEED_PATH } from "../../model/formats/links";
 import { shortHash } from "../../model/util/short-hash";
 import type { Digests } from "../state/digests";
 import { badgeFiles } from "./badges";
+import { calendarFile } from "./calendar-file";
 import { feed } from "./feed";
 import { detailsFile, detailsFileMembers, type MonitorPasts } from "./page-data";
 import { latestIncidents, type PublicView } from "./public-view";
@@ -14,7 +16,11 @@ export const PER_MONITOR_FOLDERS = ["badges/", "details/"];
 export const isPerMonitor = (path: string): boolean => PER_MONITOR_FOLDERS.some((folder) => path.startsWith(folder));
 
 /** A hash of all that these files are made from. The checkpoint's id stands for the config and the digests. */
-export function fingerprintOf({ now, monitors, ...rest }: PublicView, checkpointId: string, planHash: string): string {
+export function fingerprintOf(
+  { now, runs, monitors, ...rest }: PublicView,
+  checkpointId: string,
+  planHash: string,
+): string {
   const shown = monitors.map(({ status, badgeUptime, incidents, firstLatency }) => [
     status,
     badgeUptime,
@@ -44,7 +50,7 @@ function detailsFiles(view: PublicView, { checkpointId, loadDetails }: Past): [s
   return [...detailsFileMembers(view)].map(([path, members]) => {
     const recent = members.map(({ monitor, incidents, firstLatency }) => [monitor.name, incidents, firstLatency]);
     const hash = shortHash(JSON.stringify([checkpointId, recent]));
-    return [path, { hash, content: async () => detailsFile(members, await loadPasts()) }];
+    return [path, { hash, content: async () => detailsFile(view, members, await loadPasts()) }];
   });
 }
 
@@ -54,7 +60,8 @@ export function manifestFiles(view: PublicView, past: Past): Map<string, Manifes
   const earlierChanges = new Map(past.days.monitors.map(({ name, lastChangeAt }) => [name, lastChangeAt]));
   const ofPage: [path: string, content: string][] = [
     ["summary.html", summaryPage(view)],
-    ["feed.xml", feed(view, incidents)],
+    [FEED_PATH, feed(view, incidents)],
+    [CALENDAR_PATH, calendarFile(view)],
     ...statuspageFiles(view, incidents, earlierChanges),
   ];
   const rendered = ([path, content]: [string, string]): [string, ManifestFile] => [

@@ -7,16 +7,16 @@ import {
   type PublishedEndpoint,
   type StatusFile,
 } from "../../model/formats/published";
-import { SHOWN_DAYS } from "../../model/formats/status-words";
+import { LISTED_INCIDENTS, SHOWN_DAYS } from "../../model/formats/status-words";
 import { entryOf, groupBy } from "../../model/util/collections";
 import { shortHash } from "../../model/util/short-hash";
 import { iso } from "../../model/util/time";
-import { dateOf } from "../history/calendar";
+import { Calendar, dateOf } from "../history/calendar";
+import { listedIncidents } from "../history/listed-incidents";
 import { unpack, type Packed } from "../history/packed";
-import type { MonitorView } from "../history/view";
-import { LISTED_INCIDENTS, type Digests, type MonitorDetails } from "../state/digests";
+import type { Digests, MonitorDetails } from "../state/digests";
 import type { Checkpoint } from "../state/live";
-import { latestIncidents, publishedIncident, type PublicView } from "./public-view";
+import { latestIncidents, publishedIncident, type PublicService, type PublicView } from "./public-view";
 
 export const STATUS_PATH = "status.json";
 export const HISTORY_PATH = "history.json";
@@ -24,12 +24,13 @@ export const HISTORY_PATH = "history.json";
 const EARLIER_DAYS_UNKNOWN = Array<null>(SHOWN_DAYS - 1).fill(null);
 const NO_PAST: MonitorDetails = { latency: { "24h": [], "7d": [], "30d": [] }, months: [], incidents: [] };
 
-function endpointOf(view: MonitorView, timeText: (time: number) => string): PublishedEndpoint {
+function endpointOf(view: PublicService, timeText: (time: number) => string): PublishedEndpoint {
   const { monitor, status, uptime, regions, staleAt } = view;
   return {
     name: monitor.name,
     display_name: monitor.displayName,
     status,
+    announced_status: view.announcedStatus,
     uptime_24h: uptime["24h"],
     uptime_7d: uptime["7d"],
     uptime_30d: uptime["30d"],
@@ -47,8 +48,7 @@ function endpointOf(view: MonitorView, timeText: (time: number) => string): Publ
 
 export function statusFile(view: PublicView, historyTag: string): string {
   const { monitors } = view;
-  const checkedAt = monitors.reduce((latest, monitor) => Math.max(latest, monitor.checkedAt ?? 0), 0);
-  const staleAt = monitors.reduce((latest, monitor) => Math.max(latest, monitor.staleAt ?? 0), 0);
+  const { checkedAt, staleAt } = view.runs;
   const hasRuns = checkedAt > 0 && staleAt > checkedAt;
   // Monitors that run together go stale together, and formatting a time is slow.
   const texts = new Map<number, string>();
@@ -73,7 +73,8 @@ export function historyTagOf(view: PublicView, { daysHash, baseline }: Checkpoin
   // The digest has those that ended earlier.
   const incidents = latestIncidents(view).filter(({ ended_at }) => Date.parse(ended_at ?? "") >= baseline.until);
   const closed = [...incidents, ...view.announcements.filter(({ ended_at }) => ended_at)];
-  return shortHash(JSON.stringify([daysHash, view.today, bars, closed]));
+  const completed = view.completedMaintenance.map(({ published }) => published);
+  return shortHash(JSON.stringify([daysHash, view.today, bars, closed, completed]));
 }
 
 export function historyFile(view: PublicView, digest: Digests["days"], tag: string): string {
@@ -88,33 +89,48 @@ export function historyFile(view: PublicView, digest: Digests["days"], tag: stri
     })),
     incidents: latestIncidents(view, digest.closedIncidents).filter(({ ended_at }) => ended_at),
     announcements: view.announcements.filter(({ ended_at }) => ended_at),
+    maintenance: view.completedMaintenance.map(({ published }) => published),
   } satisfies HistoryFile);
 }
 
 /** The monitors of each details file, by its path. */
-export function detailsFileMembers(view: PublicView): Map<string, MonitorView[]> {
+export function detailsFileMembers(view: PublicView): Map<string, PublicService[]> {
   return groupBy(view.monitors, ({ monitor }) => `details/${monitor.detailsFile}.json`);
 }
 
-function detailsOf({ monitor: { name }, incidents, firstLatency }: MonitorView, past = NO_PAST): EndpointDetails {
+function detailsOf(service: PublicService, calendar: Calendar, today: number, past = NO_PAST): EndpointDetails {
+  const {
+    monitor: { name },
+    incidents,
+    firstLatency,
+  } = service;
   const byStart = new Map([...past.incidents, ...incidents].map((incident) => [incident.start, incident]));
   const all = [...byStart.values()].sort((a, b) => a.start - b.start);
-  const latest = all.slice(-LISTED_INCIDENTS.perMonitor).reverse();
+  const listed = listedIncidents(all, calendar, today)
+    .map((incident) => publishedIncident(name, incident))
+    .reverse();
+  const earlier = listed.splice(LISTED_INCIDENTS.perMonitor);
   return {
     name,
     latency: firstLatency ?? past.latency,
     months: past.months,
-    incidents: latest.map((incident) => publishedIncident(name, incident)),
+    incidents: listed,
+    earlier_incidents: earlier.length > 0 ? earlier : undefined,
   };
 }
 
 /** The details digest, by monitor. */
 export type MonitorPasts = ReadonlyMap<string, Packed<MonitorDetails>>;
 
-export function detailsFile(members: readonly MonitorView[], pasts: MonitorPasts): string {
+export function detailsFile(
+  { page, today }: PublicView,
+  members: readonly PublicService[],
+  pasts: MonitorPasts,
+): string {
+  const calendar = new Calendar(page.time_zone);
   const endpoints = members.map((member) => {
     const past = pasts.get(member.monitor.name);
-    return detailsOf(member, past === undefined ? undefined : unpack(past));
+    return detailsOf(member, calendar, today, past === undefined ? undefined : unpack(past));
   });
   return JSON.stringify({ version, endpoints } satisfies DetailsFile);
 }

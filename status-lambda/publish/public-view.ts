@@ -1,36 +1,29 @@
 // The one place where a view is cut down to what the public may see. Every published file is made from the result.
-import type {
-  PublishedAnnouncement,
-  PublishedIncident,
-  PublishedMaintenance,
-  PublishedPage,
-  Status,
-} from "../../model/formats/published";
-import { overallStatus } from "../../model/formats/status-words";
-import { asConfigured } from "../../model/notices/ad-hoc-maintenance";
-import { asAnnouncement } from "../../model/notices/incidents";
-import { scopeResolver } from "../../model/notices/scope";
-import { nextOccurrence, occurrencesFrom, type MaintenanceWindow } from "../../model/planning/maintenance";
-import type { StatusPlan } from "../../model/planning/status-plan";
-import { compareText } from "../../model/util/collections";
-import { shortHash } from "../../model/util/short-hash";
-import { DAY, iso } from "../../model/util/time";
-import { incidentId, type Incident } from "../history/incidents";
+import type { PublishedAnnouncement, PublishedIncident, PublishedPage, Status } from "../../model/formats/published";
+import { announcedStatuses, overallStatus, worstOf } from "../../model/formats/status-words";
+import { hasOwnRow, type StatusPlan } from "../../model/planning/status-plan";
+import { compareText, entryOf } from "../../model/util/collections";
+import { iso, SECOND } from "../../model/util/time";
+import { Calendar } from "../history/calendar";
+import { componentViews } from "../history/component-view";
+import { incidentId, maintenanceMsOf, type Incident } from "../history/incidents";
 import { generalReason } from "../history/outcomes";
-import type { MonitorView, View } from "../history/view";
+import type { MonitorView, ServiceView, View } from "../history/view";
 import { latestClosed, type NamedIncident } from "../state/digests";
 import { documentsIn } from "../state/documents";
-import type { LiveState } from "../state/live";
+import type { CheckpointedState } from "../state/live";
+import { publicAnnouncements, publicMaintenance, type PublicMaintenance } from "./public-notices";
 
-/** One occurrence of a maintenance window. */
-export interface PublicMaintenance {
-  published: PublishedMaintenance;
-  /** When it first appeared on the page. */
-  announcedAt: number;
-  running: boolean;
+export interface PublicService extends ServiceView {
+  /** The worst that the open announcements which name it say. */
+  announcedStatus?: Status;
 }
 
-export interface PublicView extends View {
+export interface PublicView extends Pick<View, "now" | "today"> {
+  /** The rows of the page: the components, and then the public monitors that are in none. */
+  monitors: PublicService[];
+  /** When the latest run behind any row started, and when the last of their results goes stale. 0 before the first. */
+  runs: { checkedAt: number; staleAt: number };
   /** When this history began. */
   since: number;
   page: PublishedPage;
@@ -38,18 +31,20 @@ export interface PublicView extends View {
   overall: Status;
   announcements: PublishedAnnouncement[];
   maintenance: PublicMaintenance[];
+  completedMaintenance: PublicMaintenance[];
 }
 
-const IMPACT_STATUS = { none: [], minor: ["degraded"], major: ["outage"], critical: ["outage"] } as const;
-
-export function publishedIncident(monitor: string, { start, end, outcome, stopped }: Incident): PublishedIncident {
+export function publishedIncident(monitor: string, incident: Incident): PublishedIncident {
+  const { start, end, outcome, stopped, maintenance } = incident;
   const started_at = iso(start);
+  const maintenanceMs = maintenanceMsOf(incident, end ?? start);
   return {
     id: incidentId(monitor, started_at),
     monitor,
     started_at,
     ended_at: end === undefined ? null : iso(end),
-    duration_seconds: end === undefined ? null : Math.round((end - start) / 1000),
+    duration_seconds: end === undefined ? null : Math.round((end - start - maintenanceMs) / SECOND),
+    maintenance_seconds: maintenance && end !== undefined ? Math.round(maintenanceMs / SECOND) : undefined,
     reason: generalReason(outcome),
     checks_stopped: stopped,
   };
@@ -74,85 +69,59 @@ export function displayNamesOf({ monitors }: PublicView): Map<string, string> {
   return new Map(monitors.map(({ monitor }) => [monitor.name, monitor.displayName]));
 }
 
-export function overallOf(monitors: readonly MonitorView[], announced?: readonly Status[]): Status {
-  return overallStatus(
-    monitors.map(({ status, monitor }) => ({ status, paused: monitor.paused })),
-    announced,
-  );
+/** The worse of what its checks say and what has been announced. `word` tells a pause from maintenance. */
+export function shownState(service: PublicService): { status: Status; paused: boolean; word: Status | "paused" } {
+  const { monitor, announcedStatus } = service;
+  const status = announcedStatus ? worstOf([service.status, announcedStatus]) : service.status;
+  const paused = monitor.paused && !announcedStatus;
+  return { status, paused, word: paused ? "paused" : status };
 }
 
-/** Gives the public names among those that something is about. Undefined when there are none: it is then private too. */
-type PublicScope = (names: string[] | null) => { names: string[] | null } | undefined;
-
-/** The config's announcements, without the updates that wait for their time. */
-function announcementsDue({ announcements }: StatusPlan, now: number): StatusPlan["announcements"] {
-  return announcements.map((each) => ({ ...each, updates: each.updates.filter(({ at }) => Date.parse(at) <= now) }));
+export function overallOf(services: readonly PublicService[], announced?: readonly Status[]): Status {
+  return overallStatus(services.map(shownState), announced);
 }
 
-function publicAnnouncements(all: StatusPlan["announcements"], publicScope: PublicScope): PublishedAnnouncement[] {
-  const shown = all.flatMap(({ id, title, impact, started_at, monitors, updates }) => {
-    const scope = publicScope(monitors);
-    const ended_at = updates[0]?.status === "resolved" ? updates[0].at : null;
-    return scope && updates.length > 0
-      ? { id, title, impact, monitors: scope.names ?? [], started_at, ended_at, updates }
-      : [];
+function withAnnounced(services: ServiceView[], announcements: readonly PublishedAnnouncement[]): PublicService[] {
+  const byName = new Map<string, Status[]>();
+  for (const announcement of announcements)
+    for (const status of announcedStatuses([announcement]))
+      for (const name of announcement.monitors) entryOf(byName, name, () => []).push(status);
+  return services.map((service) => {
+    const statuses = byName.get(service.monitor.name);
+    return statuses ? { ...service, announcedStatus: worstOf(statuses) } : service;
   });
-  return shown.sort((a, b) => compareText(b.started_at, a.started_at));
 }
 
-/** An occurrence appears when the config is deployed, or when the one before it ends. */
-function announcementTime(window: MaintenanceWindow, start: number, deployedAt: number): number {
-  let time = deployedAt;
-  for (const earlier of occurrencesFrom(window, Math.max(deployedAt, start - 32 * DAY))) {
-    if (earlier.start >= start) break;
-    time = earlier.end;
+/** From the runs alone. Maintenance can keep one monitor's state for weeks, but never the page's. */
+function runsBehind(monitors: readonly MonitorView[]): PublicView["runs"] {
+  const runs = { checkedAt: 0, staleAt: 0 };
+  for (const { monitor, votes, checkedAt = 0 } of monitors) {
+    if (!monitor.public && !monitor.memberOf) continue;
+    runs.checkedAt = Math.max(runs.checkedAt, checkedAt);
+    for (const { staleAt } of monitor.paused ? [] : votes) runs.staleAt = Math.max(runs.staleAt, staleAt);
   }
-  return Math.min(time, start);
+  return runs;
 }
 
-function maintenanceAt(
-  windows: readonly { window: MaintenanceWindow; knownSince: number }[],
-  now: number,
-  publicScope: PublicScope,
-): PublicMaintenance[] {
-  const shown = windows.flatMap(({ window, knownSince }) => {
-    const [scope, next] = [publicScope(window.monitors), nextOccurrence(window, now)];
-    if (!scope || !next) return [];
-    const { title, description } = window;
-    const id = `maintenance-${shortHash(JSON.stringify([title, scope.names, next.start]))}`;
-    return {
-      published: { id, title, description, monitors: scope.names, starts_at: iso(next.start), ends_at: iso(next.end) },
-      announcedAt: announcementTime(window, next.start, knownSince),
-      running: next.start <= now,
-    };
-  });
-  return shown.sort((a, b) => compareText(a.published.starts_at, b.published.starts_at));
-}
-
-export function publicViewOf(view: View, plan: StatusPlan, live: LiveState, url: string): PublicView {
-  const monitors = view.monitors.filter(({ monitor }) => monitor.public);
-  const publicNames = new Set(monitors.map(({ monitor }) => monitor.name));
-  const publicScope: PublicScope = (scope) => {
-    const names = scope?.filter((name) => publicNames.has(name)) ?? null;
-    return names?.length === 0 ? undefined : { names };
-  };
+export function publicViewOf(view: View, plan: StatusPlan, live: CheckpointedState, url: string): PublicView {
+  const { now, today } = view;
   const { incidents, windows } = documentsIn(live.documents);
-  const resolveScope = scopeResolver(plan.monitors);
-  const manual = incidents.map((incident) => asAnnouncement(incident, resolveScope));
-  const announcements = publicAnnouncements([...announcementsDue(plan, view.now), ...manual], publicScope);
-  const maintenance = [
-    ...plan.maintenance.map((window) => ({ window, knownSince: live.plan.since })),
-    ...windows.map((window) => ({ window: asConfigured(window, resolveScope), knownSince: window.start })),
-  ];
-  const announced = announcements.flatMap(({ ended_at, impact }) => (ended_at ? [] : IMPACT_STATUS[impact]));
+  const announcements = publicAnnouncements(plan, incidents, now);
+  const components = componentViews(view, plan, live.checkpoint.baseline, new Calendar(plan.page.time_zone));
+  const monitors = withAnnounced(
+    [...components, ...view.monitors.filter(({ monitor }) => hasOwnRow(monitor))],
+    announcements,
+  );
   return {
-    ...view,
+    now,
+    today,
     monitors,
+    runs: runsBehind(view.monitors),
     since: live.createdAt,
     page: plan.page,
     url: url.replace(/\/$/, ""),
-    overall: overallOf(monitors, announced),
+    overall: overallOf(monitors, announcedStatuses(announcements)),
     announcements,
-    maintenance: maintenanceAt(maintenance, view.now, publicScope),
+    ...publicMaintenance(plan, windows, { now, since: live.createdAt, deployedAt: live.plan.since }),
   };
 }

@@ -1,11 +1,13 @@
 // Statuspage's public API, so that widgets and aggregators made for it work.
+import { incidentUrl } from "../../model/formats/links";
 import type { PublishedIncident, Status, UpdateStatus } from "../../model/formats/published";
 import { compareText, groupBy } from "../../model/util/collections";
 import { shortHash } from "../../model/util/short-hash";
 import { iso } from "../../model/util/time";
 import { lastChangeOf } from "../history/incidents";
-import type { MonitorView } from "../history/view";
-import { displayNamesOf, overallOf, type PublicMaintenance, type PublicView } from "./public-view";
+import type { PublicMaintenance } from "./public-notices";
+import { displayNamesOf, overallOf, shownState, type PublicService, type PublicView } from "./public-view";
+import { shareList } from "./share-list";
 
 const LATEST_INCIDENTS = 50;
 
@@ -37,12 +39,19 @@ interface Entry {
   name: string;
   impact: string;
   monitors: string[];
+  resolvedAt: string | null;
   /** Newest first. */
-  updates: { at: string; status: UpdateStatus | "scheduled" | "in_progress"; message: string }[];
+  updates: { at: string; status: UpdateStatus | PublicMaintenance["stage"]; message: string }[];
 }
 
-const allDown = (monitors: readonly MonitorView[]): boolean =>
-  overallOf(monitors) === "outage" && monitors.every(({ status, monitor }) => status === "outage" || monitor.paused);
+const allDown = (monitors: readonly PublicService[]): boolean =>
+  overallOf(monitors) === "outage" &&
+  monitors.map(shownState).every(({ status, paused }) => status === "outage" || paused);
+
+const startOf = ({ updates }: Entry): string => updates.at(-1)?.at ?? "";
+const newestFirst = (entries: Entry[]): Entry[] => entries.sort((a, b) => compareText(startOf(b), startOf(a)));
+const openFirst = (entries: Entry[]): Entry[] =>
+  entries.toSorted((a, b) => Number(a.resolvedAt !== null) - Number(b.resolvedAt !== null));
 
 class StatuspageApi {
   private readonly pageId: string;
@@ -72,7 +81,7 @@ class StatuspageApi {
         const group_id = group === undefined ? null : shortHash(`group ${group}`);
         this.addComponent(`monitor ${name}`, [member], {
           name: displayName,
-          status: COMPONENT_STATUS[member.status],
+          status: COMPONENT_STATUS[shownState(member).status],
           description,
           group_id,
         });
@@ -82,15 +91,18 @@ class StatuspageApi {
 
   files(): [path: string, content: string][] {
     const { view } = this;
-    const entries = this.entries().map((entry) => this.incident(entry));
-    const unresolved = entries.filter(({ status }) => status !== "resolved");
+    const kinds = [this.written(), this.detected()];
+    const entries = newestFirst(kinds.flat());
+    const latest = newestFirst(shareList(kinds.map(openFirst), LATEST_INCIDENTS)).map((entry) => this.incident(entry));
+    const unresolved = entries.filter(({ resolvedAt }) => !resolvedAt).map((entry) => this.incident(entry));
+    const completed = view.completedMaintenance.map((window) => this.maintenance(window));
     const maintenances = view.maintenance.map((window) => this.maintenance(window));
     const components = [...this.components.values()];
     const status = allDown(view.monitors)
       ? { indicator: "critical", description: "Major System Outage" }
       : PAGE_STATUS[view.overall];
     // The latest change and not the latest run, so that these files are not written again for every run.
-    const updated_at = [iso(view.since), ...entries.map((entry) => String(entry.updated_at))].sort().at(-1);
+    const updated_at = [iso(view.since), ...entries.flatMap(({ updates }) => updates[0]?.at ?? [])].sort().at(-1);
     const page = {
       id: this.pageId,
       name: view.page.title,
@@ -102,9 +114,9 @@ class StatuspageApi {
       status: { status },
       summary: { components, incidents: unresolved, scheduled_maintenances: maintenances, status },
       components: { components },
-      incidents: { incidents: entries.slice(0, LATEST_INCIDENTS) },
+      incidents: { incidents: latest },
       "incidents/unresolved": { incidents: unresolved },
-      "scheduled-maintenances": { scheduled_maintenances: maintenances },
+      "scheduled-maintenances": { scheduled_maintenances: [...maintenances, ...completed] },
       "scheduled-maintenances/upcoming": {
         scheduled_maintenances: maintenances.filter((item) => item.status === "scheduled"),
       },
@@ -115,7 +127,7 @@ class StatuspageApi {
     return Object.entries(bodies).map(([name, body]) => [`api/v2/${name}.json`, JSON.stringify({ page, ...body })]);
   }
 
-  private addComponent(key: string, members: readonly MonitorView[], fields: Json): void {
+  private addComponent(key: string, members: readonly PublicService[], fields: Json): void {
     const { since } = this.view;
     const changedAt = members.reduce(
       (latest, { monitor, incidents }) =>
@@ -138,27 +150,35 @@ class StatuspageApi {
     });
   }
 
-  /** Newest first. */
-  private entries(): Entry[] {
+  private detected(): Entry[] {
     const names = displayNamesOf(this.view);
-    const detected = this.incidents.map(({ id, monitor, reason, started_at, ended_at, checks_stopped }): Entry => {
+    return this.incidents.map(({ id, monitor, reason, started_at, ended_at, checks_stopped }): Entry => {
       const updates: Entry["updates"] = [{ at: started_at, status: "investigating", message: `${reason}.` }];
       const message = checks_stopped ? "Checks were stopped." : "Checks are passing again.";
       if (ended_at) updates.unshift({ at: ended_at, status: "resolved", message });
-      return { id, name: `${names.get(monitor) ?? monitor} is down`, impact: "major", monitors: [monitor], updates };
+      return {
+        id,
+        name: `${names.get(monitor) ?? monitor} is down`,
+        impact: "major",
+        monitors: [monitor],
+        resolvedAt: ended_at,
+        updates,
+      };
     });
-    const written = this.view.announcements.map(({ id, title, impact, monitors, updates }) => ({
+  }
+
+  private written(): Entry[] {
+    return this.view.announcements.map(({ id, title, impact, monitors, ended_at, updates }) => ({
       id,
       name: title,
       impact,
       monitors,
+      resolvedAt: ended_at,
       updates,
     }));
-    const startOf = ({ updates }: Entry): string => updates.at(-1)?.at ?? "";
-    return [...detected, ...written].sort((a, b) => compareText(startOf(b), startOf(a)));
   }
 
-  private incident({ id, name, impact, monitors, updates }: Entry): Json {
+  private incident({ id, name, impact, monitors, resolvedAt, updates }: Entry): Json {
     const [latest, first] = [updates[0], updates.at(-1)];
     return {
       id,
@@ -167,9 +187,9 @@ class StatuspageApi {
       created_at: first?.at,
       updated_at: latest?.at,
       monitoring_at: updates.findLast(({ status }) => status === "monitoring")?.at ?? null,
-      resolved_at: latest?.status === "resolved" ? latest.at : null,
+      resolved_at: resolvedAt,
       impact,
-      shortlink: `${this.view.url}/${monitors.length === 1 ? `#${monitors[0]}` : ""}`,
+      shortlink: incidentUrl(this.view.url, id),
       started_at: first?.at,
       page_id: this.pageId,
       incident_updates: updates.map(({ at, status, message }) => ({
@@ -189,18 +209,20 @@ class StatuspageApi {
     };
   }
 
-  private maintenance({ published, running }: PublicMaintenance): Json {
+  private maintenance({ published, stage }: PublicMaintenance): Json {
     const { id, title, description = title, monitors, starts_at, ends_at } = published;
     const { since } = this.view;
     const updates: Entry["updates"] = [
       { at: iso(Math.min(since, Date.parse(starts_at))), status: "scheduled", message: description },
     ];
-    if (running) updates.unshift({ at: starts_at, status: "in_progress", message: description });
+    if (stage !== "scheduled") updates.unshift({ at: starts_at, status: "in_progress", message: description });
+    if (stage === "completed") updates.unshift({ at: ends_at, status: stage, message: description });
     const entry = {
       id,
       name: title,
       impact: "maintenance",
       monitors: monitors ?? this.view.monitors.map(({ monitor }) => monitor.name),
+      resolvedAt: stage === "completed" ? ends_at : null,
       updates,
     };
     return { ...this.incident(entry), started_at: starts_at, scheduled_for: starts_at, scheduled_until: ends_at };

@@ -1,22 +1,25 @@
 // The current state as plain HTML, for visitors without JavaScript.
-import { PAUSED_WORD, STATUS_WORDS } from "../../model/formats/status-words";
+import { CALENDAR_PATH, FEED_PATH } from "../../model/formats/links";
+import { messageHtml } from "../../model/formats/message";
+import type { PublishedAnnouncement } from "../../model/formats/published";
+import { wordsOf } from "../../model/languages";
+import { fill, type Words } from "../../model/languages/words";
 import { escapeMarkup } from "../../model/util/text";
-import type { PublicView } from "./public-view";
+import { shownState, type PublicView } from "./public-view";
+
+function noticeOf({ title, impact, updates }: PublishedAnnouncement, words: Words): string {
+  return `<article class="card notice"><h2>${escapeMarkup(title)}</h2><p class="muted">${words.impacts[impact]}</p><div class="prose">${messageHtml(updates[0]?.message ?? "")}</div></article>`;
+}
 
 export function summaryPage({ page, overall, monitors, announcements }: PublicView): string {
-  const title = escapeMarkup(page.title);
-  const notices = announcements
-    .filter(({ ended_at }) => !ended_at)
-    .map(
-      (notice) =>
-        `<article class="card notice"><h2>${escapeMarkup(notice.title)}</h2><p>${escapeMarkup(notice.updates[0]?.message ?? "")}</p></article>`,
-    );
-  const rows = monitors.map(
-    ({ monitor: { displayName, paused }, status }) =>
-      `<tr><th scope="row">${escapeMarkup(displayName)}</th><td class="state ${status}">${paused ? PAUSED_WORD : STATUS_WORDS[status]}</td></tr>`,
-  );
+  const [title, words] = [escapeMarkup(page.title), wordsOf(page)];
+  const notices = announcements.filter(({ ended_at }) => !ended_at).map((notice) => noticeOf(notice, words));
+  const rows = monitors.map((service) => {
+    const { status, word } = shownState(service);
+    return `<tr><th scope="row">${escapeMarkup(service.monitor.displayName)}</th><td class="state ${status}">${words.states[word]}</td></tr>`;
+  });
   return `<!doctype html>
-<html lang="en">
+<html lang="${page.language ?? "en"}">
 <head>
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
@@ -27,14 +30,15 @@ export function summaryPage({ page, overall, monitors, announcements }: PublicVi
 <body>
 <header><h1>${title}</h1></header>
 <main>
-${page.sample ? '<p class="warning">The history on this page is simulated.</p>' : ""}
-<section class="banner ${overall}"><h2>Overall: ${STATUS_WORDS[overall]}</h2></section>
+${page.sample ? `<p class="warning">${words.warnings.sample}</p>` : ""}
+<section class="banner ${overall}"><h2>${fill(words.summary.overall, { state: words.states[overall] })}</h2></section>
 ${notices.join("\n")}
-<table class="card plain"><caption>Current state</caption>
+<table class="card plain"><caption>${words.summary.caption}</caption>
 ${rows.join("\n")}
 </table>
 </main>
-<footer><p>This page changes only when a state does. <a href="status.json">status.json</a> has the time of the latest check, and the <a href="feed.xml">feed</a> has incidents.</p></footer>
+<footer><p>${fill(words.summary.footer, { status: '<a href="status.json">status.json</a>' })}</p>
+<p><a href="${FEED_PATH}">${words.subscribe.feed}</a> · <a href="${CALENDAR_PATH}">${words.subscribe.calendar}</a></p></footer>
 </body>
 </html>
 `;

@@ -1,19 +1,17 @@
 // What the page shows of the past, worked out by each compaction so that publishing never reads the archive.
 import { LIVE_KEYS } from "../../model/aws/names";
+import { LISTED_INCIDENTS } from "../../model/formats/status-words";
 import type { Store } from "../../model/storage/store";
 import type { MonitorPast } from "../history/baseline";
 import { lastChangeOf, type Incident } from "../history/incidents";
 import { pack, type Packed } from "../history/packed";
 import { decodeJson, saveJson, STATE_VERSION, unlessCorrupt } from "./stored-json";
 
-/** How many closed incidents the page lists: of all monitors together, and of each one. */
-export const LISTED_INCIDENTS = { overall: 100, perMonitor: 50 };
-
 export interface NamedIncident extends Incident {
   monitor: string;
 }
 
-export type MonitorDetails = Omit<MonitorPast, "name" | "days">;
+export type MonitorDetails = Omit<MonitorPast, "name" | "days" | "listedIncidents">;
 
 /** They are stored apart because the bars change far more often than the charts, which are much larger. */
 export interface Digests {
@@ -32,10 +30,11 @@ export function latestClosed(incidents: readonly NamedIncident[]): NamedIncident
 
 export const emptyDigests = (): Digests => ({ days: { monitors: [], closedIncidents: [] }, details: [] });
 
-export function addToDigests(digests: Digests, { name, days, latency, months, incidents }: MonitorPast): void {
+export function addToDigests(digests: Digests, past: MonitorPast): void {
+  const { name, days, latency, months, incidents, listedIncidents } = past;
   const { monitors, closedIncidents } = digests.days;
   monitors.push({ name, days, lastChangeAt: lastChangeOf(incidents) });
-  digests.details.push([name, pack({ latency, months, incidents: incidents.slice(-LISTED_INCIDENTS.perMonitor) })]);
+  digests.details.push([name, pack({ latency, months, incidents: listedIncidents })]);
   const earliest = closedIncidents[LISTED_INCIDENTS.overall - 1]?.start ?? -Infinity;
   const later = incidents.filter(({ start }) => start > earliest).map((incident) => ({ ...incident, monitor: name }));
   if (later.length > 0) digests.days.closedIncidents = latestClosed([...closedIncidents, ...later]);

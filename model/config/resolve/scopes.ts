@@ -1,4 +1,5 @@
 // Resolves maintenance windows, announcements and channels: groups become monitor names, and times timestamps.
+import { wordsOf } from "../../languages";
 import { EMAIL_CHANNEL } from "../../monitors/alerting";
 import { mapTemplates, parseSecretReference, referencesIn } from "../../monitors/references";
 import { parseTime, repeatGapDays, type MaintenanceWindow } from "../../planning/maintenance";
@@ -65,10 +66,10 @@ export function resolveWindow(
   place: Place,
   path: Path,
   window: MaintenanceSettings,
-  pageZone: string,
+  page: Pick<Settings["status_page"], "time_zone" | "language">,
   members: Members,
 ): MaintenanceWindow {
-  const { title, description, start, end, repeat, weekdays, time_zone: timeZone = pageZone } = window;
+  const { description, start, end, repeat, weekdays, time_zone: timeZone = page.time_zone } = window;
   const startsAt = parseTime(start, timeZone).toMillis();
   const durationMinutes = end
     ? (parseTime(end, timeZone).toMillis() - startsAt) / MINUTE
@@ -81,7 +82,7 @@ export function resolveWindow(
   if (until !== undefined && until < startsAt)
     place.refuse([...path, "until"], window.until, `it must be after the start, "${start}"`);
   return {
-    title,
+    title: window.title ?? wordsOf(page).maintenance.defaultTitle,
     description,
     monitors: resolveScope(place, path, window, members),
     start,

@@ -1,6 +1,7 @@
 import { createHmac } from "node:crypto";
 import type { ChannelOf } from "../../../model/schema/channels";
 import { iso } from "../../../model/util/time";
+import { durationOf } from "../alert-state";
 import type { Driver } from "../driver";
 
 export const webhook: Driver<ChannelOf<"webhook">> = {
@@ -9,7 +10,7 @@ export const webhook: Driver<ChannelOf<"webhook">> = {
   alertsPerMessage: 500,
   post({ webhook_url, signing_secret }, { id, project, title, url, alerts, sentAt, test = false }) {
     const events = alerts.map(
-      ({ kind, incident, monitor, displayName, group = null, reason, startedAt, at, ...more }) => ({
+      ({ kind, incident, monitor, displayName, group = null, reason, startedAt, at, maintenanceMs, ...more }) => ({
         type: kind,
         incident,
         monitor: monitor || null,
@@ -19,7 +20,7 @@ export const webhook: Driver<ChannelOf<"webhook">> = {
         reason,
         started_at: iso(startedAt),
         ended_at: kind === "recovered" ? iso(at) : null,
-        duration_seconds: Math.round((at - startedAt) / 1000),
+        duration_seconds: Math.round(durationOf({ startedAt, at, maintenanceMs }) / 1000),
         flapping: more.flapping,
         stopped: more.stopped,
         dependants: more.dependants?.map((dependant) => dependant.monitor),
