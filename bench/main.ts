@@ -1,6 +1,7 @@
-// npm run bench [-- checks latency scale hanging status requests memory memory-large storm synth]
+// npm run bench [-- checks latency scale hanging status requests memory memory-large storm synth reports]
 import { cpus } from "node:os";
 import { checkRows, hangingRows, latencyRows, scaleRows } from "./checks";
+import { reportRows } from "./reports";
 import { statusRows } from "./status";
 import { largeMemoryRows, memoryRows, requestRows } from "./status-limits";
 import { stormRows } from "./storm";
@@ -17,6 +18,7 @@ const PARTS = {
   "memory-large": largeMemoryRows,
   storm: stormRows,
   synth: synthRows,
+  reports: reportRows,
 };
 
 async function main(wanted: string[]): Promise<void> {

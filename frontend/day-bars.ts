@@ -1,13 +1,12 @@
 // A bar for each day. The strip is a single tab stop, and the arrow keys move along it.
 // Pointing at a bar shows its figures, and pressing it leads to its incidents.
 import type { PublishedDay } from "../model/formats/published";
-import { SHOWN_DAYS } from "../model/formats/status-words";
+import { barKindOf, SHOWN_DAYS } from "../model/formats/status-words";
 import { fill } from "../model/languages/words";
 import { h, patch } from "./dom";
 import { duration, formats, percent } from "./format";
 import { words } from "./words";
 
-const MAJOR_OUTAGE_BELOW_PERCENT = 95;
 const KEY_STEPS: Record<string, number> = {
   ArrowLeft: -1,
   ArrowDown: -1,
@@ -19,17 +18,11 @@ const KEY_STEPS: Record<string, number> = {
   End: SHOWN_DAYS,
 };
 
-function barClassOf(day: PublishedDay): string {
-  if (day === null || day === 100) return day ? "ok" : "none";
-  if (day.down_seconds > 0) return (day.uptime ?? 0) < MAJOR_OUTAGE_BELOW_PERCENT ? "major" : "minor";
-  return day.degraded_seconds > 0 ? "slow" : "in-maintenance";
-}
-
 export function describeDay(day: PublishedDay): string[] {
   const { days } = words;
   if (day === null) return [days.noData];
   if (day === 100) return [fill(days.uptime, { percent: percent(day) }), days.noOutages];
-  const { uptime, outages, down_seconds, degraded_seconds, maintenance_seconds } = day;
+  const { uptime, outages, down_seconds, degraded_seconds, maintenance_seconds, excluded_seconds } = day;
   return [
     uptime === null ? days.notChecked : fill(days.uptime, { percent: percent(uptime) }),
     down_seconds === 0
@@ -37,6 +30,7 @@ export function describeDay(day: PublishedDay): string[] {
       : fill(outages > 0 ? days.outages : days.down, { count: outages, duration: duration(down_seconds) }),
     ...(degraded_seconds > 0 ? [fill(days.degraded, { duration: duration(degraded_seconds) })] : []),
     ...(maintenance_seconds > 0 ? [fill(days.maintenance, { duration: duration(maintenance_seconds) })] : []),
+    ...(excluded_seconds ? [fill(days.excluded, { duration: duration(excluded_seconds) })] : []),
   ];
 }
 
@@ -116,7 +110,7 @@ export class DayBars {
 
   private draw(): void {
     if (!this.drawn) return;
-    const kinds = Array.from({ length: SHOWN_DAYS }, (_, index) => barClassOf(this.days[index] ?? null));
+    const kinds = Array.from({ length: SHOWN_DAYS }, (_, index) => barKindOf(this.days[index] ?? null));
     patch(this.strip, kinds, () => kinds.map((kind) => h("i", kind)));
     this.select(this.index, !this.tip.hidden);
   }

@@ -45,10 +45,11 @@ export class DayPanel {
     const detected = details ? incidentsIn(details).filter(isOnDay) : [];
     const all = [...service.announcements.filter(isOnDay), ...detected.sort(newestFirst)];
     const total = day === null || day === 100 ? 0 : day.outages;
+    const count = detected.filter(({ excluded_reason }) => !excluded_reason).length;
     const note = !details
       ? words.panel.notLoaded
-      : detected.length < total
-        ? fill(words.days.cut, { count: detected.length, total })
+      : count < total
+        ? fill(words.days.cut, { count, total })
         : all.length === 0 && words.days.noIncidents;
     patch(this.element, [date, day, all, note], () => {
       const close = h("button", {

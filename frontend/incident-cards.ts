@@ -48,13 +48,19 @@ function impactLabel({ impact }: PublishedAnnouncement): HTMLElement {
   return h("span", `tag ${IMPACT_STATUS[impact] ?? "maintenance"}`, words.impacts[impact]);
 }
 
+function exclusionNote(incident: PublishedIncident | PublishedAnnouncement): Child {
+  const reason = "reason" in incident && incident.excluded_reason;
+  return reason && h("p", "excluded muted", fill(words.incidents.excluded, { reason }));
+}
+
 /** One line. Pass `nameOf` to name the monitor, in a list of several. Leave it out in one service's own list. */
 export function incidentItem(incident: PublishedIncident | PublishedAnnouncement, nameOf?: NameOf): HTMLElement {
   const subject =
     "updates" in incident
       ? [incidentLink(incident.id, incident.title), " ", impactLabel(incident)]
       : incidentLink(incident.id, [nameOf && `${nameOf(incident.monitor)} · `, reasonIn(words, incident.reason)]);
-  return h("li", "incident", h("span", {}, subject), h("span", "muted", timesOf(incident, nameOf !== undefined)));
+  const times = h("span", "muted", timesOf(incident, nameOf !== undefined));
+  return h("li", "incident", h("span", {}, subject), times, exclusionNote(incident));
 }
 
 export function incidentList(incidents: (PublishedIncident | PublishedAnnouncement)[], nameOf?: NameOf): HTMLElement {
@@ -114,6 +120,7 @@ function incidentBody(incident: PublishedIncident, nameOf: NameOf, placement: Pl
     titleLine(id, fill(words.incidents.outageOf, { name: nameOf(monitor) }), label, placement),
     h("p", {}, reasonIn(words, reason)),
     h("p", "muted", timesOf(incident)),
+    exclusionNote(incident),
     affected([monitor], nameOf),
   ];
 }

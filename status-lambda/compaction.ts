@@ -19,7 +19,7 @@ import { STATUS_PATH } from "./publish/page-data";
 import type { StatusServices } from "./services";
 import { emptyArchive, loadArchive, saveArchive, type Archive } from "./state/archive";
 import { addToDigests, emptyDigests, saveDigests } from "./state/digests";
-import { hashOfDocuments, syncDocuments, type Documents } from "./state/documents";
+import { documentsIn, hashOfDocuments, syncDocuments, type Documents } from "./state/documents";
 import { liveStateFrom, type Checkpoint, type CheckpointedState, type LiveState } from "./state/live";
 
 /** With the hour's own runs, these fit into one page of a listing. */
@@ -116,6 +116,7 @@ export async function compact(
 
   const digests = emptyDigests();
   const baseline = summarize(archive, plan, rules, services.now(), {
+    exclusions: documentsIn(archive.documents).exclusions,
     mayHaveForgotten: (live ?? archive).alerts.isCopy === true,
     alertedAt: openAlertFinder(archive.alerts),
     onPast: (past) => addToDigests(digests, past),

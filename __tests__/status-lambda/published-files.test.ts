@@ -175,7 +175,7 @@ test("show_target publishes the host, and never the path, the query or a passwor
 });
 
 test("the function's role may write every file that it publishes, and no other", async () => {
-  const world = statusWorld({ monitors: [website("a")] });
+  const world = statusWorld({ monitors: [website("a")], status_page: { metrics: true } });
   await world.run(START, { a: "up" });
   expect(new Set(Object.keys(world.files()).map((path) => path.replace(/\/.*/, "/*")))).toEqual(new Set(PUBLISHED));
 });

@@ -25,6 +25,7 @@ export const EVERY_FEATURE = {
   status_page: {
     ...RELEASED_FEATURES.status_page,
     language: "ja",
+    metrics: true,
     components: [{ name: "shop", display_name: "ショップ", groups: "Web", monitors: ["db", "backup"] }],
   },
   monitors: [...RELEASED_FEATURES.monitors, website("long-name", { display_name: "監".repeat(200) })],

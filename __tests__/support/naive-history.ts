@@ -54,7 +54,7 @@ function statusAt(regions, time, outageStart) {
  * `{ at, stop: true }` for each time that it was removed or paused.
  */
 export function naiveHistory(events, failuresToAlert, now) {
-  const [incidents, counted] = [[], []];
+  const [incidents, counted, inMaintenance] = [[], [], []];
   const open = () => incidents.find(({ end }) => end === undefined);
   // Every run of each region that still votes.
   const byRegion = new Map();
@@ -84,9 +84,14 @@ export function naiveHistory(events, failuresToAlert, now) {
     const regions = [...byRegion.values()];
     const status = statusAt(regions, event.at, open()?.start);
     decided.set(event, status);
-    if (status === "unknown" || status === "maintenance") continue;
+    if (status === "unknown") continue;
     const fresh = regions.filter((own) => own.at(-1).staleAt >= event.at);
-    counted.push({ at: event.at, ms: Math.round(event.intervalMs / fresh.length), passed: status !== "outage" });
+    const time = { at: event.at, ms: Math.round(event.intervalMs / fresh.length) };
+    if (status === "maintenance") {
+      inMaintenance.push(time);
+      continue;
+    }
+    counted.push({ ...time, passed: status !== "outage" });
     if (status !== "outage") {
       if (open()) open().end = event.at;
       continue;
@@ -104,6 +109,8 @@ export function naiveHistory(events, failuresToAlert, now) {
   return {
     status: statusAt([...byRegion.values()], now, open()?.start),
     incidents,
+    counted,
+    inMaintenance,
     open: open(),
     passesInRow: passesInRow(byRegion, decided, incidents.findLast(({ confirmed }) => confirmed)?.end ?? 0, now),
     uptimes: (end) => ({

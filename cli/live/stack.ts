@@ -1,4 +1,5 @@
 // What the commands that act on a running stack need of it, whether it is in AWS or is `perch dev`.
+import { join } from "node:path";
 import type { SecretReader } from "../../model/aws/secrets";
 import type { Config } from "../../model/config/config";
 import { servicesOf } from "../../model/notices/scope";
@@ -29,6 +30,7 @@ export interface LiveStack {
   /** Undefined when nothing that is deployed needs the HTTP API. */
   apiUrl: string | undefined;
   readSecret: SecretReader;
+  logoFile: string | undefined;
 }
 
 async function inAws(flags: Flags<typeof LIVE_OPTIONS>): Promise<LiveStack> {
@@ -42,6 +44,7 @@ async function inAws(flags: Flags<typeof LIVE_OPTIONS>): Promise<LiveStack> {
     history: (await openHistory(deployment)).store,
     apiUrl,
     readSecret: localSecretReader({ aws_region: homeRegion }),
+    logoFile: config.status_page.logo,
   };
 }
 
@@ -49,7 +52,8 @@ async function inAws(flags: Flags<typeof LIVE_OPTIONS>): Promise<LiveStack> {
 function inFolder(folder: string): LiveStack {
   const { plan, config, url } = readManifest(folder);
   const history = historyStoreIn(folder);
-  return { plan, config, usesExistingRole: false, history, apiUrl: url, readSecret: localSecretReader(config) };
+  const [readSecret, logoFile] = [localSecretReader(config), plan.page.logo && join(folder, "site", plan.page.logo)];
+  return { plan, config, usesExistingRole: false, history, apiUrl: url, readSecret, logoFile };
 }
 
 function suggestDev(error: unknown): never {

@@ -60,13 +60,14 @@ export function folderStore(folder: string, scratch: string): Store {
     async delete(key) {
       for (const path of [join(folder, key), metadataPath(key)]) rmSync(path, { force: true });
     },
-    async list(prefix, startAfter) {
+    async list(prefix, startAfter, limit) {
       const parent = prefix.slice(0, prefix.lastIndexOf("/") + 1);
       const names = existsSync(join(folder, parent)) ? readdirSync(join(folder, parent)) : [];
       return names
         .map((name) => parent + name)
         .filter((key) => key.startsWith(prefix) && key > startAfter)
-        .sort();
+        .sort()
+        .slice(0, limit);
     },
   };
 }

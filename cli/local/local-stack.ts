@@ -63,7 +63,7 @@ export class LocalStack {
     await writeManifest(this.folder, {
       url: pageUrl,
       config: deployed.config,
-      plan: { ...deployed.status, channels: [] },
+      plan: { ...(await this.markedIfSample(deployed.status)), channels: [] },
     });
   }
 
@@ -117,10 +117,12 @@ export class LocalStack {
     await this.callStatusHandler(deployed, pageUrl, keys).finally(release);
   }
 
+  private async markedIfSample(plan: StatusPlan): Promise<StatusPlan> {
+    return (await this.history.head(SAMPLE_MARKER_KEY)) ? { ...plan, page: { ...plan.page, sample: true } } : plan;
+  }
+
   private async callStatusHandler({ config, status }: LocalPlan, pageUrl: string, keys: string[]): Promise<void> {
-    const plan: StatusPlan = (await this.history.head(SAMPLE_MARKER_KEY))
-      ? { ...status, page: { ...status.page, sample: true } }
-      : status;
+    const plan = await this.markedIfSample(status);
     const end = performance.now() + UPDATE_TIMEOUT_MS;
     const services = {
       history: this.history,

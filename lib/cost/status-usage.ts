@@ -56,6 +56,7 @@ export interface StatusLoad {
   /** Scheduled calls that find a new run of a scripted canary. */
   scriptUpdates: number;
   memoryMb: number;
+  hasMetrics: boolean;
   /** With the number of public monitors that each covers. */
   maintenance: { window: MaintenanceWindow; publicMonitors: number }[];
 }
@@ -98,12 +99,15 @@ export function statusUsage(load: StatusLoad): StatusUsage {
     fixed + perMonitor * monitors + runs * (perRun + (perResult * results) / Math.max(1, records));
 
   const changedFiles = detailsFileCount(load.publicMonitors) * HOURS_IN_MONTH + DAYS_IN_MONTH;
+  // Each call looks at metrics.txt, and each new run changes it.
+  const metricsRequests = { writes: records + scriptUpdates, reads: calls + scriptUpdates + compactions };
   const requests = (kind: "writes" | "reads"): number =>
     (records + scriptUpdates) * REQUESTS.record[kind] +
     scheduledCalls * REQUESTS.scheduledCall[kind] +
     compactions * REQUESTS.compaction[kind] +
     changedFiles * REQUESTS.changedFile[kind] +
-    maintenanceRequests(load, kind);
+    maintenanceRequests(load, kind) +
+    (load.hasMetrics ? metricsRequests[kind] : 0);
   const s3Writes = requests("writes") + compactions * Math.ceil(unsealedRuns / KEYS_PER_LISTING);
   const s3Reads = requests("reads");
 

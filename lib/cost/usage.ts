@@ -87,6 +87,7 @@ export function statusUsageOf(config: Config, plans = planRuns(config)): StatusU
     results: sum(plans.map((plan) => runsOfPlan(plan, config) * plan.monitors.length)),
     scriptUpdates: Math.min(scriptRunsOf(config), SECONDS_IN_MONTH / CATCH_UP_SECONDS),
     memoryMb: statusFunctionSize(config).memoryMb,
+    hasMetrics: config.status_page.metrics === true,
     maintenance: config.maintenance.map((window) => ({
       window,
       publicMonitors: window.monitors ? rowsOf(window.monitors).length : rows,
@@ -104,8 +105,8 @@ export function usageOf(config: Config): Usage {
   const status = statusUsageOf(config, plans);
   const jobs = config.monitors.filter(isPush);
   const endpoint = pingUsage(jobs);
-  // Each scheduled call of the status Lambda reads the incidents, the windows and any register of jobs.
-  const documentReads = (SECONDS_IN_MONTH / CATCH_UP_SECONDS) * (jobs.length > 0 ? 3 : 2);
+  // Each scheduled call of the status Lambda reads the incidents, the windows, the exclusions and any register of jobs.
+  const documentReads = (SECONDS_IN_MONTH / CATCH_UP_SECONDS) * (jobs.length > 0 ? 4 : 3);
 
   const alarms = planAlarms(config, plans, "");
   const stepMetrics = (namespace: string): number =>

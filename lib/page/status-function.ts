@@ -28,6 +28,7 @@ export const PUBLISHED = [
   "summary.html",
   "feed.xml",
   "maintenance.ics",
+  "metrics.txt",
   "details/*",
   "badges/*",
   "api/*",

@@ -2,6 +2,7 @@
 
 export const FEED_PATH = "feed.xml";
 export const CALENDAR_PATH = "maintenance.ics";
+export const METRICS_PATH = "metrics.txt";
 
 /** No service's name holds a slash, so this never clashes with `#NAME`. */
 export const INCIDENT_FRAGMENT = "#incident/";

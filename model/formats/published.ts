@@ -54,6 +54,8 @@ export interface PublishedIncident {
   reason: string;
   /** It ended because the monitor was paused or removed, and not with a passing run. */
   checks_stopped?: true;
+  /** Set by `perch exclude`. Its time then counts as neither up nor down. */
+  excluded_reason?: string;
 }
 
 export type UpdateStatus = "investigating" | "identified" | "monitoring" | "resolved";
@@ -124,6 +126,7 @@ export type PublishedDay =
       down_seconds: number;
       degraded_seconds: number;
       maintenance_seconds: number;
+      excluded_seconds?: number;
     };
 
 /** history.json */

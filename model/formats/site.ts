@@ -45,6 +45,8 @@ const CONTENT_TYPES: Readonly<Record<string, string>> = {
   ".js": "text/javascript; charset=utf-8",
   ".ics": "text/calendar; charset=utf-8",
   ".json": "application/json",
+  // Prometheus 3 refuses a type that it does not know.
+  ".txt": "text/plain; version=0.0.4; charset=utf-8",
   ".xml": "application/rss+xml; charset=utf-8",
 };
 
@@ -54,7 +56,7 @@ export function contentTypeOf(path: string): string {
 
 /** Without the header CloudFront would keep a file for a day. No invalidation is ever needed at these ages. */
 export function cacheControlOf(path: string): string {
-  return `public, max-age=${/\.(json|svg)$|^summary\.html$/.test(path) ? 10 : 60}`;
+  return `public, max-age=${/\.(json|svg|txt)$|^summary\.html$/.test(path) ? 10 : 60}`;
 }
 
 /** Where the configured logo file is served. */

@@ -1,11 +1,25 @@
 // How statuses are ranked, and how much the page lists. The page bundles this file, so it must need nothing from Node.
-import type { PublishedAnnouncement, Status } from "./published";
+import type { PublishedAnnouncement, PublishedDay, Status } from "./published";
 
 /** The number of days in history.json, and of bars for each monitor on the page. */
 export const SHOWN_DAYS = 90;
 
 /** How many closed incidents are listed: of all services together, of each one, and of each of its days before those. */
 export const LISTED_INCIDENTS = { overall: 100, perMonitor: 50, perEarlierDay: 10 };
+
+export const MAJOR_OUTAGE_BELOW_PERCENT = 95;
+
+/** The colours of a day's bar, on the page and in a report. */
+export const BAR_KINDS = ["ok", "slow", "minor", "major", "in-maintenance", "none"] as const;
+export type BarKind = (typeof BAR_KINDS)[number];
+
+export function barKindOf(day: PublishedDay): BarKind {
+  if (day === null || day === 100) return day ? "ok" : "none";
+  if (day.down_seconds > 0) return (day.uptime ?? 0) < MAJOR_OUTAGE_BELOW_PERCENT ? "major" : "minor";
+  if (day.degraded_seconds > 0) return "slow";
+  if (day.maintenance_seconds > 0) return "in-maintenance";
+  return day.uptime === null ? "none" : "ok";
+}
 
 export const IMPACT_STATUS = { none: undefined, minor: "degraded", major: "outage", critical: "outage" } as const;
 

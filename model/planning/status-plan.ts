@@ -43,6 +43,8 @@ export interface StatusMonitor {
   agent?: string;
   /** They are never published. */
   labels?: string[];
+  /** In percent. It is only for reports. */
+  uptimeTarget?: number;
   /** Set for a push monitor. */
   push?: JobSchedule & Pick<PlannedJob, "tokenReference">;
 }
@@ -50,7 +52,15 @@ export interface StatusMonitor {
 /** What the page shows of a monitor or a component. */
 export type Service = Pick<
   StatusMonitor,
-  "name" | "displayName" | "description" | "group" | "target" | "detailsFile" | "paused" | "previousNames"
+  | "name"
+  | "displayName"
+  | "description"
+  | "group"
+  | "target"
+  | "detailsFile"
+  | "paused"
+  | "previousNames"
+  | "uptimeTarget"
 >;
 
 /** It is paused when all of its members are. */
@@ -74,6 +84,8 @@ export interface MetricCanary {
 export interface StatusPlan {
   project: string;
   page: PublishedPage;
+  /** Whether metrics.txt is published. */
+  metrics?: boolean;
   monitors: StatusMonitor[];
   components?: StatusComponent[];
   maintenance: MaintenanceWindow[];
@@ -106,7 +118,8 @@ function layoutOf({ components }: Config, monitors: readonly Presentation[]): La
 
 function describeService(service: Presentation | Component, { detailsFiles }: Layout): Omit<Service, "paused"> {
   const { name, display_name: displayName = name, description, group, previous_names: previousNames = [] } = service;
-  return { name, displayName, description, group, detailsFile: stableBucket(name)(detailsFiles), previousNames };
+  const detailsFile = stableBucket(name)(detailsFiles);
+  return { name, displayName, description, group, detailsFile, previousNames, uptimeTarget: service.uptime_target };
 }
 
 function describe(monitor: Presentation, layout: Layout, alerting: Alerting): StatusMonitor {
@@ -156,10 +169,11 @@ export function planStatus(config: Config, runs: readonly RunPlan[]): StatusPlan
   const scheduled = config.scriptedCanaries.filter((script) => script.scheduled);
   const layout = layoutOf(config, [...config.monitors, ...scheduled]);
   // What is left in `page` is published.
-  const { logo, password_hash, ...page } = config.status_page;
+  const { logo, password_hash, metrics, ...page } = config.status_page;
   return {
     project: config.project_name,
     page: { ...page, logo: logo && logoPath(logo) },
+    metrics,
     monitors: [
       ...config.monitors.map((monitor) => ({
         ...describe(monitor, layout, {

@@ -128,6 +128,10 @@ export const monitorName = matching(
   "a name starts with a letter and has at most 64 letters, digits, _ and -. Put other text in display_name",
 );
 
+const TARGET_ERROR = { error: "give a percentage above 1 and up to 100, such as 99.9" };
+/** One of 1 or less is surely a fraction, by which any uptime would pass. */
+export const uptimeTarget = z.number(TARGET_ERROR).gt(1, TARGET_ERROR).max(100, TARGET_ERROR);
+
 export const agentName = matching(
   /^[a-zA-Z][a-zA-Z0-9_-]{0,31}$/,
   "an agent's name starts with a letter and has at most 32 letters, digits, _ and -",

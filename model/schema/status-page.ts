@@ -3,7 +3,18 @@ import * as z from "zod";
 import { PASSWORD_HASH } from "../formats/password";
 import { IMAGE_TYPES } from "../formats/site";
 import { LANGUAGES, type Language } from "../languages";
-import { checked, label, matching, monitorName, oneOrMany, rule, scope, text, urlProblem } from "./fields";
+import {
+  checked,
+  label,
+  matching,
+  monitorName,
+  oneOrMany,
+  rule,
+  scope,
+  text,
+  uptimeTarget,
+  urlProblem,
+} from "./fields";
 import { timeZone } from "./times";
 
 const MAX_COMPONENTS = 500;
@@ -15,6 +26,7 @@ const component = z
     description: text(500).optional().describe("A line about it on the page."),
     group: label(100).optional().describe("The heading it sits under on the page."),
     previous_names: oneOrMany(monitorName).optional().describe("Earlier names whose posted incidents it keeps."),
+    uptime_target: uptimeTarget.optional().describe("The uptime, in percent, by which `perch report` judges it."),
     monitors: scope.monitors.describe("Names of its members."),
     groups: scope.groups.describe("Groups whose monitors are its members."),
     labels: scope.labels.describe("Labels whose monitors are its members."),
@@ -58,6 +70,7 @@ export const statusPage = z.strictObject({
     .max(MAX_COMPONENTS, { error: `the page has room for ${MAX_COMPONENTS}` })
     .default([])
     .describe("Rows that each stand for several monitors, which then leave the page."),
+  metrics: z.boolean().optional().describe("Publish metrics.txt, for Prometheus."),
   password_hash: matching(PASSWORD_HASH, 'run "perch password", and give the hash that it prints')
     .optional()
     .describe("Makes the page private. `perch password` prints one."),

@@ -52,14 +52,16 @@ export function s3Store(client: S3Client, Bucket: string): Store {
     async delete(Key) {
       await client.send(new DeleteObjectCommand({ Bucket, Key }), bounded());
     },
-    async list(Prefix, StartAfter) {
+    async list(Prefix, StartAfter, limit = Infinity) {
       const keys: string[] = [];
       for await (const page of paginateListObjectsV2(
         { client },
         { Bucket, Prefix, StartAfter: StartAfter || undefined },
-      ))
+      )) {
         keys.push(...(page.Contents ?? []).flatMap(({ Key }) => Key ?? []));
-      return keys;
+        if (keys.length >= limit) break;
+      }
+      return keys.slice(0, limit);
     },
   };
 }

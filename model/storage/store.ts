@@ -20,6 +20,6 @@ export interface Store {
   /** The new ETag, or undefined when `expect` did not hold. */
   put(key: string, body: Buffer | string, options?: PutOptions): Promise<string | undefined>;
   delete(key: string): Promise<void>;
-  /** Keys in order. */
-  list(prefix: string, startAfter: string): Promise<string[]>;
+  /** Keys in order: all of them, or the first `limit`. */
+  list(prefix: string, startAfter: string, limit?: number): Promise<string[]>;
 }

@@ -1,21 +1,24 @@
 // Sums history up as of the latest full hour. With that, taking in a record needs only the runs since.
 import type { EndpointDetails, PublishedDay } from "../../model/formats/published";
 import { SHOWN_DAYS } from "../../model/formats/status-words";
+import type { ExcludedSpan, Exclusion } from "../../model/notices/exclusions";
 import { hasOwnRow, type StatusMonitor, type StatusPlan } from "../../model/planning/status-plan";
 import { entryOf } from "../../model/util/collections";
 import { DAY, HOUR } from "../../model/util/time";
 import { startOfHour, type Calendar } from "./calendar";
 import { ComponentHistory } from "./components";
-import { addTime, emptyTotals, expandDays, type CheckedTime, type Days, type Totals } from "./days";
-import { countInto, rollupFinder, type History, type HistoryRules } from "./history";
+import { addTime, emptyTotals, type CheckedTime, type Days, type TimeKind, type Totals } from "./days";
+import { exclusionFinder } from "./exclusions";
+import { rollupFinder, type History, type HistoryRules } from "./history";
 import { incidentAt, incidentsBetween, type Incident } from "./incidents";
 import { latencyCharts, NO_LATENCY } from "./latency";
 import { listedIncidents } from "./listed-incidents";
-import { replay, type MonitorState } from "./replay";
+import type { MonitorState } from "./replay";
 import { filterLog, type Run, type RunLog } from "./run-log";
 import { Samples } from "./samples";
 import { isRealRun } from "./stops";
 import { monthsOf, publishedDay, totalBeforeToday } from "./uptime";
+import { wholePast } from "./whole-past";
 
 /** An outage that was over before anyone could be told is still mentioned for this long. */
 export const LATE_ALERT_MS = HOUR;
@@ -23,7 +26,12 @@ export const LATE_ALERT_MS = HOUR;
 const FORGOTTEN = { ms: 7 * DAY, incidents: 20 };
 
 /** The stored form of one sample's part in an uptime. `offset` is its time after the start of the 24-hour window. */
-export type TimedTotal = [offset: number, passed: number, failed: number];
+export type TimedTotal = [offset: number, passed: number, failed: number, excluded?: number];
+
+function timedTotal(offset: number, kind: TimeKind, ms: number): TimedTotal {
+  if (kind === "excluded") return [offset, 0, 0, ms];
+  return kind === "outage" ? [offset, 0, ms] : [offset, ms, 0];
+}
 
 /** `incidents` has only those that alerts may need, so that a day of flapping does not swell the live state. */
 export interface MonitorBaseline extends MonitorState {
@@ -31,6 +39,8 @@ export interface MonitorBaseline extends MonitorState {
   today: Totals;
   /** How many of today's incidents are not in `incidents`. */
   earlierOutages?: number;
+  /** Those that may be about `incidents`, or about the runs since. */
+  exclusions?: ExcludedSpan[];
   beforeToday: Record<"7d" | "30d" | "90d", CheckedTime>;
   last24Hours: CheckedTime;
   /** An index into the baseline's `expiring`. */
@@ -98,6 +108,7 @@ function incidentsForAlerts(
 }
 
 interface SummaryOptions {
+  exclusions: readonly Exclusion[];
   /** The alerts are from the archive, and so may lack some that were sent. */
   mayHaveForgotten: boolean;
   /** The run that confirmed the monitor's open alert, or Infinity. */
@@ -111,13 +122,14 @@ export function summarize(
   { monitors, components }: Pick<StatusPlan, "monitors" | "components">,
   { calendar }: HistoryRules,
   now: number,
-  { mayHaveForgotten, alertedAt, onPast }: SummaryOptions,
+  { exclusions, mayHaveForgotten, alertedAt, onPast }: SummaryOptions,
 ): Baseline {
   const until = baselineTime(windowsEnd(latestRunOf(history), now), calendar);
   const today = calendar.dayOf(until);
   const earlierDays = Array.from({ length: SHOWN_DAYS - 1 }, (_, index) => today - SHOWN_DAYS + 1 + index);
   const log = filterLog(history, ({ at }) => at < until);
   const [allSamples, rollupOf] = [new Samples(log), rollupFinder(history)];
+  const exclusionsOf = exclusionFinder(exclusions, monitors);
   const baseline: Baseline = { until, latestRun: latestRunOf(log), monitors: [], expiring: [] };
   const expiringIndexes = new Map<string, number>();
   const outagesToday = (incidents: readonly Incident[]): number =>
@@ -139,30 +151,30 @@ export function summarize(
   const componentHistories = new Map(components?.map(({ name }) => [name, new ComponentHistory()]));
 
   for (const monitor of monitors) {
-    const { name } = monitor;
+    const { name, failuresToAlert } = monitor;
     const [rollup, samples] = [rollupOf(name), allSamples.of(name)];
-    const days = expandDays(rollup.days);
-    const countDay = countInto(days, calendar);
+    const judging = { failuresToAlert, exclusions: exclusionsOf(name) };
     const last24Hours = emptyTotals();
     const expiring: TimedTotal[] = [];
-    const { votes, incidents } = replay(rollup, samples, monitor.failuresToAlert, (at, status, ms) => {
-      countDay(at, status, ms);
+    const { votes, incidents, days } = wholePast(rollup, samples, judging, calendar, (at, kind, ms) => {
       const offset = at - (until - DAY);
-      if (offset <= 0 || status === "maintenance") return;
-      addTime(last24Hours, status, ms);
-      if (offset <= HOUR) expiring.push(status === "outage" ? [offset, 0, ms] : [offset, ms, 0]);
+      if (offset <= 0 || kind === "maintenance") return;
+      addTime(last24Hours, kind, ms);
+      if (offset <= HOUR) expiring.push(timedTotal(offset, kind, ms));
     });
 
     const latency = latencyCharts(rollup.latency, samples, calendar, until);
     const kept = incidentsForAlerts(incidents, until, alertedAt(monitor), mayHaveForgotten);
+    const recentExclusions = judging.exclusions.filter(({ end }) => end >= (kept[0]?.start ?? until));
     baseline.monitors.push({
       name,
       votes,
       incidents: kept,
       earlierOutages: outagesToday(incidents) - outagesToday(kept) || undefined,
+      exclusions: recentExclusions.length > 0 ? recentExclusions : undefined,
       today: days.get(today) ?? emptyTotals(),
       beforeToday: beforeToday(days),
-      last24Hours: { passed: last24Hours.passed, failed: last24Hours.failed },
+      last24Hours: { passed: last24Hours.passed, failed: last24Hours.failed, excluded: last24Hours.excluded },
       expiring: entryOf(expiringIndexes, expiring.join(), () => baseline.expiring.push(expiring) - 1),
       hasLatency: latency["30d"].length > 0,
     });

@@ -6,6 +6,8 @@ import { entryOf } from "../../model/util/collections";
 export interface CheckedTime {
   passed: number;
   failed: number;
+  /** Time down that `perch exclude` has made neither passed nor failed. A rollup holds it as failed. */
+  excluded?: number;
 }
 
 /** Degraded time is part of passed time, and maintenance is part of neither passed nor failed. */
@@ -13,6 +15,9 @@ export interface Totals extends CheckedTime {
   degraded: number;
   maintenance: number;
 }
+
+/** What a sample's time counts as. */
+export type TimeKind = Exclude<Status, "unknown"> | "excluded";
 
 /** Totals by day, counted from 1970-01-01. */
 export type Days = Map<number, Totals>;
@@ -34,19 +39,22 @@ export function addTo(totals: Totals, more: Totals): Totals {
   totals.failed += more.failed;
   totals.degraded += more.degraded;
   totals.maintenance += more.maintenance;
+  if (more.excluded) addTime(totals, "excluded", more.excluded);
   return totals;
 }
 
-export function addTime(totals: Totals, status: Exclude<Status, "unknown">, ms: number): void {
-  if (status === "outage") totals.failed += ms;
-  else if (status === "maintenance") totals.maintenance += ms;
+export function addTime(totals: Totals, kind: TimeKind, ms: number): void {
+  if (kind === "outage") totals.failed += ms;
+  else if (kind === "maintenance") totals.maintenance += ms;
+  else if (kind === "excluded") totals.excluded = (totals.excluded ?? 0) + ms;
   else totals.passed += ms;
-  if (status === "degraded") totals.degraded += ms;
+  if (kind === "degraded") totals.degraded += ms;
 }
 
 export const sumOf = (a: CheckedTime, b: CheckedTime): CheckedTime => ({
   passed: a.passed + b.passed,
   failed: a.failed + b.failed,
+  excluded: (a.excluded ?? 0) + (b.excluded ?? 0),
 });
 
 /** Spans that overlap add up. */

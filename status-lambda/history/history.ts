@@ -4,7 +4,7 @@ import { compareText, entryOf, unique } from "../../model/util/collections";
 import { HOUR } from "../../model/util/time";
 import { Calendar } from "./calendar";
 import { addTime, emptyTotals, expandDays, toSpans, type DaySpan, type Days } from "./days";
-import { extendLatency, NO_LATENCY, type LatencyRollup } from "./latency";
+import { NO_LATENCY, sealLatency, type LatencyRollup } from "./latency";
 import { pack, unpack, type Packed } from "./packed";
 import { replay, type CountTime, type MonitorState } from "./replay";
 import { EMPTY_LOG, filterLog, type RunLog } from "./run-log";
@@ -15,10 +15,14 @@ const KEPT_INCIDENTS = 2000;
 /** Runs are kept whole for at least this long, and at least this many: for the 24-hour figures, and for late records. */
 const UNSEALED = { ms: 25 * HOUR, runs: 200 };
 
+export type DownTime = [incidentStart: number, day: number, ms: number];
+
 /** One monitor's history up to `sealedUntil`. */
 export interface MonitorRollup extends MonitorState {
   name: string;
   days: DaySpan[];
+  /** Each incident's part of each day's failed time, for excluding it later. Earlier releases kept none. */
+  downTime?: DownTime[];
   latency: LatencyRollup;
 }
 
@@ -69,8 +73,15 @@ export function withRollups(history: History, rollups: readonly MonitorRollup[])
   return { ...history, rollups: [...byName].sort(([a], [b]) => compareText(a, b)) };
 }
 
-export function countInto(days: Days, calendar: Calendar): CountTime {
-  return (at, status, ms) => addTime(entryOf(days, calendar.dayOf(at), emptyTotals), status, ms);
+function countInto(days: Days, downTime: DownTime[], calendar: Calendar): CountTime {
+  return (at, status, ms, incidentStart) => {
+    const day = calendar.dayOf(at);
+    addTime(entryOf(days, day, emptyTotals), status, ms);
+    if (status !== "outage") return;
+    const last = downTime.at(-1);
+    if (last?.[0] === incidentStart && last[1] === day) last[2] += ms;
+    else downTime.push([incidentStart, day, ms]);
+  };
 }
 
 /** Rolls old days up, which keeps history small. Every stored record from before `completeUntil` must be in it. */
@@ -89,14 +100,16 @@ export function seal(history: History, completeUntil: number, rules: HistoryRule
   const names = unique([...history.rollups.map(([name]) => name), ...samples.names]).sort(compareText);
   const rollups = names.flatMap((name): PackedRollup[] => {
     const [rollup, own] = [rollupOf(name), samples.of(name)];
-    const days = expandDays(rollup.days);
-    const { incidents, votes } = replay(rollup, own, rules.failuresToAlert(name), countInto(days, calendar));
+    const [days, downTime] = [expandDays(rollup.days), rollup.downTime ?? []];
+    const { incidents, votes } = replay(rollup, own, rules.failuresToAlert(name), countInto(days, downTime, calendar));
+    const kept = incidents.filter(({ end = Infinity }) => end >= calendar.startOf(firstKeptDay)).slice(-KEPT_INCIDENTS);
     const sealed: MonitorRollup = {
       name,
       days: toSpans(days, firstKeptDay),
-      incidents: incidents.filter(({ end = Infinity }) => end >= calendar.startOf(firstKeptDay)).slice(-KEPT_INCIDENTS),
+      downTime: downTime.filter(([start, day]) => day >= firstKeptDay && start >= (kept[0]?.start ?? Infinity)),
+      incidents: kept,
       votes,
-      latency: extendLatency(rollup.latency, own, calendar, firstUnsealedDay),
+      latency: sealLatency(rollup.latency, own, calendar, firstUnsealedDay, firstKeptDay),
     };
     return sealed.days.length > 0 ? [packRollup(sealed)] : [];
   });

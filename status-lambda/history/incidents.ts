@@ -1,3 +1,5 @@
+import { sum } from "../../model/util/collections";
+
 /** It has no end while it lasts. */
 export interface Span {
   start: number;
@@ -17,6 +19,8 @@ export interface Incident {
   stopped?: true;
   /** The parts of it that fell in maintenance, and so do not count as down. */
   maintenance?: Span[];
+  /** Why it does not count as an outage. It is set when history is read, and is never in the archive. */
+  excluded?: string;
 }
 
 export function openIncident(incidents: readonly Incident[]): Incident | undefined {
@@ -28,9 +32,9 @@ export function incidentAt(incidents: readonly Incident[], time: number): Incide
   return incidents.findLast(({ start, end = Infinity }) => start <= time && time <= end);
 }
 
-/** How many overlap the span. */
+/** How many overlap the span, without the excluded ones. */
 export function incidentsBetween(incidents: readonly Incident[], from: number, until: number): number {
-  return incidents.filter(({ start, end = Infinity }) => start < until && end > from).length;
+  return incidents.filter(({ start, end = Infinity, excluded }) => start < until && end > from && !excluded).length;
 }
 
 /** Named after its first failed run, whose time is given in ISO 8601. */
@@ -48,6 +52,12 @@ export function downSpansOf({ start, end, maintenance = [] }: Incident): Span[] 
   const starts = [start, ...maintenance.flatMap((span) => span.end ?? [])];
   const spans = starts.map((from, index) => ({ start: from, end: maintenance[index]?.start ?? end }));
   return spans.filter((span) => span.end !== span.start);
+}
+
+/** How much of the span lies in these incidents, outside their maintenance. */
+export function downMsBetween(incidents: readonly Incident[], from: number, until: number): number {
+  const spans = incidents.filter(({ start, end = Infinity }) => start < until && end > from).flatMap(downSpansOf);
+  return sum(spans.map(({ start, end = Infinity }) => Math.max(0, Math.min(end, until) - Math.max(start, from))));
 }
 
 /** What every list, bar and message leaves out of its length. An open incident's counts until `now`. */

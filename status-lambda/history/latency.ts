@@ -1,14 +1,20 @@
 import type { EndpointDetails, LatencyPoint } from "../../model/formats/published";
+import { sum } from "../../model/util/collections";
 import { DAY, HOUR } from "../../model/util/time";
-import { startOfHour, type Calendar } from "./calendar";
+import { monthOf, startOfHour, type Calendar } from "./calendar";
 import type { Sample } from "./samples";
 
 const QUARTER_DAY = 6 * HOUR;
+
+/** The daily points of one month, added up. `first` and `last` are those points' starts. */
+export type LatencySum = [first: number, last: number, days: number, medians: number, p95s: number];
 
 /** The points of the 7-day and the 30-day chart. */
 export interface LatencyRollup {
   quarterDays: LatencyPoint[];
   days: LatencyPoint[];
+  /** For reports: the days before `days`, oldest first. Earlier releases kept none. */
+  months?: LatencySum[];
 }
 
 export const NO_LATENCY: LatencyRollup = { quarterDays: [], days: [] };
@@ -48,9 +54,47 @@ export function extendLatency(
   const last = (days: number, points: LatencyPoint[]): LatencyPoint[] =>
     points.filter(([start]) => start * 1000 >= calendar.startOf(lastDay - days + 1));
   return {
+    ...earlier,
     quarterDays: last(7, [...earlier.quarterDays, ...latencyPoints(samples, quarterStart)]),
     days: last(30, [...earlier.days, ...latencyPoints(samples, dayStart)]),
   };
+}
+
+/** As `extendLatency`, and the days that leave the chart are added to their months. */
+export function sealLatency(
+  earlier: LatencyRollup,
+  samples: readonly Sample[],
+  calendar: Calendar,
+  lastDay: number,
+  firstKeptDay: number,
+): LatencyRollup {
+  const charts = extendLatency(earlier, samples, calendar, lastDay);
+  const chartStart = charts.days[0]?.[0] ?? Infinity;
+  const older = samples.filter(({ run }) => run.at < chartStart * 1000);
+  const points = [...earlier.days, ...latencyPoints(older, (time) => calendar.around(time).start)];
+  const monthAt = (start: number): string => monthOf(calendar.dayOf(start * 1000));
+  const months = [...(earlier.months ?? [])];
+  for (const [start, median, p95] of points.filter(([start]) => start < chartStart)) {
+    const latest = months.at(-1);
+    const [first, , days, medians, p95s] =
+      latest && monthAt(latest[0]) === monthAt(start) ? (months.pop() as LatencySum) : [start, start, 0, 0, 0];
+    months.push([first, start, days + 1, medians + median, p95s + p95]);
+  }
+  return { ...charts, months: months.filter(([, last]) => last * 1000 >= calendar.startOf(firstKeptDay)) };
+}
+
+/** The means of the days' figures. Days that were added up count only when the span has them all. */
+export function latencyBetween(
+  { days, months = [] }: LatencyRollup,
+  from: number,
+  until: number,
+): { median: number; p95: number } | undefined {
+  const sums = [...months, ...days.map(([start, median, p95]): LatencySum => [start, start, 1, median, p95])].filter(
+    ([first, last]) => first * 1000 >= from && last * 1000 < until,
+  );
+  const mean = (column: 3 | 4): number =>
+    Math.round(sum(sums.map((each) => each[column])) / sum(sums.map(([, , count]) => count)));
+  return sums.length > 0 ? { median: mean(3), p95: mean(4) } : undefined;
 }
 
 /** The three charts as they stand at `time`. */

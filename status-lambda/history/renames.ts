@@ -7,6 +7,7 @@ import type { Calendar } from "./calendar";
 import { addTo, emptyTotals, expandDays, toSpans, type Totals } from "./days";
 import { rollupFinder, withRollups, type History, type MonitorRollup } from "./history";
 import { openIncident, type Incident } from "./incidents";
+import type { LatencySum } from "./latency";
 import { mergeLogs, nameListId, type RunLog } from "./run-log";
 import { parseListedName, RENAME_MARK } from "./samples";
 
@@ -52,6 +53,11 @@ function mergePoints(own: readonly LatencyPoint[], previous: readonly LatencyPoi
   return [...byStart.values()].sort(([a], [b]) => a - b);
 }
 
+function mergeSums(own: readonly LatencySum[] = [], previous: readonly LatencySum[] = []): LatencySum[] {
+  const apart = previous.filter(([first, last]) => !own.some((each) => each[0] < last && first < each[1]));
+  return [...own, ...apart].sort(([a], [b]) => a - b);
+}
+
 function mergeRollups(
   own: MonitorRollup,
   previous: MonitorRollup,
@@ -78,11 +84,16 @@ function mergeRollups(
   return {
     name: own.name,
     days: toSpans(days),
+    downTime: [
+      ...(own.downTime ?? []),
+      ...(previous.downTime ?? []).filter(([, day]) => !sideBySideDays.has(day)),
+    ].sort((a, b) => a[0] - b[0] || a[1] - b[1]),
     incidents: [...ownIncidents, ...previousIncidents].sort((a, b) => a.start - b.start),
     votes: previousGoesOn ? previous.votes.map((vote) => ({ ...vote, renames: vote.renames + position })) : own.votes,
     latency: {
       quarterDays: mergePoints(own.latency.quarterDays, previous.latency.quarterDays),
       days: mergePoints(own.latency.days, previous.latency.days),
+      months: mergeSums(own.latency.months, previous.latency.months),
     },
   };
 }

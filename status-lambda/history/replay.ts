@@ -15,8 +15,8 @@ export interface MonitorState {
   incidents: Incident[];
 }
 
-/** Gets each sample that settles a status, with the milliseconds that it stands for. */
-export type CountTime = (at: number, status: Exclude<Status, "unknown">, ms: number) => void;
+/** Gets each sample that settles a status, the milliseconds that it stands for, and for an outage its incident's start. */
+export type CountTime = (at: number, status: Exclude<Status, "unknown">, ms: number, incidentStart: number) => void;
 
 /** Where a monitor once ran beside the one whose name it took over, its own results win. */
 function isSuperseded({ run, renames }: Sample, votes: readonly Vote[]): boolean {
@@ -54,7 +54,7 @@ export function replay(
     if (status === "unknown") continue;
     const fresh = freshVotes(votes, at);
     // Every region's run stands for the same interval, so they share it.
-    countTime?.(at, status, Math.round(intervalMs / fresh.length));
+    countTime?.(at, status, Math.round(intervalMs / fresh.length), incident?.start ?? at);
     if (incident) markMaintenance(incident, at, status === "maintenance");
     if (status === "maintenance") continue;
 

@@ -4,11 +4,12 @@ import { entryOf } from "../../model/util/collections";
 import { DAY } from "../../model/util/time";
 import type { MonitorBaseline } from "./baseline";
 import { addTime, emptyTotals, type Totals } from "./days";
-import { replay, type MonitorState } from "./replay";
+import { replayExcluding } from "./exclusions";
+import type { MonitorState } from "./replay";
 import type { RunLog } from "./run-log";
 import { Samples, type Sample } from "./samples";
 
-type Start = Pick<MonitorBaseline, "votes" | "incidents" | "sharedStateIndex">;
+type Start = Pick<MonitorBaseline, "votes" | "incidents" | "exclusions" | "sharedStateIndex">;
 
 /** The totals are of these runs alone. */
 export interface Replayed extends MonitorState {
@@ -51,10 +52,11 @@ export class SinceBaseline {
 
   private replayAlone({ name, failuresToAlert }: StatusMonitor, start: Start): Replayed {
     const [all, today, last24Hours] = [emptyTotals(), emptyTotals(), emptyTotals()];
-    const state = replay(start, this.samplesOf(name, start), failuresToAlert, (at, status, ms) => {
-      addTime(all, status, ms);
-      if (at >= this.day.start && at < this.day.end) addTime(today, status, ms);
-      if (at > this.windowsEnd - DAY) addTime(last24Hours, status, ms);
+    const judging = { failuresToAlert, exclusions: start.exclusions };
+    const state = replayExcluding(start, this.samplesOf(name, start), judging, (at, kind, ms) => {
+      addTime(all, kind, ms);
+      if (at >= this.day.start && at < this.day.end) addTime(today, kind, ms);
+      if (at > this.windowsEnd - DAY) addTime(last24Hours, kind, ms);
     });
     return { ...state, all, today, last24Hours };
   }

@@ -13,6 +13,9 @@ export function uptimeOf({ passed, failed }: CheckedTime): number | null {
   return passed + failed === 0 ? null : Math.floor((passed * 10_000) / (passed + failed)) / 100;
 }
 
+/** Rounded up, so that no fault shows as none. */
+export const wholeSeconds = (ms: number): number => Math.ceil(ms / 1000);
+
 /** The total of a window of `count` days that ends with `today`, without today itself. */
 export function totalBeforeToday(days: Days, count: number, today: number): CheckedTime {
   const total = emptyTotals();
@@ -44,16 +47,16 @@ export function publishedDay(
   calendar: Calendar,
   earlierOutages = 0,
 ): PublishedDay {
-  if (!totals || totals.passed + totals.failed + totals.maintenance === 0) return null;
-  const { failed, degraded, maintenance } = totals;
-  if (failed + degraded + maintenance === 0) return 100;
+  if (!totals) return null;
+  const { passed, failed, degraded, maintenance, excluded = 0 } = totals;
+  if (failed + degraded + maintenance + excluded === 0) return passed > 0 ? 100 : null;
   const [dayStart, dayEnd] = [calendar.startOf(day), calendar.startOf(day + 1)];
-  const seconds = (ms: number): number => Math.ceil(ms / 1000);
   return {
     uptime: uptimeOf(totals),
     outages: failed > 0 ? earlierOutages + incidentsBetween(incidents, dayStart, dayEnd) : 0,
-    down_seconds: seconds(failed),
-    degraded_seconds: seconds(degraded),
-    maintenance_seconds: seconds(maintenance),
+    down_seconds: wholeSeconds(failed),
+    degraded_seconds: wholeSeconds(degraded),
+    maintenance_seconds: wholeSeconds(maintenance),
+    ...(excluded > 0 && { excluded_seconds: wholeSeconds(excluded) }),
   };
 }

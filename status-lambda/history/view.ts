@@ -127,14 +127,12 @@ function runningAdHoc(
 /** Gives a monitor's part of the 24 hours that end at `end`, as far as the baseline has them. */
 function remainderOf24Hours({ until, expiring }: Baseline, end: number): (start: Start) => CheckedTime {
   if (end - until >= DAY) return emptyTotals;
-  const expired = expiring.map((samples) => {
+  const changes = expiring.map((samples) => {
     const gone = samples.filter(([offset]) => offset <= end - until);
-    return { passed: sum(gone.map(([, passed]) => passed)), failed: sum(gone.map(([, , failed]) => failed)) };
+    const total = (column: 1 | 2 | 3): number => sum(gone.map((sample) => sample[column] ?? 0));
+    return { passed: -total(1), failed: -total(2), excluded: -total(3) };
   });
-  return ({ last24Hours, expiring: index }) => {
-    const { passed, failed } = expired[index] ?? NO_TIME;
-    return { passed: last24Hours.passed - passed, failed: last24Hours.failed - failed };
-  };
+  return ({ last24Hours, expiring: index }) => sumOf(last24Hours, changes[index] ?? NO_TIME);
 }
 
 /** While a new baseline is due, statuses and incidents are still exact, and uptime windows reach back a little far. */

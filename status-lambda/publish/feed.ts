@@ -25,7 +25,7 @@ interface Item {
 const textHtml = (text: string): string => text.replace(/[&<>]/g, escapeMarkup);
 
 function incidentItems(incident: PublishedIncident, name: string, words: Words): Item[] {
-  const { id, started_at, ended_at, duration_seconds, checks_stopped } = incident;
+  const { id, started_at, ended_at, duration_seconds, checks_stopped, excluded_reason } = incident;
   const reason = fill(words.sentence, { text: reasonIn(words, incident.reason) });
   const item = (guid: string, title: string, text: string, at: string): Item => ({
     guid,
@@ -36,7 +36,9 @@ function incidentItems(incident: PublishedIncident, name: string, words: Words):
   });
   const opened = item(id, words.oneService.outage, reason, started_at);
   if (!ended_at) return [opened];
-  const text = `${fill(words.feed.downFor, { duration: durationIn(words, duration_seconds ?? 0) })} ${reason}`;
+  const text = excluded_reason
+    ? fill(words.incidents.excluded, { reason: excluded_reason })
+    : `${fill(words.feed.downFor, { duration: durationIn(words, duration_seconds ?? 0) })} ${reason}`;
   return [item(`${id}-resolved`, checks_stopped ? words.feed.stopped : words.feed.recovered, text, ended_at), opened];
 }
 

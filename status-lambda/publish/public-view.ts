@@ -35,7 +35,7 @@ export interface PublicView extends Pick<View, "now" | "today"> {
 }
 
 export function publishedIncident(monitor: string, incident: Incident): PublishedIncident {
-  const { start, end, outcome, stopped, maintenance } = incident;
+  const { start, end, outcome, stopped, maintenance, excluded } = incident;
   const started_at = iso(start);
   const maintenanceMs = maintenanceMsOf(incident, end ?? start);
   return {
@@ -47,6 +47,7 @@ export function publishedIncident(monitor: string, incident: Incident): Publishe
     maintenance_seconds: maintenance && end !== undefined ? Math.round(maintenanceMs / SECOND) : undefined,
     reason: generalReason(outcome),
     checks_stopped: stopped,
+    excluded_reason: end === undefined ? undefined : excluded,
   };
 }
 

@@ -1,5 +1,6 @@
 // Brings the site up to date. status.json goes last, and says up to which revision of the manifest all else is written.
 import { LIVE_KEYS } from "../../model/aws/names";
+import { METRICS_PATH } from "../../model/formats/links";
 import type { StatusPlan } from "../../model/planning/status-plan";
 import type { ObjectInfo } from "../../model/storage/store";
 import { mapLimited } from "../../model/util/collections";
@@ -9,6 +10,7 @@ import type { StatusServices } from "../services";
 import { DigestUnavailable, loadDigest, type Digests } from "../state/digests";
 import type { CheckpointedState } from "../state/live";
 import { releaseManifest, updateManifest, type Manifest } from "./manifest";
+import { metricsFile } from "./metrics";
 import { HISTORY_PATH, historyFile, historyTagOf, STATUS_PATH, statusFile } from "./page-data";
 import { publicViewOf, type PublicView } from "./public-view";
 import { stampOf, writeSiteFile, type Stamp } from "./site-writer";
@@ -35,12 +37,15 @@ class Publication {
   private readonly errors: unknown[] = [];
   private readonly onError = (error: unknown): undefined => void this.errors.push(error);
   private wasWriter = false;
+  /** Whether the site may hold metrics.txt. status.json keeps this, so that the file goes once it is turned off. */
+  private mayHoldMetrics = false;
   private days: Promise<Digests["days"]> | undefined;
 
   constructor(
     private readonly live: CheckpointedState,
     private readonly view: PublicView,
     private readonly services: StatusServices,
+    private readonly hasMetrics: boolean,
   ) {
     this.stamp = { revision: live.revision, at: view.now };
     this.historyTag = historyTagOf(view, live.checkpoint);
@@ -58,7 +63,8 @@ class Publication {
 
     let writtenUpTo = Number(status?.metadata.complete) || 0;
     let seen: { object: ObjectInfo | undefined } | undefined = { object: status };
-    await this.writeHistory(historyObject).catch(this.onError);
+    this.mayHoldMetrics = this.hasMetrics || status?.metadata.metrics === "true";
+    await Promise.all([this.writeHistory(historyObject).catch(this.onError), this.writeMetrics().catch(this.onError)]);
     const fingerprint = fingerprintOf(this.view, this.live.checkpoint.id, this.live.plan.hash);
     const isWritten = manifest?.metadata.fingerprint === fingerprint && Number(manifest.metadata.files) === writtenUpTo;
     if (!isWritten || recheck.some((path) => path !== HISTORY_PATH)) {
@@ -81,12 +87,25 @@ class Publication {
 
   private async writeStatus(writtenUpTo: number, seen?: { object: ObjectInfo | undefined }): Promise<void> {
     const content = statusFile(this.view, this.historyTag);
-    const metadata = { hash: shortHash(content), complete: String(writtenUpTo) };
+    const metadata = { hash: shortHash(content), complete: String(writtenUpTo), metrics: String(this.mayHoldMetrics) };
     await writeSiteFile(
       this.services.site,
       { path: STATUS_PATH, stamp: this.stamp, metadata, content: () => content },
       seen,
     );
+  }
+
+  /** It changes with every run, as status.json does, and so is not in the manifest. */
+  private async writeMetrics(): Promise<void> {
+    const { site } = this.services;
+    if (this.hasMetrics) {
+      const content = metricsFile(this.view);
+      const metadata = { hash: shortHash(content) };
+      await writeSiteFile(site, { path: METRICS_PATH, stamp: this.stamp, metadata, content: () => content });
+    } else if (this.mayHoldMetrics) {
+      await site.delete(METRICS_PATH);
+      this.mayHoldMetrics = false;
+    }
   }
 
   private async writeHistory(object: ObjectInfo | undefined): Promise<void> {
@@ -155,5 +174,6 @@ export async function publish(
   recheck: readonly string[],
   services: StatusServices,
 ): Promise<PublishResult> {
-  return new Publication(live, publicViewOf(view, plan, live, services.pageUrl), services).run(recheck);
+  const publicView = publicViewOf(view, plan, live, services.pageUrl);
+  return new Publication(live, publicView, services, plan.metrics === true).run(recheck);
 }

@@ -152,19 +152,22 @@ class StatuspageApi {
 
   private detected(): Entry[] {
     const names = displayNamesOf(this.view);
-    return this.incidents.map(({ id, monitor, reason, started_at, ended_at, checks_stopped }): Entry => {
-      const updates: Entry["updates"] = [{ at: started_at, status: "investigating", message: `${reason}.` }];
-      const message = checks_stopped ? "Checks were stopped." : "Checks are passing again.";
-      if (ended_at) updates.unshift({ at: ended_at, status: "resolved", message });
-      return {
-        id,
-        name: `${names.get(monitor) ?? monitor} is down`,
-        impact: "major",
-        monitors: [monitor],
-        resolvedAt: ended_at,
-        updates,
-      };
-    });
+    return this.incidents.map(
+      ({ id, monitor, reason, started_at, ended_at, checks_stopped, excluded_reason }): Entry => {
+        const updates: Entry["updates"] = [{ at: started_at, status: "investigating", message: `${reason}.` }];
+        const ending = checks_stopped ? "Checks were stopped." : "Checks are passing again.";
+        const message = excluded_reason ? `${ending} Excluded from uptime: ${excluded_reason}` : ending;
+        if (ended_at) updates.unshift({ at: ended_at, status: "resolved", message });
+        return {
+          id,
+          name: `${names.get(monitor) ?? monitor} is down`,
+          impact: excluded_reason ? "none" : "major",
+          monitors: [monitor],
+          resolvedAt: ended_at,
+          updates,
+        };
+      },
+    );
   }
 
   private written(): Entry[] {

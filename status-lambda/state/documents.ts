@@ -2,6 +2,7 @@
 // The live state holds a copy, so that a record needs no further read, and the archive holds one as a backup.
 import { AGENTS, registerAgents } from "../../model/agents/register";
 import { WINDOWS } from "../../model/notices/ad-hoc-maintenance";
+import { EXCLUSIONS, followRenames } from "../../model/notices/exclusions";
 import { INCIDENTS } from "../../model/notices/incidents";
 import { plannedJobsOf, type StatusPlan } from "../../model/planning/status-plan";
 import { JOBS, mergeJobs, registerJobs } from "../../model/push/jobs";
@@ -10,7 +11,11 @@ import { shortHash } from "../../model/util/short-hash";
 import type { StatusServices } from "../services";
 
 /** Each document holds one list, under the name that it has here. */
-export type Documents = typeof INCIDENTS.empty & typeof WINDOWS.empty & typeof JOBS.empty & typeof AGENTS.empty;
+export type Documents = typeof INCIDENTS.empty &
+  typeof WINDOWS.empty &
+  typeof JOBS.empty &
+  typeof AGENTS.empty &
+  typeof EXCLUSIONS.empty;
 
 type Name = keyof Documents;
 
@@ -27,6 +32,7 @@ interface Kind<N extends Name> {
 const KINDS: { [N in Name]: Kind<N> } = {
   incidents: { document: INCIDENTS },
   windows: { document: WINDOWS },
+  exclusions: { document: EXCLUSIONS, applyPlan: (exclusions, { monitors }) => followRenames(exclusions, monitors) },
   jobs: {
     document: JOBS,
     isUsed: (plan) => plannedJobsOf(plan).length > 0,

@@ -54,11 +54,14 @@ export function packBaseline(baseline: Baseline): PackedBaseline {
 export function unpackBaseline(packed: PackedBaseline): Baseline {
   const { shared, rows, ...rest } = packed;
   const monitors = rows.map((row): MonitorBaseline => {
-    const { votes, incidents, today, earlierOutages, last24Hours, expiring, hasLatency } = shared[row[1]] as Shared;
+    const { votes, incidents, exclusions, today, earlierOutages, last24Hours, expiring, hasLatency } = shared[
+      row[1]
+    ] as Shared;
     return {
       name: row[0],
       votes: votes.map((vote, index) => ({ ...vote, latencyMs: row[2][index] ?? 0 })),
       incidents,
+      exclusions,
       today,
       earlierOutages,
       beforeToday: {

@@ -13,6 +13,7 @@ import {
   oneOrMany,
   rule,
   text,
+  uptimeTarget,
   urlProblem,
 } from "../fields";
 import { schedule } from "./schedule";
@@ -38,6 +39,7 @@ export const presentation = {
   public: z.boolean().default(true).describe("false keeps it out of every published file."),
   alarm: z.boolean().default(true).describe("false leaves out the step metric and the alarm."),
   previous_names: oneOrMany(monitorName).optional().describe("Earlier names whose history it keeps."),
+  uptime_target: uptimeTarget.optional().describe("The uptime, in percent, by which `perch report` judges it."),
 };
 
 export const common = {
