@@ -1,4 +1,4 @@
-// The endpoints under test, in a process of their own. They answer "ok" after a fixed delay, or never at /hang.
+// The endpoints under test, in a process of their own. They answer "ok" after a fixed delay, at once at /now, or never at /hang.
 import { execFileSync } from "node:child_process";
 import { once } from "node:events";
 import { join } from "node:path";
@@ -9,7 +9,7 @@ export const DELAY_MS = 100;
 const [CERTIFICATE, KEY] = [join(scratch, "certificate.pem"), join(scratch, "key.pem")];
 const SERVERS = `
   const [cert, key] = process.argv.slice(2).map((path) => require("node:fs").readFileSync(path));
-  const respond = ({ url }, response) => url.startsWith("/hang") || setTimeout(() => response.end("ok"), ${DELAY_MS});
+  const respond = ({ url }, response) => url.startsWith("/hang") || setTimeout(() => response.end("ok"), url.startsWith("/now") ? 0 : ${DELAY_MS});
   const servers = [require("node:http").createServer(respond), require("node:https").createServer({ cert, key }, respond)];
   Promise.all(servers.map((server) => new Promise((listening) => server.listen(0, "127.0.0.1", 4096, listening))))
     .then(() => console.log(servers.map((server) => server.address().port).join(" ")));`;

@@ -1,5 +1,6 @@
-// npm run bench [-- checks latency scale hanging status requests memory memory-large storm synth reports]
+// npm run bench [-- checks latency scale hanging status requests memory memory-large storm agent agent-day synth reports]
 import { cpus } from "node:os";
+import { agentDayRows, agentRows } from "./agent";
 import { checkRows, hangingRows, latencyRows, scaleRows } from "./checks";
 import { reportRows } from "./reports";
 import { statusRows } from "./status";
@@ -17,6 +18,8 @@ const PARTS = {
   memory: memoryRows,
   "memory-large": largeMemoryRows,
   storm: stormRows,
+  agent: agentRows,
+  "agent-day": agentDayRows,
   synth: synthRows,
   reports: reportRows,
 };

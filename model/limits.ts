@@ -9,6 +9,8 @@ export const LIMITS = {
   monitorsPerCanary: 1000,
   agents: 50,
   monitorsPerAgent: 1000,
+  /** By all agents together. The status Lambda holds two days of results in memory. */
+  agentChecksPerMinute: 10_000,
   logoBytes: 256 * KIB,
   /** A response body, after decompression. */
   bodyBytes: 16 * MIB,

@@ -6,6 +6,7 @@ import { EventBridge } from "@aws-sdk/client-eventbridge";
 import { S3 } from "@aws-sdk/client-s3";
 import { SNS } from "@aws-sdk/client-sns";
 import { SSM } from "@aws-sdk/client-ssm";
+import { presenceOf } from "../../model/agents/presence";
 import { LIVE_KEYS, STATE_KEY } from "../../model/aws/names";
 import { runKey } from "../../model/formats/run-record";
 import { s3Store } from "../../model/storage/s3-store";
@@ -163,6 +164,20 @@ describeWith(["moto_server"], "operating a deployment", () => {
       const { code, stdout } = await deployment.run(["doctor", "--json"]);
       const { ok, links } = JSON.parse(stdout);
       expect([code, ok, links.at(-1)]).toEqual([1, false, { link, ok: false, detail: expect.stringContaining(text) }]);
+    });
+
+    test("finds an agent that has never reported, is silent, or shares its token", async () => {
+      const monitors = [website("home"), website("wiki", { location: "lan" })];
+      const { put, json } = await deployed({ agents: ["lan"], monitors });
+      async function lastLinkWith(presence) {
+        if (presence) await put(presenceOf("lan").key, JSON.stringify({ version: 1, ...presence }));
+        const { ok, links } = await json("doctor");
+        return ok ? "ok" : links.at(-1).detail;
+      }
+      expect(await lastLinkWith(undefined)).toContain('"lan" has never reported. Start "perch agent"');
+      expect(await lastLinkWith({ seenAt: Date.now() - HOUR })).toContain("is silent, and last called 1 h ago");
+      expect(await lastLinkWith({ seenAt: Date.now(), contestedAt: Date.now() })).toContain("in use twice");
+      expect(await lastLinkWith({ seenAt: Date.now() })).toBe("ok");
     });
 
     test("reads a private page from its bucket, and finds one that is still open", async () => {
@@ -366,6 +381,7 @@ describeWith(["moto_server"], "operating a deployment", () => {
       "maintenance start --minutes 5",
       "push-url own",
       "push-url --replace made",
+      "agent-token --replace lan",
       "status made",
       "rebuild",
     ];
@@ -378,7 +394,13 @@ describeWith(["moto_server"], "operating a deployment", () => {
         runner,
         status_page: { password_hash: `sha256:${"0".repeat(64)}` },
         notifications: [{ name: "chat", type: "slack", webhook_url: "${AWS_SSM:/chat/url}" }],
-        monitors: [website("home"), job("made"), job("own", { token: "${AWS_SSM:/jobs/token}" })],
+        agents: ["lan"],
+        monitors: [
+          website("home"),
+          website("wiki", { location: "lan" }),
+          job("made"),
+          job("own", { token: "${AWS_SSM:/jobs/token}" }),
+        ],
       };
       const deployment = await deployed(values, buckets);
       const { name, s3, put, page, ranAt, client } = deployment;
@@ -386,10 +408,11 @@ describeWith(["moto_server"], "operating a deployment", () => {
       for (const Name of ["/chat/url", "/jobs/token"])
         await client(SSM).putParameter({ Name, Value: url, Type: "String", Overwrite: true });
       deployment.environment.PERCH_PING_URL = url;
-      const world = statusWorld({ monitors: values.monitors });
+      const world = statusWorld({ agents: values.agents, monitors: values.monitors });
       world.now = Date.now();
       await updateStatus(world.plan, { ...world.services(), history: s3Store(s3, buckets.history) });
 
+      await put(presenceOf("lan").key, JSON.stringify({ version: 1, seenAt: Date.now() + HOUR }));
       page.status = 401;
       await put("status.json", JSON.stringify(page), buckets.site);
       await s3.createBucket({ Bucket: "perch-canary-1" });

@@ -8,12 +8,13 @@ import { WINDOWS } from "../../model/notices/ad-hoc-maintenance";
 import { JOBS } from "../../model/push/jobs";
 import { awsProxy } from "../support/aws-proxy";
 import { motoAccount, recordEvent } from "../support/bundles";
+import { deployedFunctions } from "../support/deployed-functions";
 import { tempFolder } from "../support/files";
 import { expectPolicies } from "../support/iam";
 import { job } from "../support/jobs";
 import { startMoto } from "../support/moto";
 import { operatedAccount } from "../support/operated-account";
-import { perch, run, runBundle } from "../support/processes";
+import { perch, run } from "../support/processes";
 import { httpServer } from "../support/servers";
 import { rehearsal } from "../support/stack";
 import { describeWith } from "../support/tools";
@@ -26,27 +27,7 @@ const parameter = (name) => `arn:aws:ssm:us-east-1:123456789012:parameter/${name
 
 describeWith(["terraform", "python3", "moto_server", "curl"], "a stack with jobs and a password", () => {
   let moto, stack, account, config, password, commandEnv, commandCalls;
-  let canary, ownInterval, ping, status;
-  const [functionCalls, logs] = [[], []];
-
-  /** Unpacks what was deployed under this name, and gives the means to call it as AWS would. */
-  async function deployedFunction(name) {
-    const resource = stack
-      .resources()
-      .find(({ values, upload }) => upload && (values.function_name ?? values.name) === name);
-    const { values } = resource;
-    const file = join(await stack.unzip(resource), values.function_name ? "index.js" : "nodejs/node_modules/index.js");
-    const variables = values.environment?.[0].variables ?? values.run_config[0].environment_variables;
-    const role = values.role ?? values.execution_role_arn;
-    async function call(event = undefined) {
-      const proxy = await awsProxy(moto);
-      const outcome = await runBundle(file, { ...moto.env, ...proxy.env, ...variables }, { event });
-      functionCalls.push(...proxy.calls.map((made) => ({ ...made, role })));
-      logs.push(outcome.output);
-      return { ...outcome, calls: proxy.calls };
-    }
-    return { call, role, variables };
-  }
+  let functions, canary, ownInterval, ping, status;
 
   /** Stands in for API Gateway, with payload format 2.0. */
   async function forwardToPing({ url, bytes }, response) {
@@ -76,8 +57,9 @@ describeWith(["terraform", "python3", "moto_server", "curl"], "a stack with jobs
     };
     stack = rehearsal({ "terraform.tfvars.json": config });
     await stack.perch("deploy", "--auto-approve");
+    functions = deployedFunctions(stack, moto);
     [canary, ownInterval, ping, status] = await Promise.all(
-      ["perch", "perch-5m-runner", "perch-ping", "perch-status"].map(deployedFunction),
+      ["perch", "perch-5m-runner", "perch-ping", "perch-status"].map(functions.named),
     );
     const { PERCH_HISTORY_BUCKET: history, PERCH_SITE_BUCKET: site } = status.variables;
     account = await motoAccount(moto, { history, site, topic: "perch-alerts" });
@@ -137,7 +119,7 @@ describeWith(["terraform", "python3", "moto_server", "curl"], "a stack with jobs
       (await account.keys(account.site)).map((key) => account.text(account.site, key)),
     );
     for (const secret of [url.split("/").at(-1), OWN_TOKEN, JOB_LOG])
-      expect([...published, ...logs].join()).not.toContain(secret);
+      expect([...published, ...functions.logs].join()).not.toContain(secret);
     expect(await curl(url)).toBe("OK 200");
   });
 
@@ -166,7 +148,7 @@ describeWith(["terraform", "python3", "moto_server", "curl"], "a stack with jobs
     const bucket = `arn:aws:s3:::${account.history}`;
     await expectPolicies(stack, {
       allowed: [
-        ...functionCalls,
+        ...functions.calls,
         // Without it S3 would answer 403 where moto has answered 404.
         ...[ping, canary, ownInterval].flatMap((each) => calls(each, "s3:ListBucket", [bucket])),
       ],

@@ -82,6 +82,14 @@ test("an agent with more than it can run is refused", () => {
   expect(plan(500, { timeout_ms: 300_000 })).toThrow("and a run has 840 s. Lower timeout_ms");
 });
 
+test("agents cannot bring more results than the status Lambda holds", () => {
+  const monitors = websites(2000, { interval_seconds: 10 }).map((each, index) => ({
+    ...each,
+    location: "ab"[index % 2],
+  }));
+  expect(() => planAgents(configOf({ agents: ["a", "b"], monitors }))).toThrow("would make 12000 checks a minute");
+});
+
 test("labels select monitors for channels and maintenance, as groups do", () => {
   const values = {
     monitors: [website("a", { labels: ["pay", "${web}"] }), website("b", { labels: "pay" }), website("c")],

@@ -28,7 +28,12 @@ export const EVERY_FEATURE = {
     metrics: true,
     components: [{ name: "shop", display_name: "ショップ", groups: "Web", monitors: ["db", "backup"] }],
   },
-  monitors: [...RELEASED_FEATURES.monitors, website("long-name", { display_name: "監".repeat(200) })],
+  agents: ["home"],
+  monitors: [
+    ...RELEASED_FEATURES.monitors,
+    website("long-name", { display_name: "監".repeat(200) }),
+    website("wiki", { location: "home", interval_seconds: 10 }),
+  ],
   notifications: [...RELEASED_FEATURES.notifications],
 };
 

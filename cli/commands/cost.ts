@@ -41,7 +41,7 @@ function timesTable(times: readonly AlertTime[]): string {
   if (times.length === 0) return "";
   const rows = times.map(({ monitors, intervalSeconds, chatSeconds, mailSeconds }) => [
     listed(monitors),
-    plural(intervalSeconds / 60, "minute"),
+    intervalSeconds < 60 ? `${intervalSeconds} s` : plural(intervalSeconds / 60, "minute"),
     atMost(chatSeconds),
     atMost(mailSeconds),
   ]);

@@ -4,6 +4,7 @@ import { AGENTS } from "../../model/agents/register";
 import { RUNS_PREFIX } from "../../model/formats/run-record";
 import { WINDOWS } from "../../model/notices/ad-hoc-maintenance";
 import { planAgents } from "../../model/planning/agent-plan";
+import { AGENT_API_MEMORY_MB } from "../../model/planning/function-sizes";
 import type { ApiPurpose } from "../api/purpose";
 import { allow } from "../aws/policies";
 
@@ -12,7 +13,7 @@ export const agents: ApiPurpose = {
   functionName: ({ project_name }) => `${project_name}-agents`,
   routes: { plan: `GET ${AGENT_PATHS.plan}`, runs: `POST ${AGENT_PATHS.runs}` },
   throttle: { burst: 4, perSecond: 5 },
-  memoryMb: 256,
+  memoryMb: AGENT_API_MEMORY_MB,
   plan: planAgents,
   statements: (_context, { arn }) => [
     // Without this S3 answers 403 for what does not exist yet.

@@ -10,6 +10,8 @@ export const ASSUMED = {
   s3RequestSeconds: 0.025,
   /** With the start of a new process, since most jobs report too seldom to find one warm. */
   pingSeconds: 2,
+  /** An agent calls often enough to find the process warm. */
+  agentCallSeconds: 0.3,
   scriptSeconds: 30,
   cronIntervalSeconds: 3600,
   artifactsPerRun: 4,

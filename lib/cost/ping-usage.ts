@@ -4,16 +4,12 @@ import { PING_MEMORY_MB } from "../../model/planning/function-sizes";
 import { cronMatchesInYear } from "../../model/push/cron";
 import type { PushMonitor } from "../../model/schema/monitors";
 import { sum, unique } from "../../model/util/collections";
+import type { ApiUsage } from "./api-usage";
 import { ASSUMED, HOURS_IN_MONTH } from "./assumptions";
 
 const MINUTES_IN_MONTH = HOURS_IN_MONTH * 60;
 
-export interface PingUsage {
-  /** Each is one request to the HTTP API, and one call of the Lambda. */
-  pings: number;
-  gbSeconds: number;
-  s3Writes: number;
-  s3Reads: number;
+export interface PingUsage extends ApiUsage {
   secretReads: Record<SecretReference["store"], number>;
 }
 
@@ -27,7 +23,7 @@ export function pingUsage(jobs: readonly PushMonitor[]): PingUsage {
     sum(withOwnToken.filter(({ token = "" }) => parseSecretReference(token)?.store === store).map(pingsInMonth));
   const usesIndex = unique(withOwnToken.map(({ token }) => token)).length > 1;
   return {
-    pings,
+    calls: pings,
     gbSeconds: (pings * ASSUMED.pingSeconds * PING_MEMORY_MB) / 1024,
     s3Writes: pings,
     // The register of jobs, and the job's earlier pings. With several tokens of one's own, their index too.

@@ -52,6 +52,8 @@ export interface StatusLoad {
   publicMonitors: number;
   /** In a month, of all shards and regions. */
   records: number;
+  /** More than the records, where an agent hands in several at once. */
+  runs: number;
   results: number;
   /** Scheduled calls that find a new run of a scripted canary. */
   scriptUpdates: number;
@@ -89,14 +91,15 @@ function maintenanceRequests({ maintenance, records }: StatusLoad, kind: "writes
 }
 
 export function statusUsage(load: StatusLoad): StatusUsage {
-  const { monitors, records, results, scriptUpdates, memoryMb } = load;
+  const { monitors, records, runs, results, scriptUpdates, memoryMb } = load;
   const [scheduledCalls, compactions] = [SECONDS_IN_MONTH / CATCH_UP_SECONDS, HOURS_IN_MONTH];
   const calls = records + scheduledCalls;
   // The live state holds the runs since the full hour.
-  const liveRuns = records / HOURS_IN_MONTH / 2;
-  const unsealedRuns = Math.max(UNSEALED.runs, (records / HOURS_IN_MONTH) * UNSEALED.hours);
-  const figure = ({ fixed, perMonitor, perRun, perResult }: Growth, runs: number): number =>
-    fixed + perMonitor * monitors + runs * (perRun + (perResult * results) / Math.max(1, records));
+  const liveRuns = runs / HOURS_IN_MONTH / 2;
+  const unsealed = (inMonth: number): number => Math.max(UNSEALED.runs, (inMonth / HOURS_IN_MONTH) * UNSEALED.hours);
+  const unsealedRuns = unsealed(runs);
+  const figure = ({ fixed, perMonitor, perRun, perResult }: Growth, held: number): number =>
+    fixed + perMonitor * monitors + held * (perRun + (perResult * results) / Math.max(1, runs));
 
   const changedFiles = detailsFileCount(load.publicMonitors) * HOURS_IN_MONTH + DAYS_IN_MONTH;
   // Each call looks at metrics.txt, and each new run changes it.
@@ -108,7 +111,7 @@ export function statusUsage(load: StatusLoad): StatusUsage {
     changedFiles * REQUESTS.changedFile[kind] +
     maintenanceRequests(load, kind) +
     (load.hasMetrics ? metricsRequests[kind] : 0);
-  const s3Writes = requests("writes") + compactions * Math.ceil(unsealedRuns / KEYS_PER_LISTING);
+  const s3Writes = requests("writes") + compactions * Math.ceil(unsealed(records) / KEYS_PER_LISTING);
   const s3Reads = requests("reads");
 
   const cpuSeconds =

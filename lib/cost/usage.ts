@@ -5,6 +5,7 @@ import type { ScriptedCanary } from "../../model/config/resolve/scripts";
 import { isPush, tokenSecretsOf } from "../../model/monitors/push";
 import { parseSecretReference, secretReferencesOf, type SecretReference } from "../../model/monitors/references";
 import { publicScopeOf, servicesOf } from "../../model/notices/scope";
+import { planAgents } from "../../model/planning/agent-plan";
 import { planAlarms } from "../../model/planning/alarm-plan";
 import { CATCH_UP_SECONDS, runnerMemoryMb, statusFunctionSize } from "../../model/planning/function-sizes";
 import { checkingRegionsOf, monitorsCheckedAt, monitorsOnAws } from "../../model/planning/placement";
@@ -12,6 +13,8 @@ import { planRuns, type RunPlan } from "../../model/planning/run-plan";
 import { planStatus } from "../../model/planning/status-plan";
 import { sum, unique } from "../../model/util/collections";
 import { dashboardWidgets } from "../alerting/dashboard-body";
+import { agentUsage } from "./agent-usage";
+import type { ApiUsage } from "./api-usage";
 import { ASSUMED, DAYS_IN_MONTH, SECONDS_IN_MONTH } from "./assumptions";
 import { pingUsage } from "./ping-usage";
 import { statusUsage, type StatusUsage } from "./status-usage";
@@ -80,11 +83,14 @@ export function statusUsageOf(config: Config, plans = planRuns(config)): StatusU
   const plan = planStatus(config, plans);
   const rowsOf = publicScopeOf(plan);
   const rows = rowsOf(servicesOf(plan).map(({ name }) => name)).length;
+  const agents = agentUsage(planAgents(config));
+  const runsOnAws = sum(plans.map((plan) => runsOfPlan(plan, config)));
   return statusUsage({
     monitors: plan.monitors.length,
     publicMonitors: rows,
-    records: sum(plans.map((plan) => runsOfPlan(plan, config))),
-    results: sum(plans.map((plan) => runsOfPlan(plan, config) * plan.monitors.length)),
+    records: runsOnAws + agents.records,
+    runs: runsOnAws + agents.runs,
+    results: sum(plans.map((plan) => runsOfPlan(plan, config) * plan.monitors.length)) + agents.results,
     scriptUpdates: Math.min(scriptRunsOf(config), SECONDS_IN_MONTH / CATCH_UP_SECONDS),
     memoryMb: statusFunctionSize(config).memoryMb,
     hasMetrics: config.status_page.metrics === true,
@@ -104,7 +110,9 @@ export function usageOf(config: Config): Usage {
   const [scripts, scriptRuns] = [scheduledScripts(config), scriptRunsOf(config)];
   const status = statusUsageOf(config, plans);
   const jobs = config.monitors.filter(isPush);
-  const endpoint = pingUsage(jobs);
+  const [pings, agents] = [pingUsage(jobs), agentUsage(planAgents(config))];
+  /** Of all that the HTTP API serves. */
+  const api = (amount: keyof ApiUsage): number => pings[amount] + agents[amount];
   // Each scheduled call of the status Lambda reads the incidents, the windows, the exclusions and any register of jobs.
   const documentReads = (SECONDS_IN_MONTH / CATCH_UP_SECONDS) * (jobs.length > 0 ? 4 : 3);
 
@@ -119,20 +127,22 @@ export function usageOf(config: Config): Usage {
   const artifactBytes = canaryRuns * ASSUMED.artifactBytes + scriptRuns * ASSUMED.scriptArtifactBytes;
   const byteDays =
     artifactBytes * Math.max(config.canary.success_retention_days, config.canary.failure_retention_days) +
-    overRuns(plans, ({ monitors }) => monitors.length) * ASSUMED.recordBytesPerMonitor * RETENTION_DAYS.records;
+    (overRuns(plans, ({ monitors }) => monitors.length) + agents.results) *
+      ASSUMED.recordBytesPerMonitor *
+      RETENTION_DAYS.records;
   const checkingMbSeconds =
     overRuns(plans, (plan) => secondsOfRun(plan) * runnerMemoryMb(config, plan.runner)) +
     sum(scripts.map((script) => runsOfScript(script) * ASSUMED.scriptSeconds * script.memory));
   const logBytes =
     (runs + scriptRuns) * ASSUMED.logBytesPerRun +
     overRuns(canaryPlans, ({ monitors }) => monitors.length) * ASSUMED.logBytesPerStep +
-    (status.calls + endpoint.pings) * ASSUMED.logBytesPerUpdate;
+    (status.calls + api("calls")) * ASSUMED.logBytesPerUpdate;
 
   return {
     canaryRuns: canaryRuns + scriptRuns,
-    lambdaCalls: runs + scriptRuns + status.calls + endpoint.pings,
-    lambdaGbSeconds: checkingMbSeconds / 1024 + status.gbSeconds + endpoint.gbSeconds,
-    httpApiRequests: endpoint.pings,
+    lambdaCalls: runs + scriptRuns + status.calls + api("calls"),
+    lambdaGbSeconds: checkingMbSeconds / 1024 + status.gbSeconds + api("gbSeconds"),
+    httpApiRequests: api("calls"),
     syntheticsMetrics: stepMetrics(METRIC_NAMESPACES.synthetics) + alwaysPublished,
     customMetrics: stepMetrics(METRIC_NAMESPACES.lambda),
     alarms: alarms.length,
@@ -145,18 +155,17 @@ export function usageOf(config: Config): Usage {
     s3Writes:
       runs +
       status.s3Writes +
-      endpoint.s3Writes +
+      api("s3Writes") +
       canaryRuns * ASSUMED.artifactsPerRun +
       scriptRuns * ASSUMED.artifactsPerScriptRun,
-    s3Reads: sum(plans.map((plan) => s3ReadsOfPlan(plan, config))) + status.s3Reads + documentReads + endpoint.s3Reads,
+    s3Reads: sum(plans.map((plan) => s3ReadsOfPlan(plan, config))) + status.s3Reads + documentReads + api("s3Reads"),
     s3Gb: (byteDays / DAYS_IN_MONTH + status.bytes.withVersions) / GB,
     logGb: logBytes / GB,
     secrets: secretsIn([...monitorsOnAws(config), ...config.notifications, ...tokenSecretsOf(jobs)], "AWS_SECRET")
       .length,
     secretReads:
-      overRuns(plans, ({ monitors }) => secretsIn(monitors, "AWS_SECRET").length) + endpoint.secretReads.AWS_SECRET,
+      overRuns(plans, ({ monitors }) => secretsIn(monitors, "AWS_SECRET").length) + pings.secretReads.AWS_SECRET,
     // The config does not say which parameters are secure strings, so all are counted as such.
-    kmsRequests:
-      overRuns(plans, ({ monitors }) => secretsIn(monitors, "AWS_SSM").length) + endpoint.secretReads.AWS_SSM,
+    kmsRequests: overRuns(plans, ({ monitors }) => secretsIn(monitors, "AWS_SSM").length) + pings.secretReads.AWS_SSM,
   };
 }

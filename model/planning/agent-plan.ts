@@ -5,7 +5,7 @@ import { LIMITS } from "../limits";
 import { isPaused } from "../monitors/alerting";
 import { inRunOrder } from "../monitors/dependencies";
 import type { Monitor } from "../schema/monitors";
-import { groupBy } from "../util/collections";
+import { groupBy, sum } from "../util/collections";
 import { SECOND } from "../util/time";
 import type { MaintenanceWindow } from "./maintenance";
 import { placementOf } from "./placement";
@@ -64,7 +64,7 @@ export function windowsFor<Window extends { monitors: string[] | null }>(
 export function planAgents(config: Config): AgentPlan[] {
   const active = config.monitors.filter((monitor) => !isPaused(monitor));
   const byAgent = groupBy(active, (monitor) => placementOf(monitor, config).agent);
-  return config.agents.map((name) => {
+  const plans = config.agents.map((name) => {
     const monitors = byAgent.get(name) ?? [];
     if (monitors.length > LIMITS.monitorsPerAgent) {
       throw new ConfigError([
@@ -77,4 +77,14 @@ export function planAgents(config: Config): AgentPlan[] {
     const maintenance = windowsFor(new Set(monitors.map((monitor) => monitor.name)), config.maintenance);
     return { name, uploadSeconds: UPLOAD_SECONDS, runs, maintenance };
   });
+  const allRuns = plans.flatMap(({ runs }) => runs);
+  const checks = Math.ceil(
+    sum(allRuns.map(({ monitors, intervalSeconds }) => (monitors.length * 60) / intervalSeconds)),
+  );
+  if (checks > LIMITS.agentChecksPerMinute) {
+    throw new ConfigError([
+      `${config.source}: the agents would make ${checks} checks a minute, and a stack takes ${LIMITS.agentChecksPerMinute}. Check some monitors less often.`,
+    ]);
+  }
+  return plans;
 }

@@ -8,6 +8,7 @@ import type { Monitor } from "../schema/monitors";
 import { groupBy } from "../util/collections";
 import { plural } from "../util/text";
 import { SECOND } from "../util/time";
+import { planAgents } from "./agent-plan";
 import { planRuns, type RunPlan } from "./run-plan";
 import { statusLambdaMails } from "./status-plan";
 import { BACKOFF_MS, checkingMs, RESERVES, retriesOf } from "./time-budget";
@@ -27,8 +28,13 @@ export function atMost(seconds: number): string {
   return seconds < 120 ? `${seconds} s` : plural(Math.ceil(seconds / 60), "minute");
 }
 
+type TimedRun = Pick<
+  RunPlan,
+  "runner" | "stepMode" | "concurrency" | "monitors" | "intervalSeconds" | "timeoutSeconds"
+>;
+
 /** Every monitor of the run fails, and each attempt is answered at once, as with a 503. */
-function failingRunSeconds({ runner, stepMode, concurrency, monitors, timeoutSeconds }: RunPlan): number {
+function failingRunSeconds({ runner, stepMode, concurrency, monitors, timeoutSeconds }: TimedRun): number {
   const { startMs, stepMs } = RESERVES[runner];
   const sequential = stepMode === "sequential";
   const instant = monitors.map((monitor) => ({ ...monitor, timeout_ms: 0 }));
@@ -41,12 +47,17 @@ function failingRunSeconds({ runner, stepMode, concurrency, monitors, timeoutSec
 
 /** Monitors with the same times are listed together, quickest first. Push monitors have their own grace. */
 export function alertTimesOf(config: Config): AlertTime[] {
-  const times = planRuns(config).flatMap((run) => {
+  // An agent checks as a plain Lambda does, and hands in a failure at once.
+  const onAgents = planAgents(config)
+    .flatMap(({ runs }) => runs)
+    .map((run): TimedRun => ({ ...run, runner: "lambda", stepMode: "concurrent" }));
+  const times = [...planRuns(config), ...onAgents].flatMap((run) => {
     const { intervalSeconds } = run;
     const runSeconds = failingRunSeconds(run);
     return run.monitors.filter(sendsRequests).map((monitor) => {
-      // The outage starts just after a check that passed.
-      const verdictSeconds = failuresToAlertOf(monitor) * intervalSeconds + runSeconds;
+      // The outage starts just after a check that passed. On an agent, a run that is too long delays the next.
+      const laterRuns = (failuresToAlertOf(monitor) - 1) * Math.max(intervalSeconds, runSeconds);
+      const verdictSeconds = intervalSeconds + laterRuns + runSeconds;
       const chatSeconds = Math.ceil(verdictSeconds + DELIVERY_SECONDS);
       const alarmSeconds = Math.ceil(verdictSeconds + INGESTION_SECONDS + EVALUATION_SECONDS);
       const mailSeconds = statusLambdaMails(config, monitor) ? chatSeconds : alarmSeconds;

@@ -28,6 +28,7 @@ export function statusFunctionSize(config: Config): { memoryMb: number; timeoutS
 }
 
 export const PING_MEMORY_MB = 256;
+export const AGENT_API_MEMORY_MB = 256;
 
 /**
  * The burst stays well under the ten concurrent executions of a new account. It cannot be lower: `curl --retry 5` makes
