@@ -1,4 +1,4 @@
-// npm run bench [-- checks latency scale hanging status requests memory memory-large storm agent agent-day synth reports]
+// npm run bench [-- checks latency scale hanging status requests memory memory-large storm agent agent-day subscribers synth reports]
 import { cpus } from "node:os";
 import { agentDayRows, agentRows } from "./agent";
 import { checkRows, hangingRows, latencyRows, scaleRows } from "./checks";
@@ -6,6 +6,7 @@ import { reportRows } from "./reports";
 import { statusRows } from "./status";
 import { largeMemoryRows, memoryRows, requestRows } from "./status-limits";
 import { stormRows } from "./storm";
+import { subscriberRows } from "./subscribers";
 import { synthRows } from "./synth";
 
 const PARTS = {
@@ -20,6 +21,7 @@ const PARTS = {
   storm: stormRows,
   agent: agentRows,
   "agent-day": agentDayRows,
+  subscribers: subscriberRows,
   synth: synthRows,
   reports: reportRows,
 };

@@ -21,7 +21,7 @@ export function showMasthead(page: PublishedPage): void {
         { "aria-label": words.page.links },
         links.map(({ label, url }) => h("a", { href: url }, label)),
       ),
-    subscribeButton(),
+    subscribeButton(page),
   ]);
   const visitor = Intl.DateTimeFormat().resolvedOptions().timeZone;
   patch(byId("zones"), time_zone, () => fill(words.page.zones, { visitor, page: time_zone }));

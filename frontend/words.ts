@@ -1,7 +1,7 @@
 import type { Words } from "../model/languages/words";
 
 /** lib/code/site-assets.ts builds in the page's own language, so that a visitor downloads no other. */
-declare const PAGE_WORDS: Words;
+declare const PAGE_WORDS: Omit<Words, "mail">;
 
 export const words = PAGE_WORDS;
 

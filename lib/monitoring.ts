@@ -11,6 +11,7 @@ import { planAlarms } from "../model/planning/alarm-plan";
 import { checkingRegionsOf } from "../model/planning/placement";
 import { planRuns } from "../model/planning/run-plan";
 import { planStatus } from "../model/planning/status-plan";
+import { planSubscribers } from "../model/planning/subscriber-plan";
 import { dashboardWidgets } from "./alerting/dashboard-body";
 import { HttpApi } from "./api/http-api";
 import { API_PURPOSES, purposesOf } from "./api/purposes";
@@ -23,6 +24,8 @@ import { HistoryBucket } from "./page/history-bucket";
 import { StatusFunction } from "./page/status-function";
 import { StatusSite } from "./page/status-site";
 import { Region } from "./region";
+import { Mailer } from "./subscribers/mailer";
+import { SUBSCRIPTION_PATHS } from "./subscribers/subscription-access";
 import { ensureArchiveProvider } from "./terraform/code-archive";
 
 /** All of Perch, from a config that has been validated. The ids below are Terraform addresses: never rename one. */
@@ -89,12 +92,17 @@ export class Monitoring extends Construct {
     );
     const api = purposesOf(config).length > 0 ? new HttpApi(this, "ping", context, history.bucket) : undefined;
     if (API_PURPOSES.pings.isNeeded(config)) this.pingUrl = api?.url;
+    const subscribers = planSubscribers(config);
+    if (api && subscribers) site.distribution.forwardToApi(api.url, SUBSCRIPTION_PATHS);
+    const mailer =
+      subscribers && new Mailer(this, "mail", context, { plan: subscribers, history, site, topicArn: home.topic.arn });
     const status = new StatusFunction(this, "status", context, {
       plan: planStatus(config, plans),
       history,
       site,
       topicArn: home.topic.arn,
       apiUrl: api?.url,
+      listeners: mailer ? [mailer.listener] : [],
     });
 
     const regions = checkingRegions.map((each) => ({

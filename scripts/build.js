@@ -3,7 +3,17 @@ const { mkdirSync, readdirSync, renameSync, rmSync, statSync, writeFileSync } = 
 const { dirname, join } = require("node:path");
 
 const root = join(__dirname, "..");
-const SOURCE_FOLDERS = ["model", "canary-script", "status-lambda", "api-lambda", "agent", "importers", "lib", "cli"];
+const SOURCE_FOLDERS = [
+  "model",
+  "canary-script",
+  "status-lambda",
+  "api-lambda",
+  "mail-lambda",
+  "agent",
+  "importers",
+  "lib",
+  "cli",
+];
 
 // Nearly every command needs these, and one bundled file loads faster than their many small ones.
 const BUNDLED = ["zod", "luxon", "fastest-levenshtein", "jsonc-parser"];

@@ -22,6 +22,19 @@ function describeS3({ method, url, headers }) {
   return [action, ...(headers["if-match"] ? ["GetObject"] : [])].map((name) => ({ action: `s3:${name}`, resource }));
 }
 
+function describeSes({ url, body }, arn) {
+  const [resource, name] = url.split("/").slice(3).map(decodeURIComponent);
+  if (resource === "account") return [{ action: "ses:GetAccount", resource: "*" }];
+  if (resource === "identities") return [{ action: "ses:GetEmailIdentity", resource: arn(`identity/${name}`) }];
+  const [, from] = /^From:[^<]*<(.*)>/m.exec(atob(JSON.parse(body).Content.Raw.Data));
+  const context = { "ses:FromAddress": from };
+  return ["ses:SendEmail", "ses:SendRawEmail"].map((action) => ({
+    action,
+    resource: arn(`identity/${from}`),
+    context,
+  }));
+}
+
 /** The IAM actions, resources and condition keys of a request, read from the wire. */
 function describe(request) {
   const { url, headers, body } = request;
@@ -30,6 +43,7 @@ function describe(request) {
   const arn = (path) => `arn:aws:${service}:${region}:${ACCOUNT}:${path}`;
   const path = url.split("/");
   if (service === "s3") return describeS3(request);
+  if (service === "ses") return describeSes(request, arn);
   if (service === "synthetics")
     return [{ action: `synthetics:${CANARY_ACTIONS[path[3]] ?? "GetCanary"}`, resource: arn(`canary:${path[2]}`) }];
   if (service === "lambda")

@@ -26,6 +26,9 @@ export const EVERY_FEATURE = {
     ...RELEASED_FEATURES.status_page,
     language: "ja",
     metrics: true,
+    // A private page cannot have subscribers.
+    password_hash: undefined,
+    subscribers: { from: "status@example.com" },
     components: [{ name: "shop", display_name: "ショップ", groups: "Web", monitors: ["db", "backup"] }],
   },
   agents: ["home"],

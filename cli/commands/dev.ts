@@ -95,6 +95,7 @@ export const command = defineCommand({
       console.log(
         `Waiting for the agent "${name}". Its variables: perch agent-token ${name} --data ${flags.data ?? relative("", folder)}`,
       );
+    if (deployed.subscribers) console.log(`Mail to subscribers is not sent. It is written to ${stack.mailer.folder}`);
     if (deployed.config.notifications.length > 0 && !flags.notify)
       console.log("Notification channels are left alone. Add --notify to use them.");
 
@@ -108,6 +109,7 @@ export const command = defineCommand({
     for (; ; await sleep(WATCH_MS)) {
       try {
         await stack.updateIfDue(deployed, url);
+        if (deployed.subscribers) stack.mailer.wake(deployed.subscribers, url);
         const current = fingerprint(flags.config, deployed.config);
         if (current !== seen) {
           seen = current;

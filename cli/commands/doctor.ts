@@ -5,7 +5,7 @@ import { paint, printJson } from "../terminal";
 
 export const command = defineCommand({
   about:
-    "Checks, in order: credentials, canary running, last run, record arrived, page fresh, email confirmed,\nalarms have data and messages sent. It changes nothing, and exits with 1 at the first broken link.",
+    "Checks, in order: credentials, canary running, last run, record arrived, page fresh, email confirmed,\nalarms have data, messages sent and subscriber mail. It changes nothing, and exits with 1 at the first broken link.",
   options: { ...AWS_OPTIONS, ...JSON_OPTION },
   async run(flags) {
     const deployment = await findDeployment(flags);

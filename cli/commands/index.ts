@@ -25,6 +25,7 @@ export const COMMANDS: Record<string, { summary: string; load: () => Promise<{ c
   report: { summary: "Report on uptime, for last month or other days.", load: () => import("./report") },
   exclude: { summary: "Strike out a false outage, or bring it back.", load: () => import("./exclude") },
   export: { summary: "Print runs or days as CSV or JSON Lines.", load: () => import("./export") },
+  subscribers: { summary: "List, add or remove the page's subscribers.", load: () => import("./subscribers") },
   "push-url": { summary: "Print the URL that a job reports to.", load: () => import("./push-url") },
   agent: { summary: "Check monitors from your own network.", load: () => import("./agent") },
   "agent-token": { summary: "Print what an agent needs to report.", load: () => import("./agent-token") },

@@ -1,3 +1,4 @@
+import { mailAlarmName } from "../../model/aws/names";
 import { alarmPolicyOf } from "../../model/monitors/alerting";
 import { planAlarms, watchesPerch } from "../../model/planning/alarm-plan";
 import { planRuns } from "../../model/planning/run-plan";
@@ -26,7 +27,8 @@ export const alarmsHaveData: Check = async (deployment) => {
           `${subject} has no data`,
           "If it is new or in maintenance, wait two runs. Otherwise check that the role may call cloudwatch:PutMetricData.",
         );
-      if (alarm.StateValue === "ALARM" && watchesPerch(planned))
+      // A later link says why subscribers' mail is failing.
+      if (alarm.StateValue === "ALARM" && watchesPerch(planned) && name !== mailAlarmName(config))
         fail(`${subject} is firing`, 'Its description says where to look. Start with "perch logs --last".');
     }
   }

@@ -6,6 +6,7 @@ import { credentials } from "./credentials";
 import { emailConfirmed } from "./email";
 import { messagesSent } from "./messages";
 import { pageFresh } from "./page";
+import { subscriberMail } from "./subscribers";
 
 /** In the order in which they run. Each assumes that those before it have passed. */
 export const CHECKS: Record<string, Check> = {
@@ -18,4 +19,5 @@ export const CHECKS: Record<string, Check> = {
   "email confirmed": emailConfirmed,
   "alarms have data": alarmsHaveData,
   "messages sent": messagesSent,
+  "subscriber mail": subscriberMail,
 };

@@ -3,6 +3,7 @@ import type { IncomingMessage } from "node:http";
 import { serveAgent } from "../../api-lambda/agents/serve-agent";
 import type { ApiHandler, ApiResponse, ApiServices } from "../../api-lambda/http";
 import { receivePing } from "../../api-lambda/pings/receive-ping";
+import { serveSubscriptions } from "../../api-lambda/subscriptions/serve-subscriptions";
 import { API_PURPOSES, PURPOSE_NAMES, type PurposeName } from "../../lib/api/purposes";
 
 /** `plans` stands for the plan.json of each purpose that has one. */
@@ -11,6 +12,7 @@ export type LocalApiServices = ApiServices & { plans?: Partial<Record<PurposeNam
 const HANDLERS: Record<PurposeName, ApiHandler<never>> = {
   pings: receivePing,
   agents: serveAgent,
+  subscriptions: serveSubscriptions,
 };
 
 /** Lambda's limit on a request. */

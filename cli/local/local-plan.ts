@@ -4,6 +4,7 @@ import type { Config } from "../../model/config/config";
 import { planAgents, type AgentPlan } from "../../model/planning/agent-plan";
 import { planRuns, type RunPlan } from "../../model/planning/run-plan";
 import { planStatus, type StatusPlan } from "../../model/planning/status-plan";
+import { planSubscribers, type SubscriberPlan } from "../../model/planning/subscriber-plan";
 import { RESERVES } from "../../model/planning/time-budget";
 import { DAY, SECOND } from "../../model/util/time";
 import type { LocalApiServices } from "./api-server";
@@ -26,6 +27,7 @@ export interface LocalPlan {
   runs: RunPlan[];
   status: StatusPlan;
   api: LocalApiServices["plans"];
+  subscribers: SubscriberPlan | undefined;
 }
 
 function inThisProcess({ name, runs, maintenance }: AgentPlan): RunPlan[] {
@@ -79,6 +81,7 @@ export function planLocally(config: Config, settings: LocalSettings): LocalPlan 
       monitors: status.monitors.map((monitor) => ({ ...monitor, email: true })),
       agents: agents.length > 0 ? agents.map(({ name, uploadSeconds }) => ({ name, uploadSeconds })) : undefined,
     },
+    subscribers: planSubscribers(local),
     api: { ...Object.fromEntries(PURPOSE_NAMES.map((name) => [name, API_PURPOSES[name].plan?.(local)])), agents },
   };
 }

@@ -15,6 +15,7 @@ import { updateStatus } from "../../status-lambda/update";
 import { paint, printable } from "../terminal";
 import type { LocalApiServices } from "./api-server";
 import { folderStore, historyStoreIn } from "./folder-store";
+import { LocalMailer } from "./local-mailer";
 import type { LocalPlan } from "./local-plan";
 import { localSteps } from "./local-steps";
 import { writeManifest } from "./manifest";
@@ -29,6 +30,7 @@ export class LocalStack {
   readonly siteFolder: string;
   private readonly history: Store;
   private readonly site: Store;
+  readonly mailer: LocalMailer;
   /** A run can outlast a reload, and its update must not publish the old plan again. */
   private latest: LocalPlan | undefined;
   private readonly updating = new Semaphore(1);
@@ -42,6 +44,7 @@ export class LocalStack {
     this.siteFolder = join(folder, "site");
     this.history = historyStoreIn(folder);
     this.site = folderStore(this.siteFolder, join(folder, "scratch", "site"));
+    this.mailer = new LocalMailer(folder, { history: this.history, site: this.site });
   }
 
   async fillWithSample({ status }: LocalPlan): Promise<void> {

@@ -4,6 +4,7 @@ import { PLAN_FILE } from "../../model/aws/function-environment";
 import type { Config } from "../../model/config/config";
 import type { RunPlan } from "../../model/planning/run-plan";
 import type { StatusPlan } from "../../model/planning/status-plan";
+import type { SubscriberPlan } from "../../model/planning/subscriber-plan";
 import { entryOf } from "../../model/util/collections";
 import { API_PURPOSES, type PurposeName } from "../api/purposes";
 import { packageRoot } from "./package-root";
@@ -68,6 +69,10 @@ export function statusFiles(plan: StatusPlan): Files {
   };
   const files = withPlan("", "status-lambda/handler.ts", plan, options);
   return files.set("lazy-services.js", handlerBundle("status-lambda/lazy-services.ts", options));
+}
+
+export function mailFiles(plan: SubscriberPlan): Files {
+  return withPlan("", "mail-lambda/handler.ts", plan, { mainFields: ["module", "main"] });
 }
 
 /** One file that needs only Node. */

@@ -31,7 +31,7 @@ export function siteAssets({ title, description, logo, language }: StatusPageSet
       target: "es2022",
       minify: true,
       charset: "utf8",
-      define: { PAGE_WORDS: JSON.stringify(words) },
+      define: { PAGE_WORDS: JSON.stringify({ ...words, mail: undefined }) },
       tsconfigRaw: {},
     });
   const files: Files = new Map<string, Uint8Array | string>([

@@ -12,6 +12,9 @@ export const ASSUMED = {
   pingSeconds: 2,
   /** An agent calls often enough to find the process warm. */
   agentCallSeconds: 0.3,
+  idleMailerSeconds: 0.2,
+  /** In a month: ten updates to a hundred people, say. */
+  subscriberMails: 1000,
   scriptSeconds: 30,
   cronIntervalSeconds: 3600,
   artifactsPerRun: 4,

@@ -48,6 +48,7 @@ export function billFor(usage: Usage): Bill {
     line("S3 reads", usage.s3Reads, 0.0004 / 1000),
     line("S3 storage, GB", usage.s3Gb, 0.023),
     line("Logs, GB", usage.logGb, 0.5, 5),
+    line("SES mails to subscribers, assumed", usage.subscriberMails, 0.16 / 1000),
     line("Secrets Manager secrets", usage.secrets, 0.4),
     line("Secrets Manager reads", usage.secretReads, 0.05 / 10_000),
     line("KMS reads of secure parameters", usage.kmsRequests, 0.03 / 10_000, 20_000),

@@ -18,6 +18,7 @@ import type { ApiUsage } from "./api-usage";
 import { ASSUMED, DAYS_IN_MONTH, SECONDS_IN_MONTH } from "./assumptions";
 import { pingUsage } from "./ping-usage";
 import { statusUsage, type StatusUsage } from "./status-usage";
+import { subscriberUsage } from "./subscriber-usage";
 
 const GB = 1024 ** 3;
 
@@ -38,6 +39,7 @@ export interface Usage {
   secrets: number;
   secretReads: number;
   kmsRequests: number;
+  subscriberMails: number;
 }
 
 function runsOfScript({ intervalSeconds, schedule }: ScriptedCanary): number {
@@ -113,6 +115,7 @@ export function usageOf(config: Config): Usage {
   const [pings, agents] = [pingUsage(jobs), agentUsage(planAgents(config))];
   /** Of all that the HTTP API serves. */
   const api = (amount: keyof ApiUsage): number => pings[amount] + agents[amount];
+  const mailer = subscriberUsage(config);
   // Each scheduled call of the status Lambda reads the incidents, the windows, the exclusions and any register of jobs.
   const documentReads = (SECONDS_IN_MONTH / CATCH_UP_SECONDS) * (jobs.length > 0 ? 4 : 3);
 
@@ -136,12 +139,12 @@ export function usageOf(config: Config): Usage {
   const logBytes =
     (runs + scriptRuns) * ASSUMED.logBytesPerRun +
     overRuns(canaryPlans, ({ monitors }) => monitors.length) * ASSUMED.logBytesPerStep +
-    (status.calls + api("calls")) * ASSUMED.logBytesPerUpdate;
+    (status.calls + mailer.calls + api("calls")) * ASSUMED.logBytesPerUpdate;
 
   return {
     canaryRuns: canaryRuns + scriptRuns,
-    lambdaCalls: runs + scriptRuns + status.calls + api("calls"),
-    lambdaGbSeconds: checkingMbSeconds / 1024 + status.gbSeconds + api("gbSeconds"),
+    lambdaCalls: runs + scriptRuns + status.calls + mailer.calls + api("calls"),
+    lambdaGbSeconds: checkingMbSeconds / 1024 + status.gbSeconds + mailer.gbSeconds + api("gbSeconds"),
     httpApiRequests: api("calls"),
     syntheticsMetrics: stepMetrics(METRIC_NAMESPACES.synthetics) + alwaysPublished,
     customMetrics: stepMetrics(METRIC_NAMESPACES.lambda),
@@ -158,13 +161,19 @@ export function usageOf(config: Config): Usage {
       api("s3Writes") +
       canaryRuns * ASSUMED.artifactsPerRun +
       scriptRuns * ASSUMED.artifactsPerScriptRun,
-    s3Reads: sum(plans.map((plan) => s3ReadsOfPlan(plan, config))) + status.s3Reads + documentReads + api("s3Reads"),
+    s3Reads:
+      sum(plans.map((plan) => s3ReadsOfPlan(plan, config))) +
+      status.s3Reads +
+      mailer.s3Reads +
+      documentReads +
+      api("s3Reads"),
     s3Gb: (byteDays / DAYS_IN_MONTH + status.bytes.withVersions) / GB,
     logGb: logBytes / GB,
     secrets: secretsIn([...monitorsOnAws(config), ...config.notifications, ...tokenSecretsOf(jobs)], "AWS_SECRET")
       .length,
     secretReads:
       overRuns(plans, ({ monitors }) => secretsIn(monitors, "AWS_SECRET").length) + pings.secretReads.AWS_SECRET,
+    subscriberMails: mailer.mails,
     // The config does not say which parameters are secure strings, so all are counted as such.
     kmsRequests: overRuns(plans, ({ monitors }) => secretsIn(monitors, "AWS_SSM").length) + pings.secretReads.AWS_SSM,
   };

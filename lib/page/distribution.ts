@@ -1,5 +1,6 @@
 import {
   CloudfrontDistribution,
+  type CloudfrontDistributionOrigin,
   type CloudfrontDistributionViewerCertificate,
 } from "@cdktf/provider-aws/lib/cloudfront-distribution";
 import { CloudfrontFunction } from "@cdktf/provider-aws/lib/cloudfront-function";
@@ -16,7 +17,11 @@ import { Certificate, type DnsRecord } from "./certificate";
 import { signInCode } from "./sign-in-code";
 
 const CACHING_OPTIMIZED = "658327ea-f89d-4fab-a63d-7e88639e58f6";
+const CACHING_DISABLED = "4135ea2d-6df8-44a3-9df3-4b5a84be39ad";
+/** API Gateway finds the API by the Host header, so it must not get the page's. */
+const ALL_VIEWER_EXCEPT_HOST = "b689b0a8-53d0-40ab-baf2-68738e2966ac";
 const ORIGIN = "site";
+const API_ORIGIN = "api";
 
 /** `value` once the certificate can be used, and `otherwise` until then or without one. */
 function onceIssued<T>(certificate: Certificate | undefined, value: T, otherwise: T): T {
@@ -47,6 +52,7 @@ export class Distribution extends Construct {
   readonly url: string;
   /** What the user must create at their DNS host. */
   readonly dnsRecords: DnsRecord[] = [];
+  private readonly siteOrigin: CloudfrontDistributionOrigin;
 
   constructor(scope: Construct, id: string, context: Context, bucket: S3Bucket) {
     super(scope, id);
@@ -65,6 +71,11 @@ export class Distribution extends Construct {
       signingProtocol: "sigv4",
     });
 
+    this.siteOrigin = {
+      originId: ORIGIN,
+      domainName: bucket.bucketRegionalDomainName,
+      originAccessControlId: access.id,
+    };
     const distribution = new CloudfrontDistribution(this, "distribution", {
       enabled: true,
       comment: `${config.project_name} status page`,
@@ -72,7 +83,7 @@ export class Distribution extends Construct {
       httpVersion: "http2and3",
       defaultRootObject: "index.html",
       aliases: domain === undefined ? undefined : Token.asList(onceIssued(certificate, [domain], [])),
-      origin: [{ originId: ORIGIN, domainName: bucket.bucketRegionalDomainName, originAccessControlId: access.id }],
+      origin: [this.siteOrigin],
       defaultCacheBehavior: {
         targetOriginId: ORIGIN,
         allowedMethods: ["GET", "HEAD"],
@@ -105,6 +116,32 @@ export class Distribution extends Construct {
       if (certificate?.validationRecord) this.dnsRecords.push(certificate.validationRecord);
       this.dnsRecords.push({ name: domain, type: "CNAME", value: distribution.domainName });
     }
+  }
+
+  /** Has the HTTP API answer for these paths, with its own headers and no cache. */
+  forwardToApi(apiUrl: string, pathPatterns: readonly string[]): void {
+    const customOriginConfig = {
+      httpPort: 80,
+      httpsPort: 443,
+      originProtocolPolicy: "https-only",
+      originSslProtocols: ["TLSv1.2"],
+    };
+    this.resource.putOrigin([
+      this.siteOrigin,
+      { originId: API_ORIGIN, domainName: Fn.trimprefix(apiUrl, "https://"), customOriginConfig },
+    ]);
+    this.resource.putOrderedCacheBehavior(
+      pathPatterns.map((pathPattern) => ({
+        pathPattern,
+        targetOriginId: API_ORIGIN,
+        // CloudFront allows POST only along with all of these.
+        allowedMethods: ["DELETE", "GET", "HEAD", "OPTIONS", "PATCH", "POST", "PUT"],
+        cachedMethods: ["GET", "HEAD"],
+        viewerProtocolPolicy: "redirect-to-https",
+        cachePolicyId: CACHING_DISABLED,
+        originRequestPolicyId: ALL_VIEWER_EXCEPT_HOST,
+      })),
+    );
   }
 
   private signInFunction(name: string, passwordHash: string): CloudfrontFunction {

@@ -1,3 +1,5 @@
+import type { LambdaFunction } from "@cdktf/provider-aws/lib/lambda-function";
+import { LambdaPermission } from "@cdktf/provider-aws/lib/lambda-permission";
 import type { S3Bucket } from "@cdktf/provider-aws/lib/s3-bucket";
 import { S3BucketVersioningA } from "@cdktf/provider-aws/lib/s3-bucket-versioning";
 import { Token, type ITerraformDependable } from "cdktf";
@@ -12,6 +14,8 @@ import {
   STATE_KEY,
 } from "../../model/aws/names";
 import { RUNS_PREFIX } from "../../model/formats/run-record";
+import { SUBSCRIBERS_PREFIX } from "../../model/subscribers/list";
+import { REQUESTS } from "../../model/subscribers/requests";
 import { PrivateBucket } from "../aws/private-bucket";
 import type { Context } from "../context";
 import { terraformData } from "../terraform/terraform-data";
@@ -19,13 +23,24 @@ import { terraformData } from "../terraform/terraform-data";
 /** Kept whatever their age, in case a corrupt state goes unnoticed for longer than versions last. */
 const STATE_VERSIONS_ALWAYS_KEPT = 20;
 
+/** A function to call for each write under these prefixes. */
+export interface BucketListener {
+  lambdaFunctionArn: string;
+  prefixes: string[];
+  permission: ITerraformDependable;
+}
+
 /** Holds the run records and the state. */
 export class HistoryBucket extends Construct {
   readonly bucket: S3Bucket;
   /** Depend on this to wait until the bucket's own settings have been applied. */
   readonly configured: ITerraformDependable;
 
-  constructor(scope: Construct, id: string, context: Context) {
+  constructor(
+    scope: Construct,
+    id: string,
+    private readonly context: Context,
+  ) {
     super(scope, id);
     const { region, config } = context;
     // A bucket cannot move, so a new region would replace it. This remembers the first one and stops the plan.
@@ -82,6 +97,9 @@ export class HistoryBucket extends Construct {
               },
             ]
           : []),
+        // With or without subscribers, so that turning them off leaves no old copy of an address behind.
+        { id: "subscriber-versions", prefix: SUBSCRIBERS_PREFIX, noncurrentVersionExpiration: [{ noncurrentDays: 1 }] },
+        { id: "subscriber-requests", prefix: REQUESTS.key, expiration: [{ days: 1 }] },
         {
           id: "document-versions",
           prefix: DOCUMENTS_PREFIX,
@@ -90,5 +108,18 @@ export class HistoryBucket extends Construct {
       ],
       versioning,
     );
+  }
+
+  /** Lets the bucket call a function. `scope` and `id` are the permission's. */
+  listener(scope: Construct, id: string, lambda: LambdaFunction, prefixes: string[]): BucketListener {
+    const permission = new LambdaPermission(scope, id, {
+      region: this.context.region,
+      functionName: lambda.functionName,
+      action: "lambda:InvokeFunction",
+      principal: "s3.amazonaws.com",
+      sourceArn: this.bucket.arn,
+      sourceAccount: this.context.account,
+    });
+    return { lambdaFunctionArn: lambda.arn, prefixes, permission };
   }
 }

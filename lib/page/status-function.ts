@@ -1,7 +1,6 @@
 import type { CloudwatchLogGroup } from "@cdktf/provider-aws/lib/cloudwatch-log-group";
 import { CloudwatchMetricAlarm } from "@cdktf/provider-aws/lib/cloudwatch-metric-alarm";
 import { LambdaInvocation } from "@cdktf/provider-aws/lib/lambda-invocation";
-import { LambdaPermission } from "@cdktf/provider-aws/lib/lambda-permission";
 import { S3BucketNotification } from "@cdktf/provider-aws/lib/s3-bucket-notification";
 import { Construct } from "constructs";
 import { PRESENCE_PREFIX } from "../../model/agents/presence";
@@ -18,7 +17,7 @@ import { allow, secretStatements, type Statement } from "../aws/policies";
 import { ScheduledFunction } from "../aws/scheduled-function";
 import { statusFiles } from "../code/bundles";
 import type { Context } from "../context";
-import type { HistoryBucket } from "./history-bucket";
+import type { BucketListener, HistoryBucket } from "./history-bucket";
 import type { StatusSite } from "./status-site";
 
 /** What the function may write. The page's HTML and script are left out, so that only a deploy can change them. */
@@ -40,6 +39,8 @@ export interface StatusFunctionProps {
   site: StatusSite;
   topicArn: string;
   apiUrl: string | undefined;
+  /** Other functions that writes to the history bucket call. A bucket has only one notification, which is made here. */
+  listeners: BucketListener[];
 }
 
 function statements(context: Context, { plan, history, site, topicArn }: StatusFunctionProps): Statement[] {
@@ -76,7 +77,7 @@ export class StatusFunction extends Construct {
 
   constructor(scope: Construct, id: string, context: Context, props: StatusFunctionProps) {
     super(scope, id);
-    const { config, region, account } = context;
+    const { config, region } = context;
     const { plan, history, site, topicArn, apiUrl } = props;
     const name = statusFunctionName(config);
     const variables = {
@@ -98,23 +99,17 @@ export class StatusFunction extends Construct {
     this.logs = logs;
     const { functionName } = lambda;
 
-    const permission = new LambdaPermission(this, "records-permission", {
-      region,
-      functionName,
-      action: "lambda:InvokeFunction",
-      principal: "s3.amazonaws.com",
-      sourceArn: history.bucket.arn,
-      sourceAccount: account,
-    });
+    const listeners = [
+      history.listener(this, "records-permission", lambda, [RUNS_PREFIX, DOCUMENTS_PREFIX]),
+      ...props.listeners,
+    ];
     new S3BucketNotification(this, "records", {
       region,
       bucket: history.bucket.bucket,
-      lambdaFunction: [RUNS_PREFIX, DOCUMENTS_PREFIX].map((filterPrefix) => ({
-        lambdaFunctionArn: lambda.arn,
-        events: ["s3:ObjectCreated:*"],
-        filterPrefix,
-      })),
-      dependsOn: [permission, history.configured],
+      lambdaFunction: listeners.flatMap(({ lambdaFunctionArn, prefixes }) =>
+        prefixes.map((filterPrefix) => ({ lambdaFunctionArn, events: ["s3:ObjectCreated:*"], filterPrefix })),
+      ),
+      dependsOn: [...listeners.map(({ permission }) => permission), history.configured],
     });
     // So that the page has data, a new announcement shows and new jobs have their tokens by the time that a deploy ends.
     const firstCall = new LambdaInvocation(this, "publish", {

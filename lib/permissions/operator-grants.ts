@@ -3,6 +3,8 @@ import { DOCUMENTS_PREFIX, LIVE_KEYS, logGroupOf, SET_ASIDE_PREFIX, STATE_KEY } 
 import type { Config } from "../../model/config/config";
 import { RUNS_PREFIX } from "../../model/formats/run-record";
 import { tokenSecretsOf } from "../../model/monitors/push";
+import { SUBSCRIBERS } from "../../model/subscribers/list";
+import { REQUESTS } from "../../model/subscribers/requests";
 import { allow, secretStatements, type Statement } from "../aws/policies";
 import { bucketPrefixOf } from "../aws/private-bucket";
 import { functionPrefixOf } from "../checking/canary";
@@ -66,9 +68,20 @@ export const OPERATOR_GRANTS: Record<string, Grant> = {
   ],
 };
 
+/** `perch subscribers` changes the list, and doctor asks SES about the account and the sender. */
+const subscriberStatements = (): Statement[] => [
+  allow(
+    ["s3:PutObject"],
+    [SUBSCRIBERS, REQUESTS].map(({ key }) => `arn:aws:s3:::${bucketPrefixOf("history")}*/${key}`),
+  ),
+  allow(["ses:GetAccount"], ["*"]),
+  allow(["ses:GetEmailIdentity"], ["arn:aws:ses:*:*:identity/*"]),
+];
+
 /** What commands read outside the stack: logs reads run reports, and notify-test and push-url read secrets. */
-export function outsideStatements({ canary, notifications, monitors }: Config): Statement[] {
+export function outsideStatements({ canary, notifications, monitors, subscribers }: Config): Statement[] {
   return [
+    ...(subscribers ? subscriberStatements() : []),
     ...(canary.artifact_bucket ? readObjects(canary.artifact_bucket, `${ARTIFACTS_PREFIX}*`) : []),
     ...secretStatements([...notifications, ...tokenSecretsOf(monitors)], { homeRegion: "*", account: "*" }),
   ].filter(({ Resource }) => Resource?.length);

@@ -18,6 +18,8 @@ export interface StatusEnvironment extends Pick<CanaryEnvironment, "PERCH_HISTOR
   PERCH_PING_URL?: string;
 }
 
+export type MailEnvironment = Pick<StatusEnvironment, "PERCH_HISTORY_BUCKET" | "PERCH_SITE_BUCKET" | "PERCH_PAGE_URL">;
+
 export type ApiEnvironment = Pick<CanaryEnvironment, "PERCH_HISTORY_BUCKET">;
 
 export function setting(name: keyof CanaryEnvironment | keyof StatusEnvironment): string {

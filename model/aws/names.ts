@@ -10,6 +10,8 @@ type Project = Pick<Settings, "project_name">;
 export const topicName = ({ project_name }: Project): string => `${project_name}-alerts`;
 export const statusFunctionName = ({ project_name }: Project): string => `${project_name}-status`;
 export const pingFunctionName = ({ project_name }: Project): string => `${project_name}-ping`;
+export const mailFunctionName = ({ project_name }: Project): string => `${project_name}-mail`;
+export const mailAlarmName = ({ project_name }: Project): string => `${project_name}/subscriber mail failing`;
 export const stepAlarmName = ({ project_name }: Project, monitor: string): string => `${project_name}/${monitor} down`;
 export const statusSilenceAlarmName = ({ project_name }: Project): string => `${project_name} status page not running`;
 export const statusAlarmName = ({ project_name }: Project): string => `${project_name} status page failing`;

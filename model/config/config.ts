@@ -4,6 +4,7 @@ import type { Channel } from "../schema/channels";
 import type { Settings } from "../schema/config";
 import type { Monitor } from "../schema/monitors";
 import type { ComponentSettings, StatusPageSettings } from "../schema/status-page";
+import type { SubscriberSettings } from "../schema/subscribers";
 import type { ScriptedCanary } from "./resolve/scripts";
 
 /** An announcement with its groups resolved to monitor names. `monitors` is null when it names none. */
@@ -32,6 +33,7 @@ export interface Config extends Omit<Settings, Resolved> {
   scriptedCanaries: ScriptedCanary[];
   status_page: StatusPageSettings;
   components: Component[];
+  subscribers?: SubscriberSettings;
   notifications: Channel[];
   maintenance: MaintenanceWindow[];
   announcements: ScopedAnnouncement[];

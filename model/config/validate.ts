@@ -110,7 +110,7 @@ export function validateConfig(given: unknown, origin: Origin, blueprint?: unkno
     fileKeysAreValid &&
     fromFiles.every((source) => source?.entries.length) &&
     entries.every(({ name }) => name);
-  const { components: componentSettings, ...page } = settings.status_page;
+  const { components: componentSettings, subscribers, ...page } = settings.status_page;
   const givenComponents = componentEntries(placeOf("status_page"), componentSettings);
   checkNames([
     ...entries.map(({ place, name, monitor }) => ({ place, name, previousNames: monitor?.previous_names })),
@@ -149,6 +149,7 @@ export function validateConfig(given: unknown, origin: Origin, blueprint?: unkno
     blueprints,
     status_page: { ...page, title, logo: logoFile },
     components,
+    subscribers,
     monitors: inherit(
       entries.flatMap(({ monitor }) => monitor ?? []),
       settings,

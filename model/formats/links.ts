@@ -4,6 +4,10 @@ export const FEED_PATH = "feed.xml";
 export const CALENDAR_PATH = "maintenance.ics";
 export const METRICS_PATH = "metrics.txt";
 
+/** The HTTP API serves these, at the page's own address. A token follows them in the links of subscribers' mail. */
+export const SUBSCRIBE_PATH = "subscribe";
+export const UNSUBSCRIBE_PATH = "unsubscribe";
+
 /** No service's name holds a slash, so this never clashes with `#NAME`. */
 export const INCIDENT_FRAGMENT = "#incident/";
 

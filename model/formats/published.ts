@@ -92,6 +92,8 @@ export interface PublishedPage {
   /** The zone in which days are cut. */
   time_zone: string;
   language?: Language;
+  /** Set when visitors can subscribe by email. */
+  subscribe_by_email?: true;
   /** Set when the history is simulated. */
   sample?: true;
 }

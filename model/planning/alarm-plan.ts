@@ -2,6 +2,8 @@
 import { EVALUATION_SECONDS, SCHEDULE_JITTER_SECONDS } from "../aws/cloudwatch-timing";
 import {
   heartbeatAlarmName,
+  mailAlarmName,
+  mailFunctionName,
   METRIC_NAMESPACES,
   statusAlarmName,
   statusFunctionName,
@@ -60,7 +62,7 @@ export interface ScriptAlarm extends AlarmSettings {
   script: ScriptedCanary;
 }
 
-/** Fires when the status Lambda keeps failing, or is not running. */
+/** Fires when the status Lambda or the mailer keeps failing, or the former is not running. */
 export interface StatusAlarm extends AlarmSettings {
   kind: "status";
 }
@@ -181,11 +183,18 @@ export function statusAlarms(config: Config, region: string): Record<"failing" |
   };
 }
 
+/** Only for a config with subscribers. */
+export function mailAlarm(config: Config, region: string): StatusAlarm {
+  const { failing } = statusAlarms(config, region);
+  return { ...failing, name: mailAlarmName(config), dimensions: { FunctionName: mailFunctionName(config) } };
+}
+
 /** Every alarm in every region. Those that watch Perch itself come first. */
 export function planAlarms(config: Config, runs: readonly RunPlan[], homeRegion: string): PlannedAlarm[] {
   const regionalRuns = checkingRegionsOf(config, homeRegion).flatMap((region) => runs.map((run) => ({ run, region })));
   return [
     ...Object.values(statusAlarms(config, homeRegion)),
+    ...(config.subscribers ? [mailAlarm(config, homeRegion)] : []),
     ...regionalRuns.map(({ run, region }) => heartbeatAlarm(config, run, region)),
     ...config.scriptedCanaries
       .filter(({ scheduled, alarm }) => scheduled && alarm)

@@ -35,3 +35,6 @@ export const AGENT_API_MEMORY_MB = 256;
  * six attempts, and thirty jobs that start together also retry together.
  */
 export const PING_THROTTLE = { burst: 6, perSecond: 10 };
+
+/** Its schedule starts it again after its timeout, which is Lambda's longest. */
+export const MAILER = { everySeconds: 60, memoryMb: 512, timeoutSeconds: 900 };

@@ -172,7 +172,7 @@ export function planStatus(config: Config, runs: readonly RunPlan[]): StatusPlan
   const { logo, password_hash, metrics, ...page } = config.status_page;
   return {
     project: config.project_name,
-    page: { ...page, logo: logo && logoPath(logo) },
+    page: { ...page, logo: logo && logoPath(logo), subscribe_by_email: config.subscribers && true },
     metrics,
     monitors: [
       ...config.monitors.map((monitor) => ({

@@ -15,6 +15,7 @@ import {
   uptimeTarget,
   urlProblem,
 } from "./fields";
+import { subscribers } from "./subscribers";
 import { timeZone } from "./times";
 
 const MAX_COMPONENTS = 500;
@@ -71,10 +72,11 @@ export const statusPage = z.strictObject({
     .default([])
     .describe("Rows that each stand for several monitors, which then leave the page."),
   metrics: z.boolean().optional().describe("Publish metrics.txt, for Prometheus."),
+  subscribers: subscribers.optional().describe("Lets visitors subscribe by email, which is sent through SES."),
   password_hash: matching(PASSWORD_HASH, 'run "perch password", and give the hash that it prints')
     .optional()
     .describe("Makes the page private. `perch password` prints one."),
 });
 
-/** As the config resolves it: with a title, and with its components beside it. */
-export type StatusPageSettings = Omit<z.infer<typeof statusPage>, "components"> & { title: string };
+/** As the config resolves it: with a title, and with its components and subscribers beside it. */
+export type StatusPageSettings = Omit<z.infer<typeof statusPage>, "components" | "subscribers"> & { title: string };

@@ -3,7 +3,7 @@ import { FEED_PATH, incidentUrl } from "../../model/formats/links";
 import { messageHtml } from "../../model/formats/message";
 import type { PublishedAnnouncement, PublishedIncident, PublishedPage } from "../../model/formats/published";
 import { wordsOf } from "../../model/languages";
-import { durationIn, fill, reasonIn, type Words } from "../../model/languages/words";
+import { durationIn, fill, reasonIn, timeInWords, type Words } from "../../model/languages/words";
 import { escapeMarkup } from "../../model/util/text";
 import { SECOND } from "../../model/util/time";
 import type { PublicMaintenance } from "./public-notices";
@@ -50,13 +50,6 @@ function announcementItems({ id, title, updates }: PublishedAnnouncement, words:
     html: () => messageHtml(message),
     at: Date.parse(at),
   }));
-}
-
-/** A feed cannot know its reader's zone, so it names the page's. */
-function timeInWords(time: string, { language = "en", time_zone: timeZone }: PublishedPage): string {
-  const parts = { weekday: "short", year: "numeric", month: "short", day: "numeric" } as const;
-  const clock = { hour: "2-digit", minute: "2-digit", hourCycle: "h23", timeZone, timeZoneName: "short" } as const;
-  return new Date(time).toLocaleString(language, { ...parts, ...clock });
 }
 
 function maintenanceItem({ published, stage, announcedAt }: PublicMaintenance, page: PublishedPage): Item {

@@ -37,6 +37,15 @@ function checkDomain(refuse: Refuse, settings: Settings): void {
   }
 }
 
+function checkSubscribers(refuse: Refuse, { status_page: { subscribers, password_hash } }: Settings): void {
+  if (subscribers && password_hash)
+    refuse(
+      ["status_page", "subscribers", "from"],
+      subscribers.from,
+      "a private page cannot have subscribers, since their mail would not ask for its password. Remove subscribers or password_hash",
+    );
+}
+
 function checkRegions(refuse: Refuse, { regions, quorum, canary, aws_region }: Settings): void {
   const count = regions?.length ?? 1;
   if (regions && unique(regions).length < count) refuse(["regions"], regions, "name each region once");
@@ -91,6 +100,7 @@ export function checkSettings(
 ): void {
   const refuse: Refuse = (path, value, rule) => placeOf(path[0]).refuse(path, value, rule);
   checkAlarms(refuse, settings);
+  checkSubscribers(refuse, settings);
   if (!invalidKeys.has("status_page_domain")) checkDomain(refuse, settings);
   if (!invalidKeys.has("regions")) checkRegions(refuse, settings);
   if (!invalidKeys.has("runner")) checkCanary(refuse, settings);

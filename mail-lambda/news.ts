@@ -1,0 +1,126 @@
+// Compares the page with what has been seen of it, to find what subscribers have not heard.
+import type { PublishedAnnouncement, PublishedMaintenance } from "../model/formats/published";
+import type { SubscriberPlan } from "../model/planning/subscriber-plan";
+import { choiceResolver } from "../model/subscribers/choices";
+import type { MaintenanceStage, News, Seen, SeenNotice } from "../model/subscribers/mailer-state";
+import { unique } from "../model/util/collections";
+import { DAY, HOUR, MINUTE } from "../model/util/time";
+import type { PublicPage } from "./public-page";
+
+/** A notice can leave the page and come back, as when a deploy is undone. */
+const REMEMBERED_MS = 7 * DAY;
+const STAGES: MaintenanceStage[] = ["scheduled", "in_progress", "completed"];
+
+/** Gives what is now seen, and the steps that each notice had before. */
+function compare(
+  before: readonly SeenNotice[],
+  present: readonly SeenNotice[],
+  now: number,
+): { seen: SeenNotice[]; stepsBefore: Map<string, string[]> } {
+  const [known, ids] = [new Map(before.map((each) => [each.id, each])), new Set(present.map(({ id }) => id))];
+  const gone = before.filter(({ id, goneAt = now }) => !ids.has(id) && goneAt > now - REMEMBERED_MS);
+  const stepsBefore = new Map<string, string[]>();
+  const seen = present.map((notice) => {
+    // The id of a notice in the config changes with its title or its monitors' names, and its start does not.
+    const earlier = known.get(notice.id) ?? gone.find(({ start, goneAt }) => start === notice.start && !goneAt);
+    const steps = earlier?.steps ?? [];
+    stepsBefore.set(notice.id, steps);
+    return steps.length > notice.steps.length ? { ...notice, steps } : notice;
+  });
+  return { seen: [...seen, ...gone.map((each) => ({ goneAt: now, ...each }))], stepsBefore };
+}
+
+function announcementNews({ id, updates, ended_at }: PublishedAnnouncement, before: string[], now: number): News[] {
+  // An update's time can be corrected, so only a greater number of them is news.
+  const added = updates.filter(({ at }) => !before.includes(at)).slice(0, Math.max(0, updates.length - before.length));
+  const [latest] = added;
+  const isOfThePast = ended_at !== null && before.length === 0 && Date.parse(latest?.at ?? "") < now - DAY;
+  return latest && !isOfThePast ? [{ kind: "announcement", id, updateTimes: added.map(({ at }) => at) }] : [];
+}
+
+export function stageOf({ starts_at, ends_at }: PublishedMaintenance, now: number): MaintenanceStage {
+  return now >= Date.parse(ends_at) ? "completed" : now >= Date.parse(starts_at) ? "in_progress" : "scheduled";
+}
+
+/** The page lists a series' next occurrence as soon as one ends. Announcing each of a daily or weekly one is noise. */
+function isFrequentRepeat(window: PublishedMaintenance, page: PublicPage, now: number): boolean {
+  return [...page.maintenance.values()].some(
+    ({ title, monitors, starts_at, ends_at }) =>
+      title === window.title &&
+      String(monitors) === String(window.monitors) &&
+      Math.abs(now - Date.parse(ends_at)) < HOUR &&
+      starts_at < window.starts_at &&
+      Date.parse(window.starts_at) - Date.parse(starts_at) <= 7 * DAY + HOUR,
+  );
+}
+
+function maintenanceNews(window: PublishedMaintenance, before: string[], page: PublicPage, now: number): News[] {
+  const stage = stageOf(window, now);
+  if (before.includes(stage)) return [];
+  if (stage === "completed" && (before.length === 0 || Date.parse(window.ends_at) < now - DAY)) return [];
+  if (stage === "scheduled" && isFrequentRepeat(window, page, now)) return [];
+  return [{ kind: "maintenance", id: window.id, stage }];
+}
+
+/** However many rows change together, that is one mail. */
+function outageNews(
+  before: string[],
+  page: PublicPage,
+  plan: SubscriberPlan,
+  now: number,
+): { down: string[]; news: News[] } {
+  const { outagesAfterMinutes: minutes, choices } = plan;
+  if (minutes === undefined) return { down: [], news: [] };
+  const statusOf = (name: string): string | undefined => {
+    const row = page.rows.get(name);
+    return row?.stale_after && Date.parse(row.stale_after) < now ? "unknown" : row?.status;
+  };
+  const told = new Set(choiceResolver(choices)(before).filter((name) => page.rows.has(name)));
+  const failed = page.outages
+    .filter(({ started_at, excluded_reason }) => !excluded_reason && Date.parse(started_at) <= now - minutes * MINUTE)
+    .map(({ monitor }) => monitor)
+    // A posted incident that calls it an outage has told them already.
+    .filter(
+      (name) => !told.has(name) && statusOf(name) === "outage" && page.rows.get(name)?.announced_status !== "outage",
+    );
+  const open = new Set(page.outages.map(({ monitor }) => monitor));
+  const isUp = (name: string): boolean => !open.has(name) && ["operational", "degraded"].includes(statusOf(name) ?? "");
+  const news: (News & { rows: string[] })[] = [
+    { kind: "outage", rows: unique(failed) },
+    { kind: "recovery", rows: [...told].filter(isUp) },
+  ];
+  return {
+    down: unique([...[...told].filter((name) => !isUp(name)), ...failed]),
+    news: news.filter(({ rows }) => rows.length > 0),
+  };
+}
+
+export function findNews(
+  before: Seen,
+  page: PublicPage,
+  plan: SubscriberPlan,
+  now: number,
+): { seen: Seen; news: News[] } {
+  const [posted, windows] = [[...page.announcements.values()], [...page.maintenance.values()]];
+  const announcements = compare(
+    before.announcements,
+    posted.map(({ id, started_at, updates }) => ({ id, start: started_at, steps: updates.map(({ at }) => at) })),
+    now,
+  );
+  const stagesOf = (window: PublishedMaintenance): string[] =>
+    STAGES.slice(0, STAGES.indexOf(stageOf(window, now)) + 1);
+  const maintenance = compare(
+    before.maintenance,
+    windows.map((window) => ({ id: window.id, start: window.starts_at, steps: stagesOf(window) })),
+    now,
+  );
+  const outages = outageNews(before.down, page, plan, now);
+  return {
+    seen: { announcements: announcements.seen, maintenance: maintenance.seen, down: outages.down },
+    news: [
+      ...posted.flatMap((each) => announcementNews(each, announcements.stepsBefore.get(each.id) ?? [], now)),
+      ...outages.news,
+      ...windows.flatMap((each) => maintenanceNews(each, maintenance.stepsBefore.get(each.id) ?? [], page, now)),
+    ],
+  };
+}
