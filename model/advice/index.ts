@@ -10,7 +10,7 @@ import { unique } from "../util/collections";
 import { listOf, loopbackAdvice, reachabilityAdvice } from "./reachability";
 
 const SNS_MAILS_PER_SECOND = 10;
-const MYSQL_PORT = 3306;
+export const MYSQL_PORT = 3306;
 
 /** A list that fits no run can still be checked locally. Synth is where it is refused. */
 function plansIfAny(config: Config): RunPlan[] {

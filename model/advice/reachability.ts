@@ -2,13 +2,13 @@
 import { BlockList, isIP, isIPv6 } from "node:net";
 import type { Config } from "../config/config";
 import { targetOf, targetOfUrl, type TargetKeys } from "../monitors/check-types";
+import { hasPublicSuffix } from "../monitors/domains";
 import { monitorsOnAws } from "../planning/placement";
 import type { Monitor } from "../schema/monitors";
 
 const SMTP_PORT = 25;
-// A single label, a suffix of private networks, or a service in one of Kubernetes' usual namespaces.
-const INTERNAL_NAME =
-  /^[^.]+$|\.(local|localdomain|internal|svc|lan|corp|home|home\.arpa|fritz\.box|consul|default|monitoring|kube-system)$/;
+// A single label, or one of the private suffixes that lie under a real top-level domain.
+const INTERNAL_NAME = /^[^.]+$|\.(home\.arpa|fritz\.box)$/;
 
 function addressRanges(...cidrs: string[]): (host: string) => boolean {
   const familyOf = (address: string): "ipv4" | "ipv6" => (isIPv6(address) ? "ipv6" : "ipv4");
@@ -22,7 +22,9 @@ const isLoopbackAddress = addressRanges("127.0.0.0/8", "0.0.0.0/32", "::1/128");
 const isPrivateAddress = addressRanges("10.0.0.0/8", "172.16.0.0/12", "192.168.0.0/16", "100.64.0.0/10", "fc00::/7");
 const isLoopback = (host: string): boolean => isLoopbackAddress(host) || /(^|\.)localhost$/.test(host);
 const isPrivate = (host: string): boolean =>
-  isIP(host) ? isPrivateAddress(host) : INTERNAL_NAME.test(host) && !isLoopback(host);
+  isIP(host)
+    ? isPrivateAddress(host)
+    : host !== "" && (INTERNAL_NAME.test(host) || !hasPublicSuffix(host)) && !isLoopback(host);
 
 /** The keys that say where a monitor connects to, on whichever types have them. */
 export interface ConnectionKeys extends TargetKeys {
