@@ -22,17 +22,37 @@ function noteLines(notes: readonly ReportedNote[], monitorCount: number): string
 
 const regionOf = ({ values }: ImportResult): string => (values.aws_region as string | undefined) ?? DEFAULT_REGION;
 
+const shellQuoted = (text: string): string => `'${text.replaceAll("'", "'\\''")}'`;
+
 // With an equals sign, since a PEM key starts with dashes and would be taken for an option.
 const storeCommand = ({ id }: Secret, region: string, value: string): string =>
-  `aws ssm put-parameter --region ${region} --type SecureString --name ${id} --value='${value.replaceAll("'", "'\\''")}'`;
+  `aws ssm put-parameter --region ${region} --type SecureString --name ${id} --value=${shellQuoted(value)}`;
+
+export const AGENT_SECRETS_FILE = "agent-secrets.env";
+
+/** Compose and systemd both read single quotes as they are, and backslashes within double quotes. */
+function agentCommand({ id }: Secret, value: string): string {
+  const quoted = value.includes("'") ? `"${value.replace(/["\\$]/g, "\\$&")}"` : `'${value}'`;
+  return `printf '%s\\n' ${shellQuoted(`${localVariableOf(id)}=${quoted}`)} >>${AGENT_SECRETS_FILE}`;
+}
 
 function secretLines(result: ImportResult): string[] {
   const [first] = result.secrets;
   if (!first) return [];
+  const section = (heading: string, lines: string[]): string[] => (lines.length > 0 ? ["", heading, ...lines] : []);
   return [
-    "",
-    "Store these secrets, in the stack's aws_region:",
-    ...result.secrets.map((secret) => `  ${storeCommand(secret, regionOf(result), "...")}  # ${secret.origin}`),
+    ...section(
+      "Store these secrets, in the stack's aws_region:",
+      result.secrets
+        .filter(({ onAws }) => onAws)
+        .map((secret) => `  ${storeCommand(secret, regionOf(result), "...")}  # ${secret.origin}`),
+    ),
+    ...section(
+      "Give the agent these variables. It reads no secret from AWS:",
+      result.secrets
+        .filter(({ onAgents }) => onAgents)
+        .map(({ id, origin }) => `  ${localVariableOf(id)}=...  # ${origin}`),
+    ),
     `  For a local run, a variable can stand in for each, such as ${localVariableOf(first.id)}.`,
   ];
 }
@@ -47,7 +67,7 @@ function priceLines({ price, values }: ImportResult): string[] {
 }
 
 export function reportOf(result: ImportResult): string[] {
-  const { tool, values, total, notes } = result;
+  const { tool, values, total, added, notes } = result;
   const count = values.monitors.length;
   const sections = Object.entries(NOTE_HEADINGS).flatMap(([kind, heading]) => {
     const lines = noteLines(
@@ -57,7 +77,7 @@ export function reportOf(result: ImportResult): string[] {
     return lines.length === 0 ? [] : ["", `${heading}:`, ...lines.map((line) => `  - ${line}`)];
   });
   const lines = [
-    `Imported ${count} of ${plural(total, "monitor")} from ${tool}.`,
+    `Imported ${count - added} of ${plural(total, "monitor")} from ${tool}${added > 0 ? `, and added ${added} for domains` : ""}.`,
     ...sections,
     ...secretLines(result),
     ...priceLines(result),
@@ -75,10 +95,17 @@ export function configText(result: ImportResult, format: "tfvars" | "json"): str
 
 /** A shell script that stores the credentials that the source has written out. The others are left as comments. */
 export function secretsScript(result: ImportResult): string {
-  const commands = result.secrets.map((secret) => {
-    const command = storeCommand(secret, regionOf(result), secret.value ?? "...");
-    return `# ${printable(secret.origin)}\n${secret.value === undefined ? `# ${command}` : `${command} || failed=1`}\n`;
+  const commands = result.secrets.flatMap((secret) => {
+    const { origin, value = "...", onAws, onAgents } = secret;
+    const own = [
+      ...(onAws ? [storeCommand(secret, regionOf(result), value)] : []),
+      ...(onAgents ? [agentCommand(secret, value)] : []),
+    ];
+    return own.map(
+      (command) =>
+        `# ${printable(origin)}\n${secret.value === undefined ? `# ${command}` : `${command} || failed=1`}\n`,
+    );
   });
-  const start = "#!/bin/sh\n# This file holds credentials. Delete it once it has run.\nfailed=0\n";
+  const start = "#!/bin/sh\n# This file holds credentials. Delete it once it has run.\numask 077\nfailed=0\n";
   return [start, ...commands, "exit $failed\n"].join("\n");
 }

@@ -44,7 +44,7 @@ describe("the command", () => {
       code: 0,
       stdout: "",
     });
-    expect((await loadConfig(output, cwd)).config.monitors).toHaveLength(10);
+    expect((await loadConfig(output, cwd)).config.monitors).toHaveLength(13);
     const written = readTree(cwd);
     for (const words of [
       ["--output", output, "--secrets", "new.sh"],
@@ -99,8 +99,8 @@ process.exitCode = Number(process.argv.includes(process.env.REFUSED))`,
     [["pasted.yaml"], 2, "It has no-break spaces"],
     [["commented.json"], 2, "JSON has no comments"],
     [["broken.yaml"], 2, "that is not valid YAML"],
-    [["ping.yaml", "sites.yaml"], 2, "sites.yaml: only Gatus's files can be imported together"],
-    [["ping.yaml"], 1, "Left out:\n  - AWS Lambda cannot send ICMP pings"],
+    [["udp.yaml", "sites.yaml"], 2, "sites.yaml: only Gatus's files can be imported together"],
+    [["udp.yaml"], 1, "Left out:\n  - Perch has no udp check"],
   ])("refuses %j in words", async (words, code, message) => {
     const cwd = tempFolder({
       "other.yaml": "colours: [red]",
@@ -108,7 +108,7 @@ process.exitCode = Number(process.argv.includes(process.env.REFUSED))`,
       "commented.json": '// Kuma\n{"monitorList": []}',
       "broken.yaml": "endpoints: [",
       "sites.yaml": "sites: []",
-      "ping.yaml": "endpoints: [{ name: a, url: 'icmp://192.0.2.1' }]",
+      "udp.yaml": "endpoints: [{ name: a, url: 'udp://192.0.2.1:53' }]",
     });
     const result = await perchInProcess(["import", ...words], { cwd });
     expect(result).toEqual({ code, stdout: "", stderr: expect.stringContaining(message) });

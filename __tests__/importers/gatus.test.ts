@@ -27,6 +27,9 @@ describe("the sample", () => {
       ldap: { type: "ssl", port: 636, assertions: [{ value: 36, unit: "HOURS" }] },
       mail: { type: "ssl", starttls: "smtp", port: 587, assertions: [{ type: "CERTIFICATE_EXPIRY", value: 2 }] },
       bastion: { type: "tcp", port: 22, expected_response: "SSH-" },
+      router: { type: "ping", location: "home" },
+      domain: { type: "domain" },
+      reverse: { type: "dns", record_type: "PTR" },
       retired: { enabled: false },
       backup: { type: "push", period_minutes: 1440 },
     });
@@ -43,7 +46,7 @@ describe("the sample", () => {
     ["core-api", 'weaker: The condition "[IP] == 192.0.2.1" is dropped'],
     ["core-api", "action: client.dns-resolver is dropped"],
     ["bastion", "nobody logs in"],
-    ...["router", "domain", "reverse"].map((name) => [name, "leftOut: "]),
+    ["domain", "[DOMAIN_EXPIRATION] has lost its limit"],
   ])("notes of %s: %s", (subject, note) => expect(imported.notesOn(subject)).toContain(note));
 
   test("lists a setting that is dropped, but not a key that only holds an anchor", () => {
@@ -108,6 +111,29 @@ test("a template that was never filled in is reported, and a GraphQL query is no
     ],
   });
   expect(["a", "b"].map((name) => notesOn(name).includes("action: A {{ ... }}"))).toEqual([true, false]);
+});
+
+test("success-threshold, which is 2 unless set, holds back the recovery", async () => {
+  const alerts = (...thresholds) => ({
+    alerts: thresholds.map((passes) => ({ type: "slack", "success-threshold": passes })),
+  });
+  const imported = await importOf({
+    alerting: { slack: { "webhook-url": "$HOOK" } },
+    endpoints: [[undefined], [2], [1], [5, 4], [50]].map((passes, index) => endpoint(`m${index}`, alerts(...passes))),
+    "external-endpoints": [{ name: "job", ...alerts(2) }],
+  });
+  expect(imported.recover_after_passes).toBe(2);
+  expect(imported.monitors.map((monitor) => monitor.recover_after_passes)).toEqual([
+    undefined,
+    undefined,
+    1,
+    4,
+    10,
+    undefined,
+  ]);
+  expect(imported.notesOn("m3")).toContain("now all have the lowest");
+  expect(imported.notesOn("m4")).toContain("10");
+  expect(imported.notesOn("job")).toContain("recovers with its first good report");
 });
 
 test("a public resolver and what an endpoint hides from the page need no note", async () => {

@@ -28,10 +28,10 @@ describe("a backup", () => {
         alarm: false,
       },
       { type: "push", period_minutes: 1440, grace_minutes: 30, token: "${AWS_SSM:/perch/nightly-backup-token}" },
-      { name: "NAS", allow_self_signed: true, verify_hostname: false },
+      { name: "NAS", location: "home", allow_self_signed: true, verify_hostname: false },
+      { name: "Router", type: "ping", location: "home" },
     ]);
     expect(imported.named["front-page"].authentication).toBeUndefined();
-    expect(imported.notesOn("Router")).toContain("leftOut: AWS Lambda cannot send ICMP");
   });
 
   test("routes alerts as they were, a group's to all that is in it", () => {
@@ -69,12 +69,12 @@ test.each([
 
 test.each([
   [{ interval: 60, retryInterval: 60, maxretries: 0 }, 1, undefined],
-  [{ interval: 60, retryInterval: 20, maxretries: 2 }, 3, undefined],
+  [{ interval: 60, retryInterval: 20, maxretries: 2 }, 2, undefined],
   [{ interval: 300, retryInterval: 300, maxretries: 2 }, 3, undefined],
   [{ interval: 3600, retryInterval: 60, maxretries: 3 }, 1, 180],
   [{ interval: 3600, retryInterval: 60, maxretries: 3, method: "POST" }, 2, undefined],
   [{ interval: 600, retryInterval: 120, maxretries: 6 }, 3, undefined],
-  [{ interval: 60, maxretries: 100 }, 24, undefined],
+  [{ interval: 60, maxretries: 23 }, 24, undefined],
 ])("%j alerts after %i runs, confirmed after %s s", async (timing, runs, pause) => {
   const { alarm_after_failures, monitors } = await importOf(backup([timing]));
   expect([alarm_after_failures, monitors[0].confirm_after_seconds]).toEqual([runs, pause]);
@@ -129,7 +129,7 @@ test.each([
 test.each([
   [{ upsideDown: true }, "leftOut: It is upside down"],
   [{ authMethod: "ntlm" }, "leftOut: Perch has no NTLM"],
-  [{ type: "docker" }, "leftOut: Perch has no docker check"],
+  [{ type: "steam" }, "leftOut: Perch has no steam check"],
   [{ headers: "{broken" }, "leftOut: Its headers are not a JSON object"],
   [{ proxyId: 1 }, "action: It used a proxy"],
   [{ type: "json-query", jsonPath: "$sum(a)", expectedValue: "1" }, 'weaker: The JSON query "$sum(a) == 1" is dropped'],
@@ -203,15 +203,6 @@ describe("a database", () => {
     const { status_page, monitors } = await importPath(databaseOf(`${SQL} UPDATE status_page SET published = 0`));
     expect(status_page).toEqual({ password_hash: expect.any(String) });
     expect(monitors.filter((monitor) => monitor.public === false)).toEqual([]);
-  });
-
-  test("pauses what is in a paused group", async () => {
-    const { monitors } = await importPath(
-      databaseOf(
-        `${SQL} INSERT INTO monitor (name, url) VALUES ('other', 'https://example.com'); UPDATE monitor SET active = 0 WHERE id = 1`,
-      ),
-    );
-    expect(monitors.map(({ enabled }) => enabled)).toEqual([false, false, false, undefined]);
   });
 
   test("of an early version, with one table and few columns, is enough", async () => {

@@ -15,7 +15,7 @@ describe("Upptime", () => {
       status_page: { title: "Example status" },
     });
     expect(imported.named).toMatchObject({
-      "home-page": { timeout_ms: 60_000, max_redirects: 3, expect_status: expect.arrayContaining([200, 304]) },
+      "home-page": { timeout_ms: 60_000, max_redirects: 3, expect_status: ["200-208", 226, "300-308"] },
       "orders-api": {
         url: "https://api.example.com/orders?key=${AWS_SSM:/perch/ORDERS}",
         headers: { Accept: "application/json", "Content-Type": "application/x-www-form-urlencoded" },

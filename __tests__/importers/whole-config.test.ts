@@ -74,24 +74,22 @@ test.each([
 });
 
 test.each([
-  ["http://192.168.1.1:8080", "private"],
-  ["http://jellyfin:8096", "private"],
-  ["http://api.shop.svc.cluster.local", "private"],
-  ["http://my_app.default:80", "private"],
-  ["https://user:password@nas.lan", "private"],
-  ["tcp://db:5432", "private"],
-  ["http://localhost", "loopback"],
-  ["https://[2001:db8::1]", "IPv6"],
-  ["starttls://mx.example.com:25", "port 25"],
+  ["http://192.168.1.1:8080", "home"],
+  ["http://jellyfin:8096", "home"],
+  ["http://api.shop.svc.cluster.local", "home"],
+  ["http://my_app.default:80", "home"],
+  ["https://user:password@nas.lan", "home"],
+  ["tcp://db:5432", "home"],
+  ["http://localhost", "home"],
+  ["https://[2001:db8::1]", "home"],
+  ["starttls://mx.example.com:25", "home"],
   ["https://example.com", undefined],
+  ["https://odd-.example.com", undefined],
   ["https://${HOST}/", undefined],
   ["https://app.${DOMAIN}", undefined],
-])("%s is kept, and what puts it out of AWS's reach is: %s", async (url, obstacle) => {
-  const { notesOn, monitors } = await importOf({
-    endpoints: [endpoint("a", { url, conditions: ["[CONNECTED] == true"] })],
-  });
-  expect(monitors).toHaveLength(1);
-  expect(/action: Out of reach.*?(private|loopback|IPv6|port 25)/.exec(notesOn("a"))?.[1]).toBe(obstacle);
+])("%s gets the agent %s", async (url, agent) => {
+  const { monitors } = await importOf({ endpoints: [endpoint("a", { url, conditions: ["[CONNECTED] == true"] })] });
+  expect(monitors.map(({ location }) => location)).toEqual([agent]);
 });
 
 test.each([
@@ -203,12 +201,12 @@ test("the report has the sign-in first, then the worst, and each note once", asy
       endpoint("a", lan),
       endpoint("b", lan),
       endpoint("c", { interval: "30s" }),
-      endpoint("d", { url: "icmp://a" }),
-      endpoint("e", { url: "icmp://b" }),
+      endpoint("d", { url: "udp://a:53" }),
+      endpoint("e", { url: "udp://b:53" }),
     ],
   });
   expect(report).toMatch(
-    /^Imported 3 of 5 monitors from Gatus.\n\nWho can see the status page:\n {2}- Gatus's page had a sign-in. The new page is locked[^]*Out of reach.*\(a, b\)[^]*ICMP.*\(d, e\)[^]*30 s.*\(every monitor\)/,
+    /^Imported 3 of 5 monitors from Gatus.\n\nWho can see the status page:\n {2}- Gatus's page had a sign-in. The new page is locked[^]*start the agent.*\(a, b\)[^]*no udp check.*\(d, e\)[^]*tried twice more[^]*30 s.*\(c\)/,
   );
-  for (const note of ["Out of reach", "ICMP", "30 s"]) expect(report.split(note)).toHaveLength(2);
+  for (const note of ["start the agent", "no udp check", "30 s"]) expect(report.split(note)).toHaveLength(2);
 });

@@ -4,7 +4,7 @@ import { importPaths } from "../../importers";
 import { monthlyPriceOf } from "../../lib/cost/price";
 import { UserError } from "../../model/util/errors";
 import { CommandFailure, defineCommand } from "../command";
-import { configText, reportOf, secretsScript } from "../import-report";
+import { AGENT_SECRETS_FILE, configText, reportOf, secretsScript } from "../import-report";
 
 function checkNewFile(path: string): void {
   if (existsSync(path))
@@ -52,6 +52,8 @@ export const command = defineCommand({
     if (secrets !== undefined) {
       writeFileSync(secrets, secretsScript(result), { flag: "wx", mode: 0o600 });
       report.push(`Wrote ${secrets}, which holds credentials. Run it with sh, then delete it.`);
+      if (result.secrets.some(({ onAgents }) => onAgents))
+        report.push(`It writes those of the agent to ${AGENT_SECRETS_FILE}. Add them to the agent's environment.`);
       const unknown = result.secrets.filter(({ value }) => value === undefined).map(({ id }) => id);
       if (unknown.length > 0)
         report.push(`The source has no value for these, so store them yourself: ${unknown.join(", ")}`);

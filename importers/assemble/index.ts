@@ -1,11 +1,12 @@
 // Turns a converter's drafts into a whole config that is ready to deploy.
-import { obstaclesTo, type ConnectionKeys } from "../../model/advice/reachability";
 import { tooManyMonitors } from "../../model/config/diagnostics/problems";
 import { LIMITS } from "../../model/limits";
 import { groupBy, unique } from "../../model/util/collections";
 import type { Conversion, Draft, Keys } from "../common/draft";
 import type { Note, Notes } from "../common/notes";
-import type { Secret } from "../common/secrets";
+import type { UsedSecret } from "../common/secrets";
+import { agentsOf, obstaclesOf } from "./agents";
+import { domainDrafts } from "./domains";
 import { finishDrafts, type ImportContext, type ImportedMonitor } from "./monitors";
 import { cheapestForm, type PricedConfig } from "./price";
 import { channelsOf, emailsOf, windowsOf } from "./routing";
@@ -27,8 +28,10 @@ export interface ImportResult {
   values: Keys & { monitors: Keys[] };
   /** The monitors in the source, those left out included. */
   total: number;
+  /** The domain monitors, which the source had as a part of others. */
+  added: number;
   notes: ReportedNote[];
-  secrets: Secret[];
+  secrets: UsedSecret[];
   /** For a month. Undefined when nothing could be imported. */
   price?: PricedConfig["price"];
 }
@@ -55,6 +58,11 @@ function alertKeysOf(monitors: readonly ImportedMonitor[], conversion: Conversio
     notifications: channelsOf(monitors, notes, context),
   });
   if (keys.alert_email ?? settings?.alert_email) return keys;
+  for (const silent of monitors.filter((monitor) => keys.notifications && monitor.keys.alarm === false))
+    silent.notes.add(
+      "differs",
+      "It alerted nobody. Once alert_email is set, people are mailed about it too, as that covers every monitor.",
+    );
   notes.add(
     "action",
     keys.notifications
@@ -70,14 +78,14 @@ function configFor(
   conversion: Conversion,
   context: ImportContext,
 ): PricedConfig {
-  for (const { keys, notes } of monitors)
-    notes.add(
-      "action",
-      ...obstaclesTo(keys as Keys & ConnectionKeys).map((advice) => `Out of reach, so always down: ${advice}`),
-    );
+  // These come from a source that was on AWS itself, and may have had a VPC.
+  for (const { keys, notes } of monitors.filter(({ keys }) => !keys.location))
+    notes.add("action", ...obstaclesOf(keys).map((advice) => `Out of reach, so always down: ${advice}`));
   const values = withoutEmpty({
+    agents: agentsOf(monitors, conversion),
     canary_interval_minutes: setIntervals(monitors),
     alarm_after_failures: hoist(monitors, "alarm_after_failures"),
+    recover_after_passes: hoist(monitors, "recover_after_passes"),
     certificate_warning_days: conversion.native ? undefined : hoist(monitors, "certificate_warning_days"),
     ...settingsOf(conversion),
     ...alertKeysOf(monitors, conversion, context),
@@ -89,8 +97,21 @@ function configFor(
   return cheapestForm(values, conversion, context.priceOf);
 }
 
+function secretsOf(values: Keys, { secrets }: ImportContext): UsedSecret[] {
+  // Once loaded, each monitor holds the variables that it uses.
+  const { monitors } = configOf(values);
+  const onAws = [values.notifications, monitors.filter(({ location }) => !location)];
+  const ownTokens = monitors.map((monitor) => (monitor.type === "push" && monitor.token ? `\${${monitor.token}}` : ""));
+  return secrets.usedBy(
+    [onAws, ownTokens],
+    monitors.filter(({ location }) => location),
+  );
+}
+
 export function assemble(conversion: Conversion, context: ImportContext): ImportResult {
-  const { tool, native, drafts: given } = conversion;
+  const { tool, native } = conversion;
+  const added = domainDrafts(conversion.drafts);
+  const given = [...conversion.drafts, ...added];
   if (given.length > LIMITS.monitors) throw tooManyMonitors(tool, given.length);
   const { drafts, variables } = native
     ? { drafts: given, variables: new Map<string, string>() }
@@ -98,18 +119,20 @@ export function assemble(conversion: Conversion, context: ImportContext): Import
   const monitors = drafts.flatMap(({ converted, notes }) => (converted ? { ...converted, notes } : []));
   const config =
     monitors.length > 0 ? configFor(monitors, variables, conversion, context) : { values: { monitors: [] } };
-  const secrets = context.secrets.usedBy(config.values);
-  if (secrets.length > MANY_SECRETS)
+  const secrets = monitors.length > 0 ? secretsOf(config.values, context) : [];
+  const stored = secrets.filter(({ onAws }) => onAws);
+  if (stored.length > MANY_SECRETS)
     conversion.notes.add(
       "action",
-      `${secrets.length} secrets may be more than a role's policy can name. If "perch synth" says so, ` +
+      `${stored.length} secrets may be more than a role's policy can name. If "perch synth" says so, ` +
         "store them as keys of one Secrets Manager secret, and refer to each as ${AWS_SECRET:name:key}.",
     );
   const notes = mergeNotes(conversion.notes, drafts, context);
   return {
     tool,
     ...config,
-    total: drafts.length,
+    total: conversion.drafts.length,
+    added: added.length,
     notes: monitors.length > 0 ? notes : notes.filter(({ kind }) => kind === "leftOut"),
     secrets,
   };

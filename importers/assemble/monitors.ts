@@ -1,9 +1,11 @@
 // Names and validates the drafts of monitors.
+import { MYSQL_PORT } from "../../model/advice";
 import { truncate } from "../../model/util/text";
-import { CannotImport, tryConvert, type ConvertedMonitor, type Draft } from "../common/draft";
+import { CannotImport, tryConvert, type ConvertedMonitor, type Draft, type MonitorKeys } from "../common/draft";
 import type { Notes } from "../common/notes";
 import type { Secrets } from "../common/secrets";
 import type { SourceVariables } from "../common/source-variables";
+import { agentFor } from "./agents";
 import { withSecretReferences } from "./credentials";
 import { uniqueNames } from "./names";
 import { problemWith, withoutEmpty } from "./validation";
@@ -26,6 +28,19 @@ function shorten(text: string | undefined, length: number, notes: Notes): string
   return text ? truncate(text, length) : undefined;
 }
 
+/** A bare check of MySQL's port gets its caller blocked, whichever tool it comes from. */
+function withMysqlLogin(keys: MonitorKeys, notes: Notes): MonitorKeys {
+  const { type, port, protocol, send_data, expected_response, assertions = [] } = keys;
+  const isBare =
+    !protocol && !send_data && !expected_response && assertions.every((rule) => rule.type === "RESPONSE_TIME");
+  if (type !== "tcp" || port !== MYSQL_PORT || !isBare) return keys;
+  notes.add(
+    "differs",
+    `Port ${MYSQL_PORT} must now answer as MySQL, which blocks an address that connects and never logs in.`,
+  );
+  return { ...keys, protocol: "mysql" };
+}
+
 /** Gives the drafts with their final keys, and the `variables` that those use. */
 export function finishDrafts(
   drafts: readonly Draft[],
@@ -46,15 +61,21 @@ export function finishDrafts(
     if (!converted) return draft;
     return tryConvert({ title, group }, notes, () => {
       const name = names.next().value;
-      const { description, ...drafted } = converted.keys;
+      const { description, labels: tags, ...drafted } = converted.keys;
       const resolved = sourceVariables.resolve(drafted, notes);
       const labels = {
         display_name: title === name ? undefined : shorten(title, 200, notes),
         description: shorten(description as string | undefined, 500, notes),
         group: shorten(group, 100, notes),
+        labels: tags,
       };
-      const keys = withoutEmpty(withSecretReferences({ name, ...labels, ...resolved.keys }, title, secrets));
-      const problem = problemWith({ variables: Object.fromEntries(resolved.variables), monitors: [keys] });
+      const check = { ...withMysqlLogin(resolved.keys, notes), location: agentFor(resolved.keys, notes) };
+      const keys = withoutEmpty(withSecretReferences({ name, ...labels, ...check }, title, secrets));
+      const problem = problemWith({
+        agents: check.location,
+        variables: Object.fromEntries(resolved.variables),
+        monitors: [keys],
+      });
       if (problem) throw new CannotImport(`Perch refuses it as a monitor: ${problem}`);
       for (const [key, value] of resolved.variables) variables.set(key, value);
       return { ...converted, keys };

@@ -2,6 +2,8 @@
 import type { Config } from "../../model/config/config";
 import { collecting } from "../../model/config/diagnostics/problems";
 import { RANGES } from "../../model/limits";
+import { planAgents } from "../../model/planning/agent-plan";
+import { placementOf } from "../../model/planning/placement";
 import { planRuns } from "../../model/planning/run-plan";
 import type { Monitor } from "../../model/schema/monitors";
 import { groupBy } from "../../model/util/collections";
@@ -10,6 +12,7 @@ import { SECOND } from "../../model/util/time";
 import type { Keys } from "../common/draft";
 import { nearestAllowed } from "../common/monitor-keys";
 import type { ImportedMonitor } from "./monitors";
+import { intervalForWait, thresholdKeys } from "./thresholds";
 
 const TIMEOUT_KEYS = ["timeout_ms", "connection_timeout_ms", "read_timeout_ms"];
 const DEFAULT_TIMEOUT_SECONDS = 10;
@@ -23,28 +26,42 @@ function commonest(values: readonly number[]): number | undefined {
   return counted.sort(([a, as], [b, bs]) => bs.length - as.length || a - b)[0]?.[0];
 }
 
-/** Takes the commonest value of a key off the monitors, and returns it for the top level of the config. */
-export function hoist(monitors: readonly ImportedMonitor[], key: string): number | undefined {
-  const common = commonest(monitors.flatMap(({ keys }) => (keys[key] as number | undefined) ?? []));
+/** Takes a key off the monitors that have the commonest value `among` some, and returns that for the top level. */
+export function hoist(monitors: readonly ImportedMonitor[], key: string, among = monitors): number | undefined {
+  const common = commonest(among.flatMap(({ keys }) => (keys[key] as number | undefined) ?? []));
   for (const { keys } of monitors) if (keys[key] === common) delete keys[key];
   return common;
 }
 
-/** Sets `interval_minutes` on the monitors that need it, and returns the canary's interval. */
-export function setIntervals(monitors: readonly ImportedMonitor[]): number | undefined {
-  for (const { keys, intervalSeconds: seconds, notes } of monitors) {
-    if (seconds === undefined) continue;
-    const minutes = nearestAllowed("interval_minutes", Math.round(seconds / 60));
-    const old = seconds % 60 === 0 ? `${seconds / 60} minutes` : `${seconds} s`;
-    if (minutes * 60 !== seconds)
-      notes.add(
-        "differs",
-        `The interval of ${old} is now ${plural(minutes, "minute")}, the nearest that Perch allows.`,
-      );
-    keys.interval_minutes = minutes;
+const wordsFor = (seconds: number): string => (seconds % 60 === 0 ? plural(seconds / 60, "minute") : `${seconds} s`);
+
+function setSchedule({ keys, intervalSeconds: old, waitSeconds, notes }: ImportedMonitor): void {
+  if (old === undefined) return;
+  let seconds =
+    keys.location && Math.round(old) < 60
+      ? nearestAllowed("interval_seconds", Math.round(old))
+      : nearestAllowed("interval_minutes", Math.round(old / 60)) * 60;
+  if (seconds !== old)
+    notes.add(
+      "differs",
+      `The interval of ${wordsFor(old)} is now ${wordsFor(seconds)}, the nearest that Perch allows.`,
+    );
+  if (waitSeconds !== undefined) {
+    seconds = intervalForWait(seconds, waitSeconds, notes);
+    Object.assign(keys, thresholdKeys(keys, seconds, waitSeconds, notes));
   }
+  Object.assign(keys, seconds < 60 ? { interval_seconds: seconds } : { interval_minutes: seconds / 60 });
+}
+
+/** Sets an interval on the monitors that need one, and returns the canary's. */
+export function setIntervals(monitors: readonly ImportedMonitor[]): number | undefined {
+  monitors.forEach(setSchedule);
+  // On AWS each further interval is a further function. On an agent it costs nothing.
+  const onAws = monitors.filter(({ keys }) => !keys.location && keys.interval_minutes);
   const pushed = monitors.filter(({ keys }) => keys.type === "push");
-  const common = hoist(monitors, "interval_minutes") ?? (pushed.length > 0 ? PUSH_INTERVAL_MINUTES : undefined);
+  const common =
+    hoist(monitors, "interval_minutes", onAws.length > 0 ? onAws : monitors) ??
+    (pushed.length > 0 ? PUSH_INTERVAL_MINUTES : undefined);
   // A push monitor is judged only when it runs, so a slow canary would be late to report a failed job.
   for (const { keys } of pushed)
     if ((common ?? 0) > PUSH_INTERVAL_MINUTES) keys.interval_minutes = PUSH_INTERVAL_MINUTES;
@@ -60,7 +77,8 @@ function longestTimeoutSeconds(config: Config, monitors: readonly Monitor[]): nu
       enabled: true,
       timeout_ms: Math.min(monitor.timeout_ms, seconds * SECOND),
     }));
-    return collecting([], () => planRuns({ ...config, monitors: capped }).length) ?? Infinity;
+    const trial = { ...config, monitors: capped };
+    return collecting([], () => planAgents(trial) && planRuns(trial).length) ?? Infinity;
   };
   const allowed = Math.min(shardsWith(DEFAULT_TIMEOUT_SECONDS), monitors.length);
   let [fits, tooLong] = [1, MAX_TIMEOUT_SECONDS + 1];
@@ -75,10 +93,10 @@ function longestTimeoutSeconds(config: Config, monitors: readonly Monitor[]): nu
 /** `config` is the validated form of `monitors`. */
 export function fitTimeouts(monitors: readonly ImportedMonitor[], config: Config): void {
   const imported = new Map(monitors.map((monitor) => [monitor.keys.name, monitor]));
-  const intervalOf = ({ name }: Monitor): unknown => imported.get(name)?.keys.interval_minutes;
-  for (const sameInterval of groupBy(config.monitors, intervalOf).values()) {
-    const limitMs = longestTimeoutSeconds(config, sameInterval) * SECOND;
-    for (const { name, timeout_ms: oldMs } of sameInterval.filter(({ timeout_ms }) => timeout_ms > limitMs)) {
+  const runOf = (monitor: Monitor): string => `${monitor.location} ${placementOf(monitor, config).intervalSeconds}`;
+  for (const sameRun of groupBy(config.monitors, runOf).values()) {
+    const limitMs = longestTimeoutSeconds(config, sameRun) * SECOND;
+    for (const { name, timeout_ms: oldMs } of sameRun.filter(({ timeout_ms }) => timeout_ms > limitMs)) {
       const { keys, notes } = imported.get(name) as ImportedMonitor;
       const tooLong = TIMEOUT_KEYS.filter((key) => key === "timeout_ms" || Number(keys[key]) > limitMs);
       Object.assign(keys, Object.fromEntries(tooLong.map((key) => [key, limitMs])) as Keys);

@@ -6,6 +6,9 @@ import { Notes } from "./notes";
 export type Keys = Record<string, unknown>;
 export type MonitorKeys = Keys & { assertions?: Partial<Assertion>[] };
 
+/** The agent that stands where the old tool stood. */
+export const HOME_AGENT = "home";
+
 export interface ChannelDraft {
   /** Its name in the source. */
   title: string;
@@ -21,6 +24,10 @@ export interface AlertRoutes {
 export interface ConvertedMonitor extends AlertRoutes {
   keys: MonitorKeys;
   intervalSeconds?: number;
+  /** From a first failure to the alert, for a source that does not count that in whole intervals. */
+  waitSeconds?: number;
+  /** The source also watched the expiry of the domain that it is on. */
+  watchesDomain?: boolean;
   windows?: Keys[];
 }
 

@@ -4,7 +4,7 @@ import { CannotImport, type MonitorKeys } from "./draft";
 import type { Notes } from "./notes";
 import { hasVariable } from "./source-variables";
 
-export const NO_ICMP = "AWS Lambda cannot send ICMP pings. A tcp monitor on one of the host's ports may do";
+export const DOMAIN_WARNINGS = "It warns 30, 14, 7 and 1 days ahead, and is down only once expired or on hold.";
 
 export const NEW_CERTIFICATE_WARNINGS =
   "People are now warned before a certificate expires. certificate_warning_days = 0 stops that.";

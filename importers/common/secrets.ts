@@ -10,6 +10,12 @@ export interface Secret {
   value?: string;
 }
 
+/** An agent reads its secrets from its own environment, so one that only agents use is never stored in AWS. */
+export interface UsedSecret extends Secret {
+  onAws: boolean;
+  onAgents: boolean;
+}
+
 const referenceTo = ({ id }: Secret): string => `\${AWS_SSM:${id}}`;
 export const localVariableOf = (id: string): string => standInName({ store: "AWS_SSM", id });
 
@@ -34,8 +40,14 @@ export class Secrets {
   }
 
   /** Leaves out those that only a dropped monitor or channel needed. */
-  usedBy(config: unknown): Secret[] {
-    const used = new Set(secretReferencesOf(config));
-    return [...this.secrets.values()].filter(({ id }) => used.has(`AWS_SSM:${id}`));
+  usedBy(onAws: unknown, onAgents: unknown): UsedSecret[] {
+    const [aws, agents] = [new Set(secretReferencesOf(onAws)), new Set(secretReferencesOf(onAgents))];
+    return [...this.secrets.values()]
+      .map((secret) => ({
+        ...secret,
+        onAws: aws.has(`AWS_SSM:${secret.id}`),
+        onAgents: agents.has(`AWS_SSM:${secret.id}`),
+      }))
+      .filter((secret) => secret.onAws || secret.onAgents);
   }
 }

@@ -7,6 +7,7 @@ const textOf = (value: unknown): string | undefined =>
 /** A mapping from the source that knows which keys were read, so that none can be dropped without a note. */
 export class Section {
   private readonly unread: Set<string>;
+  private readonly unreadable = new Set<string>();
   private readonly children = new Map<string, Section>();
   private readonly values: Record<string, unknown>;
 
@@ -27,6 +28,7 @@ export class Section {
   read<T>(key: string, parse: (value: unknown) => T | undefined): T | undefined {
     const parsed = this.has(key) ? parse(this.values[key]) : undefined;
     if (parsed !== undefined) this.unread.delete(key);
+    else if (this.has(key)) this.unreadable.add(key);
     return parsed;
   }
 
@@ -85,6 +87,18 @@ export class Section {
       this.notes.add(kind, text);
     }
     for (const child of this.children.values()) child.noteUnread(explained);
+  }
+
+  /** For a source whose rows have many unused keys. It notes only those that were wanted, and could not be read. */
+  noteUnreadable(): void {
+    for (const key of this.unreadable)
+      if (this.unread.has(key))
+        this.notes.add("action", `The value of ${this.prefix}${key} cannot be read, so it counts as unset.`);
+  }
+
+  /** The keys that hold something other than false or 0, and were never read. */
+  unreadKeys(): string[] {
+    return [...this.unread].filter((key) => this.values[key]);
   }
 
   private child(id: string, value: unknown, path: string): Section {

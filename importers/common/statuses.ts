@@ -1,24 +1,28 @@
+import { groupBy } from "../../model/util/collections";
 import { CannotImport, type MonitorKeys } from "./draft";
 
 export type StatusTest = (status: number) => boolean;
 
 const FINAL_STATUSES = Array.from({ length: 800 }, (_, index) => 200 + index);
-const SHORT_LIST = 12;
+const SHORTEST_RANGE = 5;
+
+/** Sorted statuses, with each long row of them as a range. */
+function shortened(statuses: readonly number[]): (number | string)[] {
+  // Within an unbroken row, a status and its place in the list rise together.
+  const rows = groupBy(statuses, (status) => status - statuses.indexOf(status));
+  return [...rows.values()].flatMap<number | string>((row) =>
+    row.length < SHORTEST_RANGE ? row : `${row[0]}-${row.at(-1)}`,
+  );
+}
 
 /** The shortest keys that accept just the statuses that pass every test. */
 export function statusKeys(tests: readonly StatusTest[], followsRedirects: boolean): MonitorKeys {
   const accepted = FINAL_STATUSES.filter((status) => tests.every((test) => test(status)));
-  const [min, max] = [accepted[0], accepted.at(-1)];
-  if (min === undefined || max === undefined) throw new CannotImport("No status from 200 to 999 would pass");
+  const [min] = accepted;
+  if (min === undefined) throw new CannotImport("No status from 200 to 999 would pass");
   // By default Perch does not follow redirects when a 3xx is expected and no 2xx is. The other tools do.
   const follow_redirects = followsRedirects ? (min >= 300 && min < 400) || undefined : false;
-  const excluded = FINAL_STATUSES.filter((status) => status > min && status < max && !accepted.includes(status));
-  if (min === 200 && max === 299 && excluded.length === 0) return { follow_redirects };
-  if (accepted.length <= SHORT_LIST || excluded.length > SHORT_LIST)
-    return { expect_status: min === max ? min : accepted, follow_redirects };
-  const assertions: MonitorKeys["assertions"] = [
-    { type: "STATUS_CODE", operator: "IN_RANGE", range_min: min, range_max: max },
-    ...excluded.map((value) => ({ type: "STATUS_CODE", operator: "NOT_EQUALS", value }) as const),
-  ];
-  return { follow_redirects, assertions };
+  const expected = shortened(accepted);
+  if (String(expected) === "200-299") return { follow_redirects };
+  return { expect_status: expected.length === 1 ? expected[0] : expected, follow_redirects };
 }

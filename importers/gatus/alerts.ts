@@ -6,7 +6,14 @@ import type { Section } from "../common/section";
 import { customChannel } from "./custom-alert";
 import { durationMs } from "./syntax";
 
-const DEFAULT_THRESHOLD = 3;
+const DEFAULT_FAILURES = 3;
+const DEFAULT_PASSES = 2;
+
+/** How many failures it took to alert, and how many passes to recover. */
+export interface Thresholds {
+  failures: number;
+  passes: number;
+}
 
 /** Reads a key from the most specific section that has it. */
 class Layers {
@@ -81,18 +88,19 @@ function providerFor(alert: Section, provider: Section, group: string | undefine
 }
 
 /** `alerting` is the file's section of that name. As in Gatus, an alert whose provider is not set up does nothing. */
-export function convertAlerts(endpoint: Section, alerting: Section): AlertRoutes & { threshold?: number } {
+export function convertAlerts(endpoint: Section, alerting: Section): AlertRoutes & { thresholds?: Thresholds } {
   const { notes } = endpoint;
   const routes: Required<AlertRoutes> = { channels: [], emails: [] };
-  const thresholds: number[] = [];
+  const all: Thresholds[] = [];
   for (const alert of endpoint.sections("alerts")) {
     const type = alert.text("type")?.trim() ?? "";
     const provider = alerting.section(type);
     const rules = new Layers([alert, provider.section("default-alert")]);
-    const threshold = rules.number("failure-threshold") || DEFAULT_THRESHOLD;
+    const failures = rules.number("failure-threshold") || DEFAULT_FAILURES;
+    const passes = rules.number("success-threshold") || DEFAULT_PASSES;
     const reminderMs = rules.get((section) => section.read("minimum-reminder-interval", durationMs)) ?? 0;
-    // The report's line on recoveries covers these two.
-    rules.get((section) => section.ignore("success-threshold", "send-on-resolved"));
+    // The report's line on recoveries covers it.
+    rules.get((section) => section.ignore("send-on-resolved"));
     if (rules.get((section) => section.flag("enabled")) === false) continue;
     if (!alerting.has(type)) {
       notes.add(
@@ -101,7 +109,7 @@ export function convertAlerts(endpoint: Section, alerting: Section): AlertRoutes
       );
       continue;
     }
-    thresholds.push(threshold);
+    all.push({ failures, passes });
     const settings = providerFor(alert, provider, endpoint.text("group"));
     const keys = CHANNELS.get(type)?.(settings);
     if (keys)
@@ -116,7 +124,12 @@ export function convertAlerts(endpoint: Section, alerting: Section): AlertRoutes
     if (type === "teams")
       notes.add("action", "Teams needs the URL of a Workflows webhook. An Office 365 connector's will not do.");
   }
-  if (new Set(thresholds).size > 1)
-    notes.add("differs", "Its alerts had different thresholds, and now all have the lowest.");
-  return { ...routes, threshold: thresholds.length > 0 ? Math.min(...thresholds) : undefined };
+  if (all.length === 0) return routes;
+  const lowest = (key: keyof Thresholds): number => {
+    const values = all.map((each) => each[key]);
+    if (new Set(values).size > 1)
+      notes.add("differs", "Its alerts had different thresholds, and now all have the lowest.");
+    return Math.min(...values);
+  };
+  return { ...routes, thresholds: { failures: lowest("failures"), passes: lowest("passes") } };
 }

@@ -1,6 +1,14 @@
 // Turns what one Gatus endpoint checks into a monitor's keys.
-import { CannotImport, type MonitorKeys } from "../common/draft";
-import { addressOf, clamp, hasHeader, insecureTlsKeys, NO_ICMP, proxyKeys, tcpKeys } from "../common/monitor-keys";
+import { CannotImport, type ConvertedMonitor, type MonitorKeys } from "../common/draft";
+import {
+  addressOf,
+  clamp,
+  DOMAIN_WARNINGS,
+  hasHeader,
+  insecureTlsKeys,
+  proxyKeys,
+  tcpKeys,
+} from "../common/monitor-keys";
 import type { Notes } from "../common/notes";
 import type { Section } from "../common/section";
 import { hasVariable, type SourceVariables } from "../common/source-variables";
@@ -9,8 +17,6 @@ import { translateConditions, type CheckKind, type Conditions } from "./conditio
 import { durationMs } from "./syntax";
 
 const DEFAULT_TIMEOUT_MS = 10_000;
-/** People name one of these to see the public answer for a name, which is the one that AWS gets. */
-const PUBLIC_RESOLVER = /\/\/(1\.1\.1\.1|1\.0\.0\.1|8\.8\.8\.8|8\.8\.4\.4|9\.9\.9\.9):53$/;
 const IP_VERSIONS = new Map<unknown, number>([
   ["ip4", 4],
   ["ip6", 6],
@@ -79,7 +85,7 @@ function http(endpoint: Endpoint): MonitorKeys {
   } else if (statusTests.length === 0) {
     notes.add(
       "differs",
-      "With no [STATUS] condition a 500 passes, as in Gatus. Remove the STATUS_CODE assertion to ask for a 2xx.",
+      "With no [STATUS] condition a 500 passes, as in Gatus. Remove expect_status to ask for a 2xx.",
     );
   }
   if (["BODY", "RESPONSE_TIME"].every((wanted) => assertions.some(({ type }) => type === wanted)))
@@ -101,7 +107,7 @@ function http(endpoint: Endpoint): MonitorKeys {
     ...proxyKeys(client.text("proxy-url")),
     ...tlsKeysOf(endpoint),
     ...status,
-    assertions: [...(status.assertions ?? []), ...assertions],
+    assertions,
   };
 }
 
@@ -188,8 +194,25 @@ function ssh(endpoint: Endpoint): MonitorKeys {
   };
 }
 
+function icmp(endpoint: Endpoint): MonitorKeys {
+  const hostname = endpoint.url.replace(/^icmp:\/\/|\/$/gi, "");
+  return { type: "ping", hostname, assertions: endpoint.conditions("port").assertions };
+}
+
 const SCHEMES = new Map(
-  Object.entries({ http, https: http, ws: webSocket, wss: webSocket, grpc, grpcs: grpc, tcp, tls, ssh, starttls }),
+  Object.entries({
+    http,
+    https: http,
+    ws: webSocket,
+    wss: webSocket,
+    grpc,
+    grpcs: grpc,
+    tcp,
+    tls,
+    ssh,
+    starttls,
+    icmp,
+  }),
 );
 
 function converterFor(section: Section, url: string): (endpoint: Endpoint) => MonitorKeys {
@@ -201,22 +224,34 @@ function converterFor(section: Section, url: string): (endpoint: Endpoint) => Mo
   }
   if (!scheme) throw new CannotImport("The url has no scheme");
   const convert = SCHEMES.get(scheme);
-  if (!convert) throw new CannotImport(scheme === "icmp" ? NO_ICMP : `Perch has no ${scheme} check`);
+  if (!convert) throw new CannotImport(`Perch has no ${scheme} check`);
   return convert;
 }
 
-export function convertEndpoint(section: Section, variables: SourceVariables): MonitorKeys {
+export function convertEndpoint(
+  section: Section,
+  variables: SourceVariables,
+): Pick<ConvertedMonitor, "keys" | "watchesDomain"> {
   const { notes } = section;
   const url = section.text("url")?.trim();
   if (!url) throw new CannotImport("It has no url");
   const client = section.section("client");
-  client.read("dns-resolver", (resolver) => PUBLIC_RESOLVER.test(String(resolver)) || undefined);
   const timeoutMs = clamp("timeout_ms", client.read("timeout", durationMs) || DEFAULT_TIMEOUT_MS, notes);
-  const conditions = (kind: CheckKind): Conditions => translateConditions(section.texts("conditions"), kind, notes);
+  const all = section.texts("conditions");
+  const others = all.filter((text) => !text.includes("[DOMAIN_EXPIRATION]"));
+  // With nothing else to check, Gatus sends no request.
+  if (all.length > 0 && others.length === 0) {
+    notes.add("differs", `[DOMAIN_EXPIRATION] has lost its limit. ${DOMAIN_WARNINGS}`);
+    return { keys: { type: "domain", domain: addressOf(url, 443).hostname } };
+  }
+  const conditions = (kind: CheckKind): Conditions => translateConditions(others, kind, notes);
   const keys = converterFor(section, url)({ section, client, url, notes, variables, timeoutMs, conditions });
   return {
-    ...keys,
-    ip_version: keys.proxy ? undefined : client.read("network", (name) => IP_VERSIONS.get(name)),
-    timeout_ms: timeoutMs === DEFAULT_TIMEOUT_MS ? undefined : timeoutMs,
+    keys: {
+      ...keys,
+      ip_version: keys.proxy ? undefined : client.read("network", (name) => IP_VERSIONS.get(name)),
+      timeout_ms: timeoutMs === DEFAULT_TIMEOUT_MS ? undefined : timeoutMs,
+    },
+    watchesDomain: others.length < all.length,
   };
 }

@@ -13,10 +13,11 @@ import { clamp, nearestAllowed, NEW_CERTIFICATE_WARNINGS } from "../common/monit
 import { Notes, type Note } from "../common/notes";
 import { Section } from "../common/section";
 import type { SourceVariables } from "../common/source-variables";
-import { convertAlerts } from "./alerts";
+import { convertAlerts, type Thresholds } from "./alerts";
 import { convertEndpoint } from "./endpoint";
 import type { GatusConfig } from "./files";
 import { convertWindow } from "./maintenance";
+import { resolverPlacement } from "./resolvers";
 import { durationMs } from "./syntax";
 
 const DEFAULT_INTERVAL_MS = MINUTE;
@@ -27,29 +28,25 @@ const USUAL_GRACE_MINUTES = 60;
 const DIFFERENCES = [
   "A 5xx, a 429, a timeout or a network error is tried twice more, where Gatus tries once. retries = 0 stops that.",
   "A request that gets no answer is always down, where Gatus could pass it with a condition such as [STATUS] < 400.",
-  "People are told of every recovery, at the first pass.",
+  "People are told of every recovery, whatever send-on-resolved said.",
   NEW_CERTIFICATE_WARNINGS,
 ];
 
 const EXPLAINED = new Map<string, Note>([
-  [
-    "client.dns-resolver",
-    { kind: "action", text: "client.dns-resolver is dropped. If only that server knows the name, set connect_to." },
-  ],
-  [
-    "client.tunnel",
-    { kind: "action", text: "client.tunnel is dropped, so AWS must be able to reach the host directly." },
-  ],
+  ["client.tunnel", { kind: "action", text: "client.tunnel is dropped, so the host must be within direct reach." }],
   [
     "client.identity-aware-proxy",
     { kind: "action", text: "client.identity-aware-proxy is dropped, so the request is not signed in." },
   ],
 ]);
 
-/** `threshold` is how many failures it took to alert, and is undefined when nobody was told. */
-type Convert = (endpoint: Section, threshold: number | undefined) => ConvertedMonitor;
+/** `thresholds` is undefined when nobody was told. */
+type Convert = (endpoint: Section, thresholds: Thresholds | undefined) => ConvertedMonitor;
 
-function convertExternal(endpoint: Section, threshold = 1): ConvertedMonitor {
+function convertExternal(
+  endpoint: Section,
+  { failures: threshold, passes }: Thresholds = { failures: 1, passes: 1 },
+): ConvertedMonitor {
   const { notes } = endpoint;
   const periodMs = endpoint.section("heartbeat").read("interval", durationMs);
   endpoint.ignore("token");
@@ -73,6 +70,7 @@ function convertExternal(endpoint: Section, threshold = 1): ConvertedMonitor {
     );
   if (threshold > 1)
     notes.add("differs", "A job that reports a failure now alerts at once, since its next report may be a day away.");
+  if (passes > 1) notes.add("differs", "A job now recovers with its first good report.");
   return { keys: { type: "push", period_minutes, grace_minutes } };
 }
 
@@ -108,25 +106,32 @@ export function convertGatus(
   const alerting = file.section("alerting");
   const sharedWindows = convertWindow(file.section("maintenance"));
 
-  const polled: Convert = (endpoint, threshold) => ({
-    keys: {
-      ...convertEndpoint(endpoint, variables),
-      alarm_after_failures: threshold && clamp("alarm_after_failures", threshold, endpoint.notes),
-    },
-    intervalSeconds: (endpoint.read("interval", durationMs) || DEFAULT_INTERVAL_MS) / SECOND,
-  });
+  const locationOf = resolverPlacement([...file.list("endpoints"), ...file.list("services")]);
+  const polled: Convert = (endpoint, thresholds) => {
+    const { keys, watchesDomain } = convertEndpoint(endpoint, variables);
+    return {
+      keys: {
+        ...keys,
+        location: locationOf(endpoint),
+        alarm_after_failures: thresholds && clamp("alarm_after_failures", thresholds.failures, endpoint.notes),
+        recover_after_passes: thresholds && clamp("recover_after_passes", thresholds.passes, endpoint.notes),
+      },
+      watchesDomain,
+      intervalSeconds: (endpoint.read("interval", durationMs) || DEFAULT_INTERVAL_MS) / SECOND,
+    };
+  };
   const draftsOf = (key: string, convert: Convert): Draft[] =>
     file.list(key).map((value, index) => {
       const endpoint = new Section(value, new Notes());
       const identity = { title: endpoint.text("name") ?? `${key}[${index}]`, group: endpoint.text("group") };
       return tryConvert(identity, endpoint.notes, () => {
-        const { threshold, ...routes } = convertAlerts(endpoint, alerting);
-        const check = convert(endpoint, threshold);
+        const { thresholds, ...routes } = convertAlerts(endpoint, alerting);
+        const check = convert(endpoint, thresholds);
         const windows = [...sharedWindows, ...endpoint.sections("maintenance-windows").flatMap(convertWindow)];
         const keys = {
           ...check.keys,
           enabled: endpoint.flag("enabled") === false ? false : undefined,
-          alarm: threshold ? undefined : false,
+          alarm: thresholds ? undefined : false,
         };
         // This only hides things from the page, and Perch publishes no URL, error or condition.
         endpoint.ignore("ui");

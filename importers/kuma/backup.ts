@@ -16,11 +16,14 @@ export function readKumaBackup(backup: Keys): KumaData {
       : Object.entries(isRecord(ids) ? ids : {}).flatMap(([key, on]) => (on ? key : []));
     return chosen.map((notification_id) => ({ monitor_id: id, notification_id }));
   });
+  // A backup has a tag's name in each use of it.
+  const monitor_tag = monitor.flatMap(({ id, tags }) => itemsOf(tags).map((tag) => ({ ...tag, monitor_id: id })));
   return {
     from: "backup",
     tables: {
       monitor,
       monitor_notification,
+      monitor_tag,
       notification: itemsOf(backup.notificationList),
       proxy: itemsOf(backup.proxyList),
     },

@@ -1,12 +1,11 @@
 // Turns what one Kuma monitor checks into a monitor's keys.
-import type { Assertion } from "../../model/schema/assertions";
-import { escapeRegex } from "../../model/util/text";
 import { SECOND } from "../../model/util/time";
 import { CannotImport, type MonitorKeys } from "../common/draft";
-import { addressOf, clamp, NO_ICMP, tcpKeys } from "../common/monitor-keys";
+import { addressOf, clamp, hasHeader, tcpKeys } from "../common/monitor-keys";
 import { Section } from "../common/section";
 import { jsonQueryKeys, keywordKeys } from "./content";
-import { headersOf, httpKeys, tlsKeysOf } from "./http";
+import { dnsKeys } from "./dns";
+import { authenticationOf, headersOf, httpKeys, tlsKeysOf } from "./http";
 import { jsonIn } from "./tables";
 
 export const UPSIDE_DOWN = "It is upside down, and only a tcp monitor can expect a failure";
@@ -21,10 +20,15 @@ const STARTTLS_BY_PORT = new Map<unknown, string>([
   [5432, "postgres"],
 ]);
 
-interface Check {
+/** What monitors refer to in other tables. */
+export interface Related {
+  proxies: readonly Section[];
+  dockerKeys(monitor: Section): MonitorKeys;
+}
+
+interface Check extends Related {
   monitor: Section;
   timeoutMs: number;
-  proxies: readonly Section[];
 }
 
 const addressIn = (monitor: Section): MonitorKeys => ({
@@ -44,47 +48,21 @@ const usesTls = (monitor: Section): boolean => ["secure", "starttls"].includes(m
 function port({ monitor, timeoutMs }: Check): MonitorKeys {
   const keys = tcpKeys(addressIn(monitor), timeoutMs);
   if (monitor.flag("upside_down")) return { ...keys, assertions: [{ type: "CONNECTION_SUCCESSFUL", value: false }] };
+  if ((monitor.text("expected_tls_alert") ?? "none") !== "none") {
+    monitor.notes.add(
+      "weaker",
+      "It expected the server to refuse with a TLS alert. Now the server must only show a valid certificate, and may go on to accept or refuse.",
+    );
+    return { type: "ssl", ...addressIn(monitor), ...tlsKeysOf(monitor) };
+  }
   // Kuma makes the handshake only when it also watches the certificate.
   return usesTls(monitor) && monitor.flag("expiry_notification") ? ssl(monitor) : keys;
 }
 
 function smtp({ monitor, timeoutMs }: Check): MonitorKeys {
-  if (usesTls(monitor)) return ssl(monitor);
-  return { ...tcpKeys(addressIn(monitor), timeoutMs, { reads: true }), expected_response: "220" };
-}
-
-function recordAssertion(condition: Section, type: string): Partial<Assertion> | undefined {
-  const [operator, value = ""] = [condition.text("operator"), condition.text("value")];
-  if (operator === "equals") return { type: "RECORD_VALUE", operator: "EQUALS", value };
-  if (operator === "not_equals") return { type: "RECORD_VALUE", operator: "NOT_EQUALS", value };
-  if (operator === "contains") return { type: "RECORD_VALUE", operator: "CONTAINS", value };
-  if (operator === "not_contains") return { type: "RECORD_VALUE", operator: "NOT_CONTAINS", value };
-  const text = escapeRegex(type === "TXT" ? value : value.toLowerCase());
-  if (operator === "starts_with") return { type: "RECORD_VALUE", operator: "REGEX_MATCH", value: `^${text}` };
-  return operator === "ends_with" ? { type: "RECORD_VALUE", operator: "REGEX_MATCH", value: `${text}$` } : undefined;
-}
-
-function dns({ monitor }: Check): MonitorKeys {
-  const type = monitor.text("dns_resolve_type") ?? "A";
-  const conditions = [jsonIn(monitor, "conditions") ?? []].flat().map((item) => new Section(item, monitor.notes));
-  const assertions = conditions.flatMap((condition) => recordAssertion(condition, type) ?? []);
-  const translated =
-    assertions.length === conditions.length && conditions.slice(1).every((next) => next.text("andOr") !== "or");
-  if (!translated)
-    monitor.notes.add(
-      "weaker",
-      "Its conditions are dropped, so any record passes. Write them as RECORD_VALUE assertions.",
-    );
-  const [nameserver, ...others] = monitor.text("dns_resolve_server")?.split(",") ?? [];
-  if (others.length > 0) monitor.notes.add("differs", "Only the first of its nameservers is asked.");
-  return {
-    type: "dns",
-    domain: monitor.text("hostname"),
-    record_type: type,
-    nameserver,
-    port: monitor.number("port") === 53 ? undefined : monitor.number("port"),
-    assertions: translated ? assertions : [],
-  };
+  if (monitor.text("smtp_security") === "starttls") return ssl(monitor);
+  const tls = usesTls(monitor);
+  return { ...tcpKeys(addressIn(monitor), timeoutMs), protocol: "smtp", ...(tls && { tls, ...tlsKeysOf(monitor) }) };
 }
 
 function grpc({ monitor }: Check): MonitorKeys {
@@ -100,9 +78,23 @@ function grpc({ monitor }: Check): MonitorKeys {
   };
 }
 
+/** A websocket monitor takes its credentials as a header. */
+function authorizationOf(monitor: Section): Record<string, string> {
+  const { type, username, password = "", token } = authenticationOf(monitor) ?? {};
+  if (type === undefined) return {};
+  if (type === "BEARER") return { Authorization: `Bearer ${token}` };
+  if (type !== "BASIC") throw new CannotImport("A websocket monitor cannot get an OAuth token");
+  return { Authorization: `Basic ${Buffer.from(`${username}:${password}`).toString("base64")}` };
+}
+
 function webSocket({ monitor }: Check): MonitorKeys {
   const protocol = monitor.text("ws_subprotocol");
-  const headers = { ...headersOf(monitor), ...(protocol && { "Sec-WebSocket-Protocol": protocol }) };
+  const own = headersOf(monitor);
+  const headers = {
+    ...own,
+    ...(!hasHeader(own, "authorization") && authorizationOf(monitor)),
+    ...(protocol && { "Sec-WebSocket-Protocol": protocol }),
+  };
   const url = monitor.text("url");
   return { type: "websocket", url, headers, ...(/^wss/i.test(url ?? "") && tlsKeysOf(monitor)) };
 }
@@ -112,17 +104,33 @@ function browser({ monitor }: Check): MonitorKeys {
   return { url: monitor.text("url") };
 }
 
-/** For a protocol that Perch does not speak. */
-const portOnly =
-  (defaultPort: number) =>
+function databaseAddress(monitor: Section, defaultPort: number): MonitorKeys {
+  const target = monitor.text("database_connection_string") ?? "";
+  if (!/^\w+:\/\/[^,]*$/.test(target.replace(/(?<=\/\/).*@/s, "")))
+    throw new CannotImport("Its connection string is not a URL with one host. Write a tcp monitor for each host");
+  return addressOf(target, defaultPort);
+}
+
+const database =
+  (protocol: string, defaultPort: number) =>
   ({ monitor, timeoutMs }: Check): MonitorKeys => {
-    const target = monitor.text(monitor.text("type") === "mqtt" ? "hostname" : "database_connection_string") ?? "";
-    const isMqtt = monitor.text("type") === "mqtt";
-    if (!isMqtt && !/^\w+:\/\/[^,]*$/.test(target.replace(/(?<=\/\/).*@/s, "")))
-      throw new CannotImport("Perch cannot query a database. A tcp monitor on its port may do");
-    monitor.notes.add("weaker", "Only the port is checked: nobody logs in, and no query runs.");
-    return tcpKeys(addressOf(target, (isMqtt && monitor.number("port")) || defaultPort), timeoutMs);
+    monitor.notes.add(
+      "weaker",
+      "The server is asked whether it is ready. Its credentials are not tried, and no query runs.",
+    );
+    const tls = /^rediss:/i.test(monitor.text("database_connection_string") ?? "");
+    return {
+      ...tcpKeys(databaseAddress(monitor, defaultPort), timeoutMs),
+      protocol,
+      ...(tls && { tls, ...tlsKeysOf(monitor) }),
+    };
   };
+
+/** For a protocol that Perch does not speak. */
+function portOnly(address: MonitorKeys, { monitor, timeoutMs }: Check): MonitorKeys {
+  monitor.notes.add("weaker", "Only the port is checked: nobody logs in, and no query runs.");
+  return tcpKeys(address, timeoutMs);
+}
 
 const CHECKS = new Map<string, (check: Check) => MonitorKeys>(
   Object.entries({
@@ -134,28 +142,33 @@ const CHECKS = new Map<string, (check: Check) => MonitorKeys>(
     "websocket-upgrade": webSocket,
     port,
     smtp,
-    dns,
-    postgres: portOnly(5432),
-    mysql: portOnly(3306),
-    redis: portOnly(6379),
-    mongodb: portOnly(27_017),
-    mqtt: portOnly(1883),
+    dns: ({ monitor }: Check) => dnsKeys(monitor),
+    ping: ({ monitor }: Check) => ({ type: "ping", hostname: monitor.text("hostname") }),
+    docker: ({ monitor, dockerKeys }: Check) => dockerKeys(monitor),
+    postgres: database("postgres", 5432),
+    mysql: database("mysql", 3306),
+    redis: database("redis", 6379),
+    mongodb: (check: Check) => portOnly(databaseAddress(check.monitor, 27_017), check),
+    mqtt: (check: Check) =>
+      portOnly(addressOf(check.monitor.text("hostname") ?? "", check.monitor.number("port") || 1883), check),
   }),
 );
 
-export function convertCheck(monitor: Section, intervalSeconds: number, proxies: readonly Section[]): MonitorKeys {
+export function convertCheck(monitor: Section, intervalSeconds: number, related: Related): MonitorKeys {
   const type = monitor.text("type") ?? "http";
   const convert = CHECKS.get(type);
-  if (!convert) throw new CannotImport(type === "ping" ? NO_ICMP : `Perch has no ${type} check`);
+  if (!convert) throw new CannotImport(`Perch has no ${type} check`);
   if (monitor.flag("upside_down") && type !== "port") throw new CannotImport(UPSIDE_DOWN);
   // Without a timeout, Kuma allows four fifths of the interval.
   const seconds = Math.max(0, monitor.number("timeout") ?? 0) || intervalSeconds * 0.8;
   const timeoutMs = clamp("timeout_ms", Math.round(seconds * SECOND), monitor.notes);
-  const keys = convert({ monitor, timeoutMs, proxies });
+  const keys = convert({ monitor, timeoutMs, ...related });
   return {
     ...keys,
     ip_version:
-      keys.proxy || keys.type === "dns" ? undefined : monitor.read("ip_family", (family) => IP_VERSIONS.get(family)),
+      keys.proxy || keys.type === "dns" || keys.type === "docker"
+        ? undefined
+        : monitor.read("ip_family", (family) => IP_VERSIONS.get(family)),
     timeout_ms: timeoutMs,
   };
 }

@@ -5,16 +5,33 @@ import { keyStep, negated, numberAssertion, numberOf } from "../common/compariso
 import type { MonitorKeys } from "../common/draft";
 import type { Section } from "../common/section";
 
+/** The characters that JSON writers escape though they need not: PHP's slash, Go's and .NET's punctuation, and non-ASCII. */
+const OFTEN_ESCAPED = /[/<>&'+]|\P{ASCII}/u;
+const JSON_PUNCTUATION = /"[:,\]}]|[:,[{]"/;
+
+function orEscaped(character: string): string {
+  if (character === "/") return "\\\\?/";
+  const units = character.split("").map((unit) => `\\\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`);
+  const inAnyCase = units.join("").replace(/[a-f]/g, (digit) => `[${digit}${digit.toUpperCase()}]`);
+  return `(?:${escapeRegex(character)}|${inAnyCase})`;
+}
+
+/** Kuma parses a JSON reply and writes it out again before it searches, which undoes its spaces and its escapes. */
+function keywordRegex(keyword: string): string | undefined {
+  if (!JSON_PUNCTUATION.test(keyword) && !OFTEN_ESCAPED.test(keyword)) return undefined;
+  const pieces = JSON_PUNCTUATION.test(keyword) ? keyword.split(/([:,[\]{}])/).filter(Boolean) : [keyword];
+  const spelled = (character: string): string =>
+    OFTEN_ESCAPED.test(character) ? orEscaped(character) : escapeRegex(character);
+  const inJson = pieces.map((piece) => [...piece].map(spelled).join("")).join("\\s*");
+  return `${escapeRegex(keyword)}|^(?=\\s*[{["])[\\s\\S]*?${inJson}`;
+}
+
 export function keywordKeys(monitor: Section): MonitorKeys {
   const keyword = monitor.text("keyword");
   if (keyword === undefined) return {};
-  const inverted = monitor.flag("invert_keyword");
-  // Kuma removes the spaces from a JSON reply before it searches, so "status":"ok" also finds "status": "ok".
-  if (/"[:,\]}]|[:,[{]"/.test(keyword)) {
-    const pieces = keyword.split(/([:,[\]{}])/).filter(Boolean);
-    const regex = pieces.map(escapeRegex).join("\\s*");
+  const [inverted, regex] = [monitor.flag("invert_keyword"), keywordRegex(keyword)];
+  if (regex)
     return { assertions: [{ type: "BODY", operator: "REGEX_MATCH", value: inverted ? negated(regex) : regex }] };
-  }
   return inverted
     ? { assertions: [{ type: "BODY", operator: "NOT_CONTAINS", value: keyword }] }
     : { body_contains: keyword };
@@ -74,6 +91,12 @@ export function jsonQueryKeys(monitor: Section): MonitorKeys {
     monitor.notes.add(
       "weaker",
       `The JSON query "${query} ${operator} ${value}" is dropped, so only the status is checked. Write it as a BODY assertion.`,
+    );
+  else
+    monitor.notes.add(
+      "differs",
+      "A JSON query no longer looks inside a list by itself: add [0] where its path goes through one. It now compares " +
+        "a list or an object, where Kuma was down, and takes 3.0 for 3.",
     );
   return { assertions };
 }

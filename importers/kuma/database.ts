@@ -11,7 +11,7 @@ import {
   statSync,
 } from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { buffer } from "node:stream/consumers";
 import { fail } from "../../model/config/files/read-file";
 import { codeOf, messageOf } from "../../model/util/errors";
@@ -77,7 +77,7 @@ export async function readKumaDatabase(path: string): Promise<KumaData> {
         path,
         "this is a SQLite database with no monitor table. If it is Uptime Kuma's, put its -wal file beside it.",
       );
-    return { from: "database", tables, lacksLog };
+    return { from: "database", tables, lacksLog, folder: dirname(path) };
   } catch (error) {
     if (!/^E[A-Z]+$/.test(codeOf(error))) throw error;
     return fail(path, `it or its -wal file cannot be copied to ${tmpdir()} for reading (${codeOf(error)}).`);

@@ -45,7 +45,7 @@ export function tlsKeysOf(monitor: Section): MonitorKeys {
 }
 
 /** Credentials count only when the method names them: Kuma keeps those of a method that was chosen earlier. */
-function authenticationOf(monitor: Section): Keys | undefined {
+export function authenticationOf(monitor: Section): Keys | undefined {
   // Before there was a choice of methods, a user name meant basic.
   const method = monitor.keys().includes("auth_method")
     ? monitor.text("auth_method")
@@ -82,7 +82,7 @@ function proxyUrlOf(monitor: Section, proxies: readonly Section[]): string | und
 
 function acceptedStatusKeys(monitor: Section, followsRedirects: boolean): MonitorKeys {
   const listed = jsonIn(monitor, "accepted_statuscodes") ?? jsonIn(monitor, "accepted_statuscodes_json");
-  const ranges = (Array.isArray(listed) ? listed : ["200-299"]).map((range) => String(range).split("-").map(Number));
+  const ranges = [listed ?? "200-299"].flat().map((range) => String(range).split("-").map(Number));
   return statusKeys(
     [(status) => ranges.some(([min = NaN, max = min]) => status >= min && status <= max)],
     followsRedirects,
@@ -97,6 +97,8 @@ export function httpKeys(monitor: Section, content: MonitorKeys, proxies: readon
   const contentType = body && CONTENT_TYPES.get(monitor.text("http_body_encoding") ?? "json");
   if (contentType && !hasHeader(headers, "content-type")) headers["Content-Type"] = contentType;
   if (!hasHeader(headers, "accept")) headers.Accept = ACCEPT;
+  if (monitor.flag("retry_only_on_status_code_failure"))
+    notes.add("differs", "A failed JSON query now waits as long for its alert as any other failure.");
   if (monitor.flag("cache_bust"))
     notes.add("weaker", "No random parameter is added to the URL, so a cache may answer.");
   const redirects = clamp("max_redirects", monitor.number("maxredirects") ?? DEFAULT_REDIRECTS, notes);
@@ -113,7 +115,8 @@ export function httpKeys(monitor: Section, content: MonitorKeys, proxies: readon
     ...tlsKeysOf(monitor),
     max_redirects: redirects === 0 || redirects === DEFAULT_REDIRECTS ? undefined : redirects,
     ...status,
+    // Kuma reads every body to its end.
+    whole_body: method === "HEAD" || content.body_contains || content.assertions ? undefined : true,
     ...content,
-    assertions: [...(status.assertions ?? []), ...(content.assertions ?? [])],
   };
 }

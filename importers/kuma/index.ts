@@ -1,5 +1,6 @@
 // Converts Uptime Kuma's data.
 import { groupBy, unique } from "../../model/util/collections";
+import { truncate } from "../../model/util/text";
 import { reminderOf } from "../common/channels";
 import {
   CannotImport,
@@ -13,11 +14,12 @@ import { Notes } from "../common/notes";
 import type { Section } from "../common/section";
 import type { SourceVariables } from "../common/source-variables";
 import { convertCheck, UPSIDE_DOWN } from "./checks";
+import { dockerConverter } from "./docker";
 import { convertMaintenance, isManual } from "./maintenance";
 import { convertNotifications } from "./notifications";
 import { publicPageOf, type PublicPage } from "./page";
 import { rowsOf, type KumaData, type Tables } from "./tables";
-import { intervalOf, pushKeys, thresholdKeys } from "./timing";
+import { intervalOf, pushKeys, waitSecondsOf } from "./timing";
 
 const PRIVATE_PAGE = {
   backup:
@@ -52,10 +54,27 @@ function lineageOf(monitor: Section, byId: ReadonlyMap<string | undefined, Secti
   return [...lineage];
 }
 
+/** A paused group tells nobody, and hides what is in it from the groups above. Kuma goes on checking its monitors. */
+function upToPausedGroup(lineage: readonly Section[]): readonly Section[] {
+  const paused = lineage.findIndex((row, index) => index > 0 && row.flag("active") === false);
+  return paused === -1 ? lineage : lineage.slice(0, paused);
+}
+
+/** A tag that has a value becomes "name:value". */
+function labelFinder(tables: Tables): (monitor: Section) => string[] {
+  const names = new Map(rowsOf(tables, "tag").map((tag) => [idOf(tag), tag.text("name")]));
+  const uses = groupBy(rowsOf(tables, "monitor_tag"), (use) => use.text("monitor_id"));
+  const labelOf = (use: Section): string =>
+    [use.text("name") ?? names.get(use.text("tag_id")), use.text("value")].filter(Boolean).join(":").trim();
+  return (monitor) => unique((uses.get(idOf(monitor)) ?? []).map((use) => truncate(labelOf(use), 100))).filter(Boolean);
+}
+
 /** Kuma never published a description, so a monitor keeps one only where the public cannot see it. */
-function visibilityKeys(monitor: Section, page: PublicPage | undefined): Keys {
+function visibilityKeys(monitor: Section, check: Keys, page: PublicPage | undefined): Keys {
   const listing = page?.listings.get(idOf(monitor));
-  if (listing) return { show_target: (listing.showsTarget && !isPush(monitor)) || undefined };
+  if (listing?.hasOwnLink) monitor.notes.add("differs", "Its row on the page no longer has a link of its own.");
+  // Kuma showed only a URL, and never the host of another kind of monitor.
+  if (listing) return { show_target: (listing.showsTarget && check.url !== undefined) || undefined };
   if (page)
     monitor.notes.add("exposure", "What was on no status page was behind Kuma's sign-in, and now has public = false.");
   return { public: page ? false : undefined, description: monitor.text("description") };
@@ -81,33 +100,41 @@ export function convertKuma(data: KumaData, variables: SourceVariables): Convers
     "differs",
     "A 5xx, a 429, a timeout or a network error is tried twice more within a check. retries = 0 stops that.",
   );
-  const [monitors, proxies] = [rowsOf(tables, "monitor"), rowsOf(tables, "proxy")];
+  const monitors = rowsOf(tables, "monitor");
+  const related = { proxies: rowsOf(tables, "proxy"), dockerKeys: dockerConverter(tables) };
+  const labelsOf = labelFinder(tables);
   const [notificationsOf, maintenanceOf] = [linked(tables, "notification"), linked(tables, "maintenance")];
   const byId = new Map(monitors.map((monitor) => [idOf(monitor), monitor]));
   const page = publicPageOf(data, notes);
 
-  /** Pausing, maintenance and notifications of a group reach everything in it. */
+  /** The maintenance and the notifications of a group reach everything in it. */
   function convert(monitor: Section, lineage: readonly Section[]): ConvertedMonitor {
     if (isPush(monitor) && monitor.flag("upside_down")) throw new CannotImport(UPSIDE_DOWN);
     const interval = intervalOf(monitor);
-    const check = isPush(monitor) ? pushKeys(monitor) : convertCheck(monitor, interval, proxies);
-    const [maintenance, notifications] = [maintenanceOf(lineage), notificationsOf(lineage)];
+    const alerting = upToPausedGroup(lineage);
+    const waitSeconds = waitSecondsOf(monitor, alerting, (row) => notificationsOf([row]).length > 0);
+    const check = isPush(monitor) ? pushKeys(monitor, waitSeconds) : convertCheck(monitor, interval, related);
+    const [maintenance, notifications] = [maintenanceOf(lineage), notificationsOf(alerting)];
     if (maintenance.some(isManual))
       monitor.notes.add(
         "action",
         "It was in manual maintenance, and is now paused. Remove enabled = false to resume it.",
       );
-    const paused = maintenance.some(isManual) || lineage.some((row) => row.flag("active") === false);
+    const paused = maintenance.some(isManual) || monitor.flag("active") === false;
     const remindMinutes = reminderOf(((monitor.number("resend_interval") ?? 0) * interval) / 60, monitor.notes);
     return {
       keys: {
         ...check,
-        ...(!isPush(monitor) && thresholdKeys(monitor, check)),
-        ...visibilityKeys(monitor, page),
+        labels: labelsOf(monitor),
+        ...visibilityKeys(monitor, check, page),
         enabled: paused ? false : undefined,
         alarm: notifications.length > 0 ? undefined : false,
       },
-      intervalSeconds: isPush(monitor) ? undefined : interval,
+      ...(!isPush(monitor) && { intervalSeconds: interval, waitSeconds }),
+      // The flag keeps its default on types that have no host.
+      watchesDomain: Boolean(
+        monitor.flag("domain_expiry_notification") && (check.url ?? check.hostname ?? check.domain),
+      ),
       windows: maintenance.filter((row) => !isManual(row)).flatMap((row) => windowsOf(row, monitor.notes, page)),
       ...convertNotifications(notifications, remindMinutes, monitor.notes, variables),
     };
@@ -127,7 +154,11 @@ export function convertKuma(data: KumaData, variables: SourceVariables): Convers
       title: monitor.text("name") ?? `monitor ${idOf(monitor)}`,
       group: listing ? listing.group : parents.join(" / "),
     };
-    return tryConvert(identity, monitor.notes, () => convert(monitor, lineage));
+    return tryConvert(identity, monitor.notes, () => {
+      const converted = convert(monitor, lineage);
+      monitor.noteUnreadable();
+      return converted;
+    });
   });
   for (const group of monitors.filter((monitor) => isGroup(monitor) && page?.listings.has(idOf(monitor))))
     notes.add(
@@ -136,7 +167,7 @@ export function convertKuma(data: KumaData, variables: SourceVariables): Convers
     );
   if (data.lacksLog)
     notes.add(
-      "action",
+      drafts.some(({ converted }) => converted) ? "action" : "leftOut",
       "There is no -wal file beside the database. If you copied it while Kuma ran, copy that too: it holds the latest changes.",
     );
   if (data.from === "backup")
@@ -144,7 +175,7 @@ export function convertKuma(data: KumaData, variables: SourceVariables): Convers
   return {
     tool: "Uptime Kuma",
     drafts,
-    settings: { status_page: page?.settings },
+    settings: { status_page: page?.settings, announcements: page?.announcements },
     privatePage: page ? undefined : PRIVATE_PAGE[data.from],
     notes,
   };

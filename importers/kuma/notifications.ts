@@ -12,6 +12,7 @@ type Converter = (config: Section, newSecret: (key: string, origin: string) => s
 
 const ntfy: Converter = (config, newSecret) => {
   const method = config.text("ntfyAuthenticationMethod") ?? (config.has("ntfyusername") ? "usernamePassword" : "none");
+  config.ignore("ntfyusername", "ntfypassword");
   const tokens: Keys = {
     accessToken: config.text("ntfyaccesstoken"),
     usernamePassword: newSecret("token", "an access token for the ntfy user, as Perch sends no password"),
@@ -24,11 +25,25 @@ const ntfy: Converter = (config, newSecret) => {
   };
 };
 
+const discord: Converter = (config) => {
+  const url = config.text("discordWebhookUrl");
+  const destination = config.text("discordChannelType");
+  if (destination === "createNewForumPost")
+    config.notes.add(
+      "action",
+      "Perch starts no forum posts. Add ?thread_id=ID to the Discord webhook's URL, for a post that exists.",
+    );
+  const thread = destination === "postToThread" ? config.text("threadId") : undefined;
+  const query = thread ? `${url?.includes("?") ? "&" : "?"}thread_id=${encodeURIComponent(thread)}` : "";
+  return { type: "discord", webhook_url: url && url + query };
+};
+
 const webhook: Converter = (config, newSecret) => {
   config.notes.add(
     "action",
     "A webhook now gets Perch's JSON, and none of Kuma's extra headers. Change its receiver to match.",
   );
+  config.ignore(...config.keys());
   const signing_secret = newSecret(
     "signing_secret",
     "any long random text, with which the receiver can verify messages",
@@ -45,7 +60,7 @@ const CHANNELS = new Map<string, Converter>(
       noteOtherFormat("mattermost", keys, config.notes);
       return keys;
     },
-    discord: (config) => ({ type: "discord", webhook_url: config.text("discordWebhookUrl") }),
+    discord,
     teams: (config) => ({ type: "teams", webhook_url: config.text("webhookUrl") }),
     googlechat: (config) => ({ type: "google_chat", webhook_url: config.text("googleChatWebhookURL") }),
     telegram: (config) => ({
@@ -73,12 +88,23 @@ const CHANNELS = new Map<string, Converter>(
       type: "gotify",
       api_url: config.text("gotifyserverurl"),
       token: config.text("gotifyapplicationToken"),
-      priority: config.number("gotifyPriority"),
+      // Kuma takes 0 for unset, and then sends 8, which is Perch's default too.
+      priority: config.number("gotifyPriority") || undefined,
     }),
     ntfy,
     webhook,
   } satisfies Record<string, Converter>),
 );
+
+/** A notification keeps the fields of services that were chosen earlier, so only those of its own service count. */
+function noteDroppedOptions(config: Section, type: string, title: string): void {
+  const dropped = config.unreadKeys().filter((key) => key.toLowerCase().startsWith(type.toLowerCase()));
+  if (dropped.length > 0)
+    config.notes.add(
+      "differs",
+      `Alerts through ${title} lose these options, which have no equivalent: ${dropped.join(", ")}.`,
+    );
+}
 
 /** For the notifications of one monitor, whose `notes` these are. */
 export function convertNotifications(
@@ -95,6 +121,7 @@ export function convertNotifications(
     const newSecret = (key: string, origin: string): string =>
       variables.newSecret(`${type}-${row.text("id")}-${key}`, origin);
     const keys = CHANNELS.get(type.toLowerCase())?.(config, newSecret);
+    if (keys) noteDroppedOptions(config, type, title);
     if (keys) routes.channels.push({ title, keys: { ...keys, remind_every_minutes: remindMinutes } });
     else if (type === "smtp")
       routes.emails.push(...["smtpTo", "smtpCC", "smtpBCC"].flatMap((key) => emailAddressesIn(config.text(key))));

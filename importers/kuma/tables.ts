@@ -9,6 +9,10 @@ export const TABLE_NAMES = [
   "notification",
   "monitor_notification",
   "proxy",
+  "docker_host",
+  "tag",
+  "monitor_tag",
+  "incident",
   "status_page",
   "status_page_cname",
   "group",
@@ -28,6 +32,8 @@ export interface KumaData {
   tables: Tables;
   /** The database keeps its latest changes in a -wal file, and none was beside it. */
   lacksLog?: boolean;
+  /** The folder of the database, where Kuma also keeps what was uploaded. */
+  folder?: string;
 }
 
 /** A backup spells most columns in camel case. Unused columns keep their defaults, so unread ones are not reported. */

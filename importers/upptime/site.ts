@@ -1,13 +1,11 @@
 // Turns one Upptime site into a monitor's keys.
 import { SECOND } from "../../model/util/time";
 import { CannotImport, type MonitorKeys } from "../common/draft";
-import { addressOf, clamp, hasHeader, insecureTlsKeys, NO_ICMP } from "../common/monitor-keys";
+import { addressOf, clamp, hasHeader, insecureTlsKeys } from "../common/monitor-keys";
 import type { Section } from "../common/section";
 import { hasVariable, type SourceVariables } from "../common/source-variables";
 
-const DEFAULT_STATUSES = [
-  200, 201, 202, 203, 204, 205, 206, 207, 208, 226, 300, 301, 302, 303, 304, 305, 306, 307, 308,
-];
+const DEFAULT_STATUSES = ["200-208", 226, "300-308"];
 const DEFAULT_REDIRECTS = 3;
 const DEFAULT_TIMEOUT_SECONDS = 60;
 const CERTIFICATE_DAYS = 7;
@@ -90,6 +88,8 @@ const http: Converter = (site, url, variables) => {
       (statuses.length > 0 && !statuses.some((status) => /^2/.test(String(status))) ? true : undefined),
     max_redirects: redirects || undefined,
     ...insecureTlsKeys(anyIssuer, anyName, notes),
+    // curl fails on a body that stalls or is cut.
+    whole_body: site.text("method")?.toUpperCase() === "HEAD" ? undefined : true,
     ...bodyKeysOf(site),
   };
 };
@@ -110,6 +110,8 @@ const ssl: Converter = (site, url) => {
   };
 };
 
+const ping: Converter = (_site, url) => ({ type: "ping", hostname: addressOf(url, 0).hostname });
+
 const CHECKS = new Map<string, Converter>([
   ["http", http],
   ["ssl", ssl],
@@ -122,12 +124,12 @@ export function convertSite(site: Section, variables: SourceVariables): MonitorK
   const url = site.text("url")?.trim();
   if (!url) throw new CannotImport("It has no url");
   const check = site.text("check")?.trim() ?? "http";
-  const convert = CHECKS.get(check);
+  const isIcmp = site.text("type") === "globalping" && check === "tcp-ping" && !site.has("port");
+  const convert = isIcmp ? ping : CHECKS.get(check);
   if (!convert) throw new CannotImport(`Perch has no ${check} check`);
   if (site.text("type") === "globalping") {
-    if (check === "tcp-ping" && !site.has("port")) throw new CannotImport(NO_ICMP);
     site.ignore("location");
-    notes.add("differs", "It now runs from AWS, and not from Globalping. See regions.");
+    notes.add("differs", `It now runs from ${isIcmp ? "an agent" : "AWS"}, and not from Globalping.`);
   }
   const slowMs = site.number("maxResponseTime");
   // In spite of its name, maxRetries counts the first attempt too.
