@@ -2,7 +2,7 @@
 import type { EndpointDetails, PublishedDay, PublishedRegion, Status } from "../../model/formats/published";
 import type { AdHocWindow } from "../../model/notices/ad-hoc-maintenance";
 import { scopeResolver } from "../../model/notices/scope";
-import { nextOccurrence } from "../../model/planning/maintenance";
+import { maintenanceFrom } from "../../model/planning/maintenance";
 import type { Service, StatusMonitor, StatusPlan } from "../../model/planning/status-plan";
 import { sum } from "../../model/util/collections";
 import { DAY } from "../../model/util/time";
@@ -93,19 +93,8 @@ function regionsOf(regions: readonly string[], fresh: readonly Vote[]): Publishe
   });
 }
 
-/** Gives the end of the window that a monitor is in now, if it is in one. */
-function runningMaintenance(plan: StatusPlan, now: number): (name: string) => number | undefined {
-  const running = plan.maintenance.flatMap((window) => {
-    const occurrence = nextOccurrence(window, now);
-    return occurrence && occurrence.start <= now
-      ? { end: occurrence.end, monitors: window.monitors && new Set(window.monitors) }
-      : [];
-  });
-  return (name) => running.find(({ monitors }) => monitors?.has(name) ?? true)?.end;
-}
-
 /**
- * As `runningMaintenance`, for windows that people have started. A run that knew of one would not have failed, so a
+ * As `maintenanceFrom`, for windows that people have started. A run that knew of one would not have failed, so a
  * failure since its start shows that it has been ended or cannot be read, and the failure counts.
  */
 function runningAdHoc(
@@ -146,7 +135,7 @@ export function viewOf(source: ViewSource, plan: StatusPlan, calendar: Calendar,
   const day = calendar.around(baseline.until);
   const starts = new Map(baseline.monitors.map((start) => [start.name, start]));
   const sinceBaseline = new SinceBaseline(log, day, end);
-  const maintenanceEndOf = runningMaintenance(plan, now);
+  const maintenanceEndOf = maintenanceFrom(plan.maintenance, now);
   const adHocEndOf = runningAdHoc(source.documents?.windows ?? [], plan, now);
   const last24HoursOf = remainderOf24Hours(baseline, end);
   const scripts = new Set(plan.scriptedCanaries.map(({ name }) => name));
