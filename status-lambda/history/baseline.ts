@@ -185,10 +185,10 @@ export function summarize(
   const recentFrom = Math.min(calendar.startOf(today), until - DAY);
   for (const [name, component] of componentHistories) {
     const days = component.days(calendar);
-    const recent = component.incidents.filter(({ end = Infinity }) => end >= recentFrom);
+    const recent = component.incidents().filter(({ end = Infinity }) => end >= recentFrom);
     const incidents = recent.map((incident) => ({ ...incident, end: incident.end ?? until }));
     (baseline.components ??= []).push({ name, beforeToday: beforeToday(days), incidents });
-    showPast(name, days, component.incidents, latencyCharts(NO_LATENCY, [], calendar, until));
+    showPast(name, days, component.incidents(), latencyCharts(NO_LATENCY, [], calendar, until));
   }
   return baseline;
 }

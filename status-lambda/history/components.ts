@@ -122,23 +122,30 @@ export class JointTotals {
 
 /** Takes the members one at a time, since all of their pasts together are large. */
 export class ComponentHistory {
-  incidents: Incident[] = [];
+  private joined: Incident[] = [];
+  private readonly waiting: Incident[] = [];
   private readonly joint = new Map<number, JointTotals>();
   private readonly votes: Vote[] = [];
 
   /** `days` are all of the member's, and the rest is what its replay ended with. */
   add(member: { days: Days; incidents: readonly Incident[]; votes: readonly Vote[] }): void {
     for (const [day, totals] of member.days) entryOf(this.joint, day, () => new JointTotals()).add(totals);
-    if (member.incidents.length > 0) this.incidents = joinIncidents([...this.incidents, ...member.incidents]);
     this.votes.push(...member.votes);
+    // Joining after every member would take time by the square of their number.
+    if (this.waiting.push(...member.incidents) > this.joined.length) this.incidents();
+  }
+
+  incidents(): Incident[] {
+    if (this.waiting.length > 0) this.joined = joinIncidents([...this.joined, ...this.waiting.splice(0)]);
+    return this.joined;
   }
 
   days(calendar: Calendar): Days {
-    const until = checkedUntil(this.votes) || Infinity;
+    const [incidents, until] = [this.incidents(), checkedUntil(this.votes) || Infinity];
     return new Map(
       [...this.joint].map(([day, joint]) => [
         day,
-        joint.totals(this.incidents, calendar.startOf(day), Math.min(calendar.startOf(day + 1), until)),
+        joint.totals(incidents, calendar.startOf(day), Math.min(calendar.startOf(day + 1), until)),
       ]),
     );
   }
