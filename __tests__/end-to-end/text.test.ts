@@ -104,8 +104,11 @@ describeWith(["chromium"], "any text", () => {
     const { page, problems } = await newPage(url);
     await page.goto(url);
     await page.waitForSelector(".monitor");
-    for (const selector of [".name", ".about", "article h2", "article .prose"])
+    for (const selector of [".name", ".about", "article h2"])
       expect(await page.locator(selector).allTextContents()).toEqual(TEXTS);
+    // A message's line breaks become paragraphs and breaks, and its lines are trimmed.
+    const messages = TEXTS.map((typed) => typed.split("\n").map((line) => line.trim()).join(""));
+    expect(await page.locator("article .prose").allTextContents()).toEqual(messages);
 
     const parsed = await page.evaluate(
       ([site, count]) => {
@@ -122,13 +125,13 @@ describeWith(["chromium"], "any text", () => {
           ),
           // A reader takes a description for HTML.
           descriptions: texts(site["feed.xml"], "text/xml", "item description").map(
-            (html) => texts(`<p>${html}`, "text/html", "p")[0],
+            (html) => texts(`<div>${html}`, "text/html", "div")[0],
           ),
         };
       },
       [world.files(), TEXTS.length],
     );
-    expect(parsed).toEqual({ summary: TEXTS, badges: TEXTS, titles: TEXTS, descriptions: TEXTS });
+    expect(parsed).toEqual({ summary: TEXTS, badges: TEXTS, titles: TEXTS, descriptions: messages });
     expect(problems).toEqual([]);
   });
 });
