@@ -22,8 +22,9 @@ import { startMoto } from "../support/moto";
 import { awsError, canaryRun, operatedAccount } from "../support/operated-account";
 import { policyOutcomes } from "../support/policy-outcomes";
 import { perch } from "../support/processes";
+import { idAt } from "../support/reporting";
 import { freePort, httpServer } from "../support/servers";
-import { DAY, HOUR, MINUTE, recordAt, statusWorld } from "../support/status";
+import { DAY, HOUR, MINUTE, recordAt, runsFrom, statusWorld } from "../support/status";
 import { describeWith } from "../support/tools";
 
 let moto;
@@ -370,6 +371,7 @@ describeWith(["moto_server"], "operating a deployment", () => {
   });
 
   describe("the printed policies", () => {
+    const OUTAGE_AT = Date.now() - 3 * HOUR;
     const COMMANDS = [
       "doctor",
       "logs",
@@ -383,7 +385,10 @@ describeWith(["moto_server"], "operating a deployment", () => {
       "push-url --replace made",
       "agent-token --replace lan",
       "status made",
+      "report",
+      `exclude ${idAt("home", OUTAGE_AT)} --reason False`,
       "rebuild",
+      "export",
     ];
 
     /** A deployment in which each command has cause to make every call that it can. */
@@ -410,6 +415,8 @@ describeWith(["moto_server"], "operating a deployment", () => {
       deployment.environment.PERCH_PING_URL = url;
       const world = statusWorld({ agents: values.agents, monitors: values.monitors });
       world.now = Date.now();
+      for (const record of runsFrom(OUTAGE_AT, 2, (index) => ({ home: ["down", "up"][index] })))
+        await put(runKey(record), JSON.stringify(record));
       await updateStatus(world.plan, { ...world.services(), history: s3Store(s3, buckets.history) });
 
       await put(presenceOf("lan").key, JSON.stringify({ version: 1, seenAt: Date.now() + HOUR }));

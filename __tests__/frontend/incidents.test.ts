@@ -3,6 +3,7 @@ import { siteAssets } from "../../lib/code/site-assets";
 import { website } from "../support/config";
 import { headline, sees, violations, visit, visitFiles } from "../support/page";
 import { post } from "../support/posted";
+import { idAt, perchOn } from "../support/reporting";
 import { SCENES } from "../support/scenes";
 import { DAY, HOUR, MINUTE, runsFrom, statusWorld } from "../support/status";
 import { describeWith } from "../support/tools";
@@ -36,6 +37,22 @@ describeWith(["chromium"], "incidents on the page", () => {
     await sees(page, "Public API");
     await page.evaluate(() => (location.hash = "#incident/gone"));
     await sees(page, "This incident is not listed");
+  });
+
+  test("an excluded outage leaves its bar green, and is listed with its reason", async () => {
+    const world = statusWorld({ monitors: [website("web")] });
+    const start = Date.now() - 2 * HOUR;
+    await world.catchUp(runsFrom(start, 4, (index) => ({ web: index === 2 ? "down" : "up" })));
+    await perchOn(world, "exclude", idAt("web", start + HOUR), "--reason", "Our <b>firewall</b>");
+    const { page } = await visitFiles({
+      ...Object.fromEntries(siteAssets(world.config.status_page)),
+      ...world.files(),
+    });
+    await sees(page, "Excluded from uptime: Our <b>firewall</b>");
+    expect(await page.locator(".bars i:not(.ok, .none)").count()).toBe(0);
+    await page.click("#past a");
+    expect(await page.textContent("#linked .excluded")).toContain("firewall");
+    expect(await violations(page)).toEqual([]);
   });
 
   test("a service that an open incident names shows its impact, lists it, and counts as a problem", async () => {
