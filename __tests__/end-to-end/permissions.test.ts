@@ -60,6 +60,7 @@ describeWith(["terraform", "python3", "moto_server"], "permissions, with every f
               role_arn: `arn:aws:iam::${ACCOUNT}:role/caller`,
             },
           },
+          { name: "registration", type: "domain", domain: "shop.test", rdap_url: server.url },
           { name: "bad", url: `${server.url}/bad`, alarm: false },
           { name: "quick", url: server.url, interval_minutes: 1, headers: { "X-Key": "${AWS_SSM:/checks/quick}" } },
         ],

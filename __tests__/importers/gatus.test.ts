@@ -181,7 +181,11 @@ describe("alerts", () => {
     [
       "custom",
       { url: "https://ntfy.example.com/", headers: { Authorization: "Bearer $PUSH" }, body: '{"topic": "$TOPIC"}' },
-      { api_url: "https://ntfy.example.com", topic: "${AWS_SSM:/perch/TOPIC}", token: "${AWS_SSM:/perch/PUSH}" },
+      {
+        api_url: "https://ntfy.example.com",
+        topic: "${AWS_SSM:/perch/TOPIC}",
+        headers: { Authorization: "Bearer ${AWS_SSM:/perch/PUSH}" },
+      },
     ],
     [
       "custom",
@@ -196,17 +200,47 @@ describe("alerts", () => {
     expect(notifications).toMatchObject([channel]);
   });
 
-  test.each([
-    { url: "https://example.com/alerts" },
-    { url: "https://ntfy.example.com/ops", headers: { Authorization: "Basic planted" } },
-    { url: "https://ntfy.example.com/ops?auth=planted" },
-  ])("a custom alert to %j is reported as lost", async (custom) => {
-    const imported = await importOf({
-      alerting: { custom },
+  test.each([{ url: "https://example.com/alerts" }, { url: "https://ntfy.example.com/ops?auth=planted" }])(
+    "a custom alert to %j is reported as lost",
+    async (custom) => {
+      const imported = await importOf({
+        alerting: { custom },
+        endpoints: [endpoint("a", { alerts: [{ type: "custom" }] })],
+      });
+      expect(imported.notifications).toBeUndefined();
+      expect(imported.notesOn("a")).toContain("action: Alerts through custom are lost");
+    },
+  );
+
+  test("a custom alert keeps the headers that let it in, and its trust in any issuer", async () => {
+    const headers = {
+      Authorization: "Basic planted",
+      "X-Team": "web",
+      "Content-Type": "text/plain",
+      Title: "Gatus",
+      "X-About": "[ENDPOINT_NAME]",
+    };
+    const { notifications, notesOn } = await importOf({
+      alerting: { custom: { url: "https://ntfy.example.com/ops", headers, client: { insecure: true } } },
       endpoints: [endpoint("a", { alerts: [{ type: "custom" }] })],
     });
-    expect(imported.notifications).toBeUndefined();
-    expect(imported.notesOn("a")).toContain("action: Alerts through custom are lost");
+    expect(notifications[0].headers).toEqual({
+      Authorization: "${AWS_SSM:/perch/custom-authorization}",
+      "X-Team": "web",
+    });
+    expect(notifications[0].allow_self_signed).toBe(true);
+    expect(notesOn("a")).toContain("must now match its name");
+  });
+
+  test("an address that heard of fewer monitors than another still hears only of those", async () => {
+    const imported = await importOf({
+      alerting: {
+        email: { to: "all@example.com", overrides: [{ group: "data", to: "all@example.com,dba@example.com" }] },
+      },
+      endpoints: ["web", "data"].map((group) => endpoint(group, { group, alerts: [{ type: "email" }] })),
+    });
+    expect(imported.alert_email).toEqual(["all@example.com"]);
+    expect(imported.notifications).toMatchObject([{ type: "email", to: "dba@example.com", groups: ["data"] }]);
   });
 
   test("each monitor reaches the channels that it did, after as many failures", async () => {

@@ -54,7 +54,26 @@ test.each([
     { type: "telegram", chat_id: "-100" },
   ],
   [{ type: "pushover", pushoverapptoken: "a", pushoveruserkey: "u", pushoverpriority: "-1" }, { priority: -1 }],
-  [{ type: "ntfy", ntfytopic: "t", ntfyusername: "u", ntfypassword: "p" }, { token: "${AWS_SSM:/perch/ntfy-1-token}" }],
+  [
+    { type: "ntfy", ntfytopic: "t", ntfyusername: "u", ntfypassword: "p" },
+    { headers: { Authorization: expect.stringMatching(/^\$\{AWS_SSM:.*authorization\}$/) } },
+  ],
+  [
+    {
+      type: "webhook",
+      webhookURL: "https://example.com/1",
+      webhookAdditionalHeaders: '{"X-Api-Key": "k", "X-Team": 7, "Content-Type": "text/plain"}',
+    },
+    { headers: { "X-Api-Key": expect.stringMatching(/^\$\{AWS_SSM:/), "X-Team": "7" } },
+  ],
+  [
+    {
+      type: "discord",
+      discordWebhookUrl: "https://example.com/1",
+      discordPrefixMessage: "Look <@!12> <@&34> @everyone",
+    },
+    { mention: ["12", "&34", "everyone"] },
+  ],
   [
     {
       type: "PagerDuty",

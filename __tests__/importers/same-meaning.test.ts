@@ -138,8 +138,8 @@ describe("from Kuma", () => {
     expect(result.secrets.map(({ value }) => value)).toContain(
       "https://discord.example.com/api/webhooks/1/x?thread_id=12345",
     );
-    for (const option of ["slackchannel", "ntfyPriority", "discordPrefixMessage", "slackchannelnotify"])
-      expect(report).toContain(option);
+    expect(notifications.map(({ mention }) => mention)).toEqual([undefined, ["here"], "channel", undefined]);
+    for (const option of ["slackchannel", "ntfyPriority"]) expect(report).toContain(option);
   });
 
   test("the domain's expiry, the pinned incident, the logo and the tags are kept", async () => {

@@ -9,7 +9,7 @@ import { agentsOf, obstaclesOf } from "./agents";
 import { domainDrafts } from "./domains";
 import { finishDrafts, type ImportContext, type ImportedMonitor } from "./monitors";
 import { cheapestForm, type PricedConfig } from "./price";
-import { channelsOf, emailsOf, windowsOf } from "./routing";
+import { channelsOf, routeEmails, windowsOf } from "./routing";
 import { fitTimeouts, hoist, setIntervals } from "./schedule";
 import { settingsOf } from "./settings";
 import { configOf, withoutEmpty } from "./validation";
@@ -53,10 +53,8 @@ function mergeNotes(general: Notes, drafts: readonly Draft[], { variables }: Imp
 
 function alertKeysOf(monitors: readonly ImportedMonitor[], conversion: Conversion, context: ImportContext): Keys {
   const { notes, settings } = conversion;
-  const keys = withoutEmpty({
-    alert_email: emailsOf(monitors, notes),
-    notifications: channelsOf(monitors, notes, context),
-  });
+  const alert_email = routeEmails(monitors, notes);
+  const keys = withoutEmpty({ alert_email, notifications: channelsOf(monitors, notes, context) });
   if (keys.alert_email ?? settings?.alert_email) return keys;
   for (const silent of monitors.filter((monitor) => keys.notifications && monitor.keys.alarm === false))
     silent.notes.add(

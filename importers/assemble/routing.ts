@@ -73,16 +73,28 @@ export function channelsOf(monitors: readonly ImportedMonitor[], notes: Notes, c
   });
 }
 
-export function emailsOf(monitors: readonly ImportedMonitor[], notes: Notes): string[] {
-  return merge(monitors, ({ emails }) => emails).flatMap(({ item: address, members }) => {
-    if (problemWith({ alert_email: address }) || hasVariable(address)) {
-      notes.add("action", `Alerts by email to ${address} are lost. Write the address in alert_email.`);
-      return [];
-    }
+/**
+ * Gives `alert_email`: the addresses that heard of the most monitors. Somebody must be there, since only they are told
+ * when Perch itself stops. Each other address becomes a channel of its own monitors.
+ */
+export function routeEmails(monitors: readonly ImportedMonitor[], notes: Notes): string[] {
+  const recipients = merge(monitors, ({ emails }) => emails).filter(({ item: address }) => {
+    const isUsable = !problemWith({ alert_email: address }) && !hasVariable(address);
     notes.add(
       "action",
-      "Email comes from AWS. After the first deploy, confirm the subscription that each address is sent.",
+      isUsable
+        ? "Email comes from AWS. After the first deploy, confirm the subscription that each address is sent."
+        : `Alerts by email to ${address} are lost. Write the address in alert_email.`,
     );
+    return isUsable;
+  });
+  const most = Math.max(...recipients.map(({ members }) => members.length));
+  return recipients.flatMap(({ item: address, members }) => {
+    if (members.length < most) {
+      const channel = { title: address, keys: { type: "email", to: address } };
+      for (const member of members) member.channels = [...(member.channels ?? []), channel];
+      return [];
+    }
     const mailed = new Set(members);
     for (const monitor of monitors.filter((other) => !mailed.has(other)))
       monitor.notes.add("action", "alert_email covers every monitor, so people are now mailed about more than before.");

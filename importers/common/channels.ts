@@ -23,3 +23,9 @@ export function noteLostChannel(service: string, notes: Notes): void {
     `Alerts through ${service} are lost, as Perch has no such channel. An apprise or a webhook channel may reach it.`,
   );
 }
+
+/** Perch writes the body, so it sets the headers that describe it. */
+export function channelHeaders(headers: Readonly<Record<string, unknown>>): Record<string, string> {
+  const own = Object.entries(headers).filter(([name]) => !/^(content-(type|length)|transfer-encoding)$/i.test(name));
+  return Object.fromEntries(own.map(([name, value]) => [name, String(value)]));
+}

@@ -4,6 +4,7 @@ import { emailAddressesIn, noteLostChannel, noteOtherFormat, reminderOf } from "
 import type { AlertRoutes, Keys } from "../common/draft";
 import type { Section } from "../common/section";
 import { customChannel } from "./custom-alert";
+import { headersOf } from "./endpoint";
 import { durationMs } from "./syntax";
 
 const DEFAULT_FAILURES = 3;
@@ -45,7 +46,7 @@ const CHANNELS = new Map<string, (provider: Layers) => Keys | undefined>(
       customChannel({
         url: provider.text("url"),
         body: provider.text("body"),
-        authorization: provider.get((section) => section.section("headers").text("Authorization")),
+        headers: provider.get((section) => (section.has("headers") ? headersOf(section) : undefined)),
       }),
     discord: webhook("discord"),
     teams: webhook("teams"),
@@ -112,10 +113,17 @@ export function convertAlerts(endpoint: Section, alerting: Section): AlertRoutes
     all.push({ failures, passes });
     const settings = providerFor(alert, provider, endpoint.text("group"));
     const keys = CHANNELS.get(type)?.(settings);
+    const isInsecure = keys && settings.get((section) => section.section("client").flag("insecure"));
+    if (isInsecure)
+      notes.add("action", `The certificate of the ${type} server may have any issuer, but must now match its name.`);
     if (keys)
       routes.channels.push({
         title: type,
-        keys: { ...keys, remind_every_minutes: reminderOf(reminderMs / MINUTE, notes) },
+        keys: {
+          ...keys,
+          allow_self_signed: isInsecure || undefined,
+          remind_every_minutes: reminderOf(reminderMs / MINUTE, notes),
+        },
       });
     else if (type === "email") routes.emails.push(...emailAddressesIn(settings.text("to")));
     else noteLostChannel(type, notes);

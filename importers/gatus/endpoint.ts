@@ -40,7 +40,7 @@ function bodyOf({ section, url, notes }: Endpoint): string | undefined {
   return body;
 }
 
-function headersOf({ section }: Endpoint): Record<string, string> {
+export function headersOf(section: Section): Record<string, string> {
   const headers = section.section("headers");
   return Object.fromEntries(
     headers.keys().flatMap((name) => {
@@ -92,7 +92,7 @@ function http(endpoint: Endpoint): MonitorKeys {
     notes.add("differs", "[RESPONSE_TIME] now includes reading the body.");
   const status = statusKeys(statusTests, !client.flag("ignore-redirect"));
 
-  const headers = headersOf(endpoint);
+  const headers = headersOf(endpoint.section);
   let body = bodyOf(endpoint);
   const graphql = section.flag("graphql");
   if (graphql) body = JSON.stringify({ query: body ?? "" });
@@ -116,7 +116,7 @@ function webSocket(endpoint: Endpoint): MonitorKeys {
   return {
     type: "websocket",
     url: endpoint.url,
-    headers: headersOf(endpoint),
+    headers: headersOf(endpoint.section),
     send_data: bodyOf(endpoint),
     ...keys,
     ...(/^wss/i.test(endpoint.url) && tlsKeysOf(endpoint)),

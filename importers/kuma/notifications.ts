@@ -1,6 +1,7 @@
 // Kuma's notifications, as channels and email addresses.
+import { isRecord } from "../../model/util/collections";
 import { parseUrl } from "../../model/util/url";
-import { emailAddressesIn, noteLostChannel, noteOtherFormat } from "../common/channels";
+import { channelHeaders, emailAddressesIn, noteLostChannel, noteOtherFormat } from "../common/channels";
 import type { AlertRoutes, Keys } from "../common/draft";
 import { Notes } from "../common/notes";
 import { Section } from "../common/section";
@@ -10,20 +11,28 @@ import { jsonIn } from "./tables";
 /** `newSecret` stands for a credential that Perch needs and Kuma did not. */
 type Converter = (config: Section, newSecret: (key: string, origin: string) => string) => Keys;
 
-const ntfy: Converter = (config, newSecret) => {
+const ntfy: Converter = (config) => {
   const method = config.text("ntfyAuthenticationMethod") ?? (config.has("ntfyusername") ? "usernamePassword" : "none");
-  config.ignore("ntfyusername", "ntfypassword");
-  const tokens: Keys = {
-    accessToken: config.text("ntfyaccesstoken"),
-    usernamePassword: newSecret("token", "an access token for the ntfy user, as Perch sends no password"),
-  };
+  const token = config.text("ntfyaccesstoken");
+  const login = Buffer.from(`${config.text("ntfyusername") ?? ""}:${config.text("ntfypassword") ?? ""}`);
   return {
     type: "ntfy",
     topic: config.text("ntfytopic"),
-    token: tokens[method],
+    token: method === "accessToken" ? token : undefined,
+    headers: method === "usernamePassword" ? { Authorization: `Basic ${login.toString("base64")}` } : undefined,
     api_url: config.text("ntfyserverurl"),
   };
 };
+
+const DISCORD_MENTION = /<@!?(&?\d+)>|@(here|everyone)\b/g;
+
+/** People put their mentions in the text that goes before each message. */
+function discordMentions(config: Section): string[] {
+  const prefix = config.text("discordPrefixMessage") ?? "";
+  if (prefix.replace(DISCORD_MENTION, "").trim())
+    config.notes.add("differs", "Of the text before each Discord message, only the mentions are kept.");
+  return [...prefix.matchAll(DISCORD_MENTION)].flatMap(([, id, crowd]) => id ?? crowd ?? []);
+}
 
 const discord: Converter = (config) => {
   const url = config.text("discordWebhookUrl");
@@ -35,26 +44,35 @@ const discord: Converter = (config) => {
     );
   const thread = destination === "postToThread" ? config.text("threadId") : undefined;
   const query = thread ? `${url?.includes("?") ? "&" : "?"}thread_id=${encodeURIComponent(thread)}` : "";
-  return { type: "discord", webhook_url: url && url + query };
+  return { type: "discord", webhook_url: url && url + query, mention: discordMentions(config) };
 };
 
 const webhook: Converter = (config, newSecret) => {
-  config.notes.add(
-    "action",
-    "A webhook now gets Perch's JSON, and none of Kuma's extra headers. Change its receiver to match.",
-  );
+  config.notes.add("action", "A webhook now gets Perch's JSON. Change its receiver to match.");
+  const headers = jsonIn(config, "webhookAdditionalHeaders");
+  if (config.has("webhookAdditionalHeaders") && !isRecord(headers))
+    config.notes.add("action", "A webhook's extra headers are not a JSON object, and are left out.");
   config.ignore(...config.keys());
   const signing_secret = newSecret(
     "signing_secret",
     "any long random text, with which the receiver can verify messages",
   );
-  return { type: "webhook", webhook_url: config.text("webhookURL"), signing_secret };
+  return {
+    type: "webhook",
+    webhook_url: config.text("webhookURL"),
+    signing_secret,
+    headers: isRecord(headers) ? channelHeaders(headers) : undefined,
+  };
 };
 
 /** By Kuma's name for the service, in lower case. */
 const CHANNELS = new Map<string, Converter>(
   Object.entries({
-    slack: (config) => ({ type: "slack", webhook_url: config.text("slackwebhookURL") }),
+    slack: (config) => ({
+      type: "slack",
+      webhook_url: config.text("slackwebhookURL"),
+      mention: config.flag("slackchannelnotify") ? "channel" : undefined,
+    }),
     mattermost: (config) => {
       const keys = { type: "slack", webhook_url: config.text("mattermostWebhookUrl") };
       noteOtherFormat("mattermost", keys, config.notes);
