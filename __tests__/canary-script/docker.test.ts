@@ -5,7 +5,7 @@ import { atEnd } from "../support/cleanup";
 import { problemsOf } from "../support/config";
 import { dev } from "../support/dev";
 import { tempFolder } from "../support/files";
-import { eventually, perch } from "../support/processes";
+import { eventually, PERCH, perch, start } from "../support/processes";
 
 const RUNNING = { Status: "running", Running: true, ExitCode: 0 };
 const CONTAINERS = {
@@ -86,6 +86,17 @@ test("perch dev takes the socket too", async () => {
   await eventually(async () => (await states()).paused === "outage");
   expect((await states()).web).toBe("operational");
   await stop();
+});
+
+test("and so does the agent", async () => {
+  const monitors = [{ name: "web", type: "docker", container: "web", location: "home" }];
+  const cwd = tempFolder({ "terraform.tfvars.json": { agents: ["home"], monitors } });
+  const { states } = await dev(cwd, ["--agents", "--data", "data"]);
+  const { url, token } = JSON.parse((await perch(["agent-token", "home", "--data", "data", "--json"], { cwd })).stdout);
+  const env = { PERCH_AGENT_URL: url, PERCH_AGENT_TOKEN: token };
+  expect(await states()).toEqual({ web: "unknown" });
+  start(process.execPath, [PERCH, "agent", "--docker-socket", await socketOf(likeDocker)], { env });
+  await eventually(async () => (await states()).web === "operational");
 });
 
 const afterPing = (respond) => (request, response) =>
