@@ -6,6 +6,8 @@ import type { Monitor } from "../model/schema/monitors";
 interface Streak {
   status: string;
   runs: number;
+  /** Passes in a row since its last failure. Undefined until it has had one. */
+  passes?: number;
 }
 
 export interface Changes {
@@ -31,7 +33,10 @@ export class News {
       if (!verdict) continue;
       const { status, summary } = verdict;
       const runs = before?.status === status ? before.runs + 1 : 1;
-      this.streaks.set(name, { status, runs });
+      const isPass = status === "up" || status === "degraded";
+      const passes = status === "down" ? 0 : before?.passes === undefined ? undefined : before.passes + Number(isPass);
+      this.streaks.set(name, { status, runs, passes });
+      changes.isUrgent ||= isPass && passes === (monitor.recover_after_passes ?? 1);
       changes.isUrgent ||= runs <= (status === "down" ? failuresToAlertOf(monitor) : 1);
       if (status !== (before?.status ?? "up"))
         changes.lines.push(`${name}: ${status}${summary ? ` (${summary})` : ""}`);

@@ -8,7 +8,7 @@ import { runKey, type RunRecord } from "../model/formats/run-record";
 import { statusFunctionSize } from "../model/planning/function-sizes";
 import { planRuns, type RunPlan } from "../model/planning/run-plan";
 import { planStatus } from "../model/planning/status-plan";
-import type { Channel } from "../model/schema/channels";
+import type { HttpChannel } from "../model/schema/channels";
 import type { Store } from "../model/storage/store";
 import { iso, MINUTE, SECOND } from "../model/util/time";
 import { updateStatus } from "../status-lambda/update";
@@ -36,7 +36,7 @@ interface Service {
 const atWebhook = (url: string): object => ({ webhook_url: `${url}/${SECRET}` });
 const atApi = (keys: object) => (url: string) => ({ api_url: url, ...keys });
 
-const SERVICES: Record<Channel["type"], Service> = {
+const SERVICES: Record<HttpChannel["type"], Service> = {
   slack: { settings: atWebhook, limit: { burst: 1, everyMs: 1000, saysWhen: true } },
   discord: { settings: atWebhook, limit: { burst: 5, everyMs: 400, saysWhen: true } },
   teams: { settings: atWebhook, limit: { burst: 4, everyMs: 250 } },

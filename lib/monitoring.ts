@@ -13,6 +13,7 @@ import { planRuns } from "../model/planning/run-plan";
 import { planStatus } from "../model/planning/status-plan";
 import { planSubscribers } from "../model/planning/subscriber-plan";
 import { dashboardWidgets } from "./alerting/dashboard-body";
+import { createChannelTopics } from "./alerting/email-topics";
 import { HttpApi } from "./api/http-api";
 import { API_PURPOSES, purposesOf } from "./api/purposes";
 import { consoleLinks } from "./aws/console-links";
@@ -101,6 +102,7 @@ export class Monitoring extends Construct {
       history,
       site,
       topicArn: home.topic.arn,
+      channelTopicArns: createChannelTopics(this, context).map(({ arn }) => arn),
       apiUrl: api?.url,
       listeners: mailer ? [mailer.listener] : [],
     });

@@ -1,6 +1,5 @@
 import type { S3Bucket } from "@cdktf/provider-aws/lib/s3-bucket";
 import { SnsTopic } from "@cdktf/provider-aws/lib/sns-topic";
-import { SnsTopicSubscription } from "@cdktf/provider-aws/lib/sns-topic-subscription";
 import type { SyntheticsCanary } from "@cdktf/provider-aws/lib/synthetics-canary";
 import type { ITerraformDependable } from "cdktf";
 import { Construct } from "constructs";
@@ -9,16 +8,14 @@ import type { ScriptedCanary } from "../model/config/resolve/scripts";
 import { alarmsOfKind, type PlannedAlarm } from "../model/planning/alarm-plan";
 import { checkingRegionsOf } from "../model/planning/placement";
 import type { RunPlan } from "../model/planning/run-plan";
-import { unique } from "../model/util/collections";
-import { shortHash } from "../model/util/short-hash";
 import { createHeartbeatAlarm, createScriptAlarm, createStepAlarms, type AlarmLinks } from "./alerting/alarms";
+import { subscribeByEmail } from "./alerting/email-topics";
 import type { FunctionRole } from "./aws/function-role";
 import { canaryBucket } from "./checking/canary-bucket";
 import { createRoleAlone } from "./checking/check-role";
 import { createRunner, type Runner } from "./checking/runner";
 import { createScriptedCanary } from "./checking/scripted-canary";
 import type { Context } from "./context";
-import { literal } from "./terraform/literal";
 
 export interface RegionProps extends Omit<AlarmLinks, "topicArn"> {
   plans: readonly RunPlan[];
@@ -82,14 +79,6 @@ export class Region extends Construct {
         createScriptAlarm(scriptScope, context, alarm, links, { firstReport: afterFirstRun(canary), stepAlarms });
     }
     // A new alarm sends an OK. Subscribing after the step alarms exist spares people most of those mails.
-    for (const address of unique(config.alert_email)) {
-      new SnsTopicSubscription(this, `email-${shortHash(address)}`, {
-        region,
-        topicArn: this.topic.arn,
-        protocol: "email",
-        endpoint: literal(address),
-        dependsOn: stepAlarms && [stepAlarms],
-      });
-    }
+    subscribeByEmail(this, this.topic, config.alert_email, { region, dependsOn: stepAlarms && [stepAlarms] });
   }
 }

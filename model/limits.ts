@@ -29,6 +29,7 @@ export const mebibytes = (bytes: number): string => `${bytes / MIB} MiB`;
 
 /** The lowest and highest value of the keys that the importers must also fit values into. */
 export const RANGES = {
+  after_minutes: [1, 10_080],
   alarm_after_failures: [1, 24],
   degraded_after_ms: [1, 300_000],
   grace_minutes: [1, 31 * 24 * 60],

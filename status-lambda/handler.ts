@@ -52,6 +52,7 @@ export async function handler(event?: StatusEvent, context?: { getRemainingTimeI
           history: s3Store(s3, setting("PERCH_HISTORY_BUCKET")),
           site: s3Store(s3, setting("PERCH_SITE_BUCKET")),
           pageUrl: setting("PERCH_PAGE_URL"),
+          apiUrl: process.env.PERCH_PING_URL,
           now: () => Date.now(),
           remainingMs: () => end - performance.now(),
           log: console,

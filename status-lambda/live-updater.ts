@@ -1,8 +1,10 @@
 // Changes the live state by conditional write, so that concurrent invocations lose nothing and alert once.
 import { randomUUID } from "node:crypto";
 import { isDeepStrictEqual } from "node:util";
+import { isOpen } from "../model/alerts/open-alerts";
 import { LIVE_KEYS } from "../model/aws/names";
 import type { StatusPlan } from "../model/planning/status-plan";
+import { isTimed } from "../model/schema/channels";
 import { retryOnConflict } from "../model/storage/retry";
 import { compact, planHashOf, withCompaction, type Compaction } from "./compaction";
 import { baselineTime, latestRunOf, windowsEnd } from "./history/baseline";
@@ -19,7 +21,7 @@ import type { DeliveryWorker } from "./notify/deliver";
 import { LatestResults } from "./notify/latest-results";
 import { queueAlerts } from "./notify/queue-alerts";
 import type { StatusServices } from "./services";
-import { documentsIn, hashOfDocuments, syncDocuments } from "./state/documents";
+import { documentsIn, hashOfDocuments, syncDocuments, syncList } from "./state/documents";
 import { loadLiveState, saveLiveState, type CheckpointedState, type LiveState } from "./state/live";
 import { nextRevision } from "./state/stored-json";
 
@@ -68,7 +70,7 @@ export class LiveUpdater {
     return this.save(async (live, isRetry) => {
       // After a lost race other shards' records are probably waiting, and taking them all saves their invocations work.
       const found = await findNewRuns(live, { named, alwaysList: isRetry }, this.plan, this.services, this.listener);
-      const added = this.withRuns(live, found.log);
+      const added = await this.withAcknowledgements(this.withRuns(live, found.log));
       const { checkpoint } = live;
       return found.hasBacklog && checkpoint.complete
         ? { ...added, checkpoint: { ...checkpoint, complete: false } }
@@ -166,6 +168,15 @@ export class LiveUpdater {
   private withRuns(live: CheckpointedState, runs: RunLog): CheckpointedState {
     const log = mergeLogs(live.log, runs);
     return log.runs.length > live.log.runs.length ? { ...live, log: renameInLog(log, this.plan.monitors) } : live;
+  }
+
+  /** Other documents are read later, if at all. This one cannot be, or the call that it sets off could escalate first. */
+  private async withAcknowledgements(live: CheckpointedState): Promise<CheckpointedState> {
+    if (!this.plan.channels.some(isTimed) || !live.alerts.outages.some(isOpen)) return live;
+    const copy = documentsIn(live.documents);
+    const acknowledgements = await syncList("acknowledgements", { copy }, this.services).catch(this.onError);
+    if (!acknowledgements || isDeepStrictEqual(acknowledgements, copy.acknowledgements)) return live;
+    return { ...live, documents: { ...copy, acknowledgements } };
   }
 
   private isCompactionDue({ checkpoint, log, documents }: CheckpointedState, view: View): boolean {

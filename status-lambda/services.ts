@@ -29,6 +29,8 @@ export interface StatusServices {
   history: Store;
   site: Store;
   pageUrl: string;
+  /** Of the HTTP API, if there is one. */
+  apiUrl?: string;
   now(): number;
   /** Waits by the same clock as `now`. The real one, unless given. */
   sleep?(ms: number): Promise<void>;
@@ -36,6 +38,7 @@ export interface StatusServices {
   remainingMs(): number;
   log: Pick<Console, "error">;
   readSecret: SecretReader;
-  sendEmail(subject: string, text: string): Promise<void>;
+  /** To an email channel's topic, or else to that of `alert_email`. */
+  sendEmail(subject: string, text: string, channel?: string): Promise<void>;
   metrics?: MetricSource;
 }

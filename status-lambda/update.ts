@@ -58,7 +58,7 @@ class Invocation {
   /** Sends and publishes what follows from a change. Nothing but a compaction waits for the sending. */
   private async announce(change: Promise<Snapshot>): Promise<Snapshot> {
     const snapshot = await change;
-    this.deliveries.push(this.worker.deliver(snapshot.live.alerts).catch(this.onError));
+    this.deliveries.push(this.worker.deliver(snapshot.live).catch(this.onError));
     await this.publish(snapshot).catch(this.onError);
     return snapshot;
   }

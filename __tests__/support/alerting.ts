@@ -35,7 +35,7 @@ export async function pager(more = {}, handler = undefined) {
     events: () => details().map(({ payload, event_action }) => `${payload.component} ${event_action}`),
     open() {
       const latest = new Map(details().map(({ dedup_key, event_action }) => [dedup_key, event_action]));
-      return [...latest].flatMap(([key, action]) => (action === "trigger" ? key : []));
+      return [...latest].flatMap(([key, action]) => (action === "resolve" ? [] : key));
     },
   };
 }

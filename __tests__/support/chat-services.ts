@@ -26,17 +26,15 @@ const SERVICES = {
         text && blocks.length <= 50 && objects.every((object) => object.text.length >= 1 && object.text.length <= 3000),
         "invalid_blocks",
       );
-      need(
-        objects.every(({ type, verbatim }) => type === "plain_text" || verbatim),
-        "mentions would be linked",
-      );
+      need(objects.every(({ type, verbatim }) => type === "plain_text" || verbatim), "mentions would be linked");
+      const unpinged = text.replace(/\n(<[@!][\w^]+> ?)+$/, "");
       const plain = objects
         .filter(({ type }) => type === "plain_text")
         .map((object) => object.text)
         .join("\n");
-      need(!/[<>]|&(?!amp;|lt;|gt;)/.test(plain + text), "unescaped");
+      need(!/[<>]|&(?!amp;|lt;|gt;)/.test(plain + unpinged), "unescaped");
       need(
-        asText(text).startsWith(plain.split("\n").slice(0, 2).join("\n")),
+        asText(unpinged).startsWith(plain.split("\n")[0]),
         "Mattermost, which has no blocks, would show less",
       );
       return plain.replaceAll("&lt;", "<").replaceAll("&gt;", ">").replaceAll("&amp;", "&");
@@ -48,8 +46,8 @@ const SERVICES = {
     read({ content, allowed_mentions }, request) {
       need(request.url === "/hook?thread_id=1&wait=true", "the message might not be saved");
       need(content.length <= 2000, "too long");
-      need(allowed_mentions.parse.length === 0, "would ping");
-      need(!/[_*~|`]/.test(content.replace(/\\./g, "").replaceAll("**", "")), "would be read as Markdown");
+      need(allowed_mentions.parse.length === 0 || /\n.*@(here|everyone)[^\n]*$/.test(content), "would ping");
+      need(!/[_*~|`]/.test(content.replace(/\\.|\(<http\S+>\)/g, "").replaceAll("**", "")), "would be read as Markdown");
       return content.replace(/\\(.)/g, "$1");
     },
   },
@@ -65,9 +63,11 @@ const SERVICES = {
           content.version === "1.4",
         "not a card",
       );
-      need(request.body.length * 2 <= 28_000 && !content.msteams, "too large, or would mention");
+      need(request.body.length * 2 <= 28_000, "too large");
+      const marked = content.body.flatMap(({ type, text }) => (type === "TextBlock" ? text.split(" ") : []));
+      need(String(marked) === String(content.msteams?.entities.map(({ text }) => text) ?? []), "Markdown, or no mention");
       return content.body
-        .flatMap(({ inlines }) => inlines.map((run) => (need(run.type === "TextRun", "Markdown"), run.text)))
+        .flatMap(({ inlines = [] }) => inlines.map((run) => (need(run.type === "TextRun", "Markdown"), run.text)))
         .join("\n");
     },
   },
@@ -80,7 +80,7 @@ const SERVICES = {
         request.url === "/bots3cret-token/sendMessage" && chat_id === "-100" && !parse_mode && text.length <= 4096,
         "Bad Request",
       );
-      for (const mention of text.matchAll(/@\w+/g))
+      for (const mention of text.replace(/(\n@\w+)+$/, "").matchAll(/@\w+/g))
         need(
           entities.some(({ type, offset }) => type === "code" && offset === mention.index),
           "would ping",
@@ -115,8 +115,8 @@ const SERVICES = {
         "invalid payload",
       );
       need(
-        event_action === "trigger" ? open.add(dedup_key) : event_action === "resolve" && open.delete(dedup_key),
-        "resolves nothing",
+        { trigger: () => open.add(dedup_key), acknowledge: () => open.has(dedup_key), resolve: () => open.delete(dedup_key) }[event_action](),
+        "no such incident",
       );
       return payload.summary;
     },
@@ -147,7 +147,7 @@ const SERVICES = {
     busy: [{ "Retry-After": "1" }, '{"error":{"status":"RESOURCE_EXHAUSTED"}}'],
     read({ text }, request) {
       need(request.url === "/hook?thread_id=1" && text.length <= 4000, "INVALID_ARGUMENT");
-      return asText(text);
+      return asText(text.replace(/\n(<users\/\w+> ?)+$/, ""));
     },
   },
   apprise: {

@@ -34,10 +34,14 @@ export const EVERY_FEATURE = {
   agents: ["home"],
   monitors: [
     ...RELEASED_FEATURES.monitors,
-    website("long-name", { display_name: "監".repeat(200) }),
+    website("long-name", { display_name: "監".repeat(200), runbook: "https://wiki.example.com/%{a}/手順" }),
     website("wiki", { location: "home", interval_seconds: 10 }),
   ],
-  notifications: [...RELEASED_FEATURES.notifications],
+  ack_links: true,
+  notifications: [
+    ...RELEASED_FEATURES.notifications,
+    { type: "email", to: ["lead@example.com", "second@example.com"], after_minutes: 15, details: true },
+  ],
 };
 
 /** A project in an account that already has what these configs refer to. `configure` writes its config. */

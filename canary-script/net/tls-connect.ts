@@ -3,6 +3,7 @@ import { isIP, isIPv6, type Socket } from "node:net";
 import { checkServerIdentity, connect, type ConnectionOptions, type PeerCertificate, type TLSSocket } from "node:tls";
 import type { TlsSettings } from "../../model/schema/monitors";
 import { codeOf, messageOf } from "../../model/util/errors";
+import { UNTRUSTED_CHAIN_ERRORS } from "../../model/util/tls";
 import { parseUrl } from "../../model/util/url";
 import type { Attempt } from "../attempt/attempt";
 import { earliestExpiry, leafOf } from "./certificate-path";
@@ -12,15 +13,6 @@ import type { AddressLookup } from "./resolver";
 import { raceAddresses } from "./tcp-connect";
 import { contextFor } from "./tls-context";
 import { certificateFailure } from "./tls-failure";
-
-/** The errors that say only that the chain does not lead to a trusted certificate. */
-const UNTRUSTED = [
-  "DEPTH_ZERO_SELF_SIGNED_CERT",
-  "SELF_SIGNED_CERT_IN_CHAIN",
-  "UNABLE_TO_VERIFY_LEAF_SIGNATURE",
-  "UNABLE_TO_GET_ISSUER_CERT",
-  "UNABLE_TO_GET_ISSUER_CERT_LOCALLY",
-];
 
 export interface HandshakeSettings {
   tls: TlsSettings;
@@ -70,7 +62,7 @@ function checkChain(
   settings: TlsSettings,
 ): void {
   if (!chainError) return;
-  if (!settings.allow_self_signed || !UNTRUSTED.includes(chainError)) throw certificateFailure(chainError);
+  if (!settings.allow_self_signed || !UNTRUSTED_CHAIN_ERRORS.includes(chainError)) throw certificateFailure(chainError);
   // OpenSSL reports only one error, so an untrusted issuer can hide that the chain has expired.
   if (earliestExpiry(socket, []) < Date.now()) throw certificateFailure("CERT_HAS_EXPIRED");
   if (Date.parse(leaf.valid_from) > Date.now()) throw certificateFailure("CERT_NOT_YET_VALID");

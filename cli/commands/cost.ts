@@ -1,9 +1,11 @@
 import { HOURS_IN_MONTH } from "../../lib/cost/assumptions";
 import { billFor, type Amounts, type Line } from "../../lib/cost/bill";
 import { usageOf } from "../../lib/cost/usage";
+import { unheardOf } from "../../model/advice/routing";
 import type { Config } from "../../model/config/config";
 import { loadConfig } from "../../model/config/load";
 import { alertTimesOf, atMost, type AlertTime } from "../../model/planning/alert-time";
+import { CATCH_UP_SECONDS } from "../../model/planning/function-sizes";
 import { plural } from "../../model/util/text";
 import { CONFIG_OPTION, defineCommand, JSON_OPTION } from "../command";
 import { headingRow, paint, printJson, table } from "../terminal";
@@ -30,11 +32,16 @@ const NAMES_SHOWN = 3;
 const listed = (names: readonly string[]): string =>
   names.length > NAMES_SHOWN ? plural(names.length, "monitor") : names.join(", ");
 
-function unheardNote({ monitors, alert_email, notifications }: Config): string {
-  if (alert_email.length > 0 || notifications.some((channel) => !channel.monitors)) return "";
-  const covered = new Set(notifications.flatMap((channel) => channel.monitors));
-  const names = monitors.map(({ name }) => name).filter((name) => !covered.has(name));
+function unheardNote(config: Config): string {
+  const names = unheardOf(config).map(({ name }) => name);
   return names.length > 0 ? `Nobody is told about ${listed(names)} until you set alert_email or add a channel.\n` : "";
+}
+
+function escalationNotes({ notifications }: Config): string {
+  const notes = notifications.map(({ name, after_minutes: minutes }) =>
+    minutes ? `Unless someone acknowledges, ${name} hears ${minutes} to ${minutes + CATCH_UP_SECONDS / 60} minutes after the alert.\n` : "",
+  );
+  return notes.join("");
 }
 
 function timesTable(times: readonly AlertTime[]): string {
@@ -64,6 +71,6 @@ export const command = defineCommand({
       row(bill.syntheticsMetrics),
       totalRow("Total if metrics are billed", bill.totalIfMetricsAreBilled),
     ];
-    console.log(`${table(rows, [1, 2, 3])}\n${timesTable(alertTimes)}${unheardNote(config)}${NOTES}`);
+    console.log(`${table(rows, [1, 2, 3])}\n${timesTable(alertTimes)}${escalationNotes(config)}${unheardNote(config)}${NOTES}`);
   },
 });

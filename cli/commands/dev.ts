@@ -96,7 +96,7 @@ export const command = defineCommand({
         `Waiting for the agent "${name}". Its variables: perch agent-token ${name} --data ${flags.data ?? relative("", folder)}`,
       );
     if (deployed.subscribers) console.log(`Mail to subscribers is not sent. It is written to ${stack.mailer.folder}`);
-    if (deployed.config.notifications.length > 0 && !flags.notify)
+    if (deployed.config.notifications.length > deployed.status.channels.length)
       console.log("Notification channels are left alone. Add --notify to use them.");
 
     const scheduler = new RunScheduler(async (shards) => {

@@ -20,6 +20,7 @@ export const COMMANDS: Record<string, { summary: string; load: () => Promise<{ c
   start: { summary: "Start canaries.", load: () => import("./start") },
   stop: { summary: "Stop canaries, without setting off an alarm.", load: () => import("./stop") },
   status: { summary: "Show every monitor, with its warnings and latest failure.", load: () => import("./status") },
+  ack: { summary: "Acknowledge an alert, to stop its reminders and escalation.", load: () => import("./ack") },
   incident: { summary: "Open, update or resolve an incident on the page.", load: () => import("./incident") },
   maintenance: { summary: "Start or end maintenance now.", load: () => import("./maintenance") },
   report: { summary: "Report on uptime, for last month or other days.", load: () => import("./report") },

@@ -2,9 +2,10 @@ import { wordsOf } from "../../model/languages";
 import { MAX_WINDOW_MINUTES, WINDOWS, withWindow, type AdHocWindow } from "../../model/notices/ad-hoc-maintenance";
 import { scopeResolver, servicesOf } from "../../model/notices/scope";
 import { updateDocument } from "../../model/storage/document";
+import { unique } from "../../model/util/collections";
 import { UserError } from "../../model/util/errors";
 import { iso, MINUTE } from "../../model/util/time";
-import { defineCommand, numberFlag, type Flags } from "../command";
+import { defineCommand, numberFlag, pickByName, type Flags } from "../command";
 import { newId, textArgument, verbOf } from "../live/arguments";
 import { LIVE_OPTIONS, openLiveStack, scopeOf, type LiveStack } from "../live/stack";
 import { paint, printJson } from "../terminal";
@@ -13,10 +14,11 @@ const OPTIONS = {
   minutes: { value: "N", help: `With start: when it ends by itself. 1 to ${MAX_WINDOW_MINUTES}.` },
   title: { value: "TEXT", help: 'With start: its title on the page. "Maintenance", unless given.' },
   message: { value: "TEXT", help: "With start: a description for the page." },
+  label: { value: "LABEL", multiple: true as const, help: "The monitors that have this label, besides any that are named." },
   id: { value: "ID", help: "With end: only the window for which start printed this id." },
   ...LIVE_OPTIONS,
 };
-const FLAGS_BY_VERB = { start: ["minutes", "title", "message"], end: ["id"] };
+const FLAGS_BY_VERB = { start: ["minutes", "title", "message", "label"], end: ["id", "label"] };
 
 type MaintenanceFlags = Flags<typeof OPTIONS>;
 
@@ -49,13 +51,21 @@ function checkCanStart({ config, plan }: LiveStack, names: readonly string[]): v
     );
 }
 
-async function start(flags: MaintenanceFlags, names: string[]): Promise<void> {
+function withLabelled({ plan, config }: LiveStack, names: string[], wanted: string[] = []): string[] {
+  const known = unique(plan.monitors.flatMap(({ labels = [] }) => labels)).map((name) => ({ name }));
+  pickByName(known, wanted, "label", config.source);
+  const labelled = plan.monitors.filter(({ labels = [] }) => labels.some((label) => wanted.includes(label)));
+  return unique([...names, ...labelled.map(({ name }) => name)]);
+}
+
+async function start(flags: MaintenanceFlags, named: string[]): Promise<void> {
   const minutes = numberFlag("minutes", flags.minutes, 1, MAX_WINDOW_MINUTES);
   if (minutes === undefined)
     throw new UserError("perch maintenance start needs --minutes N, so that it ends even if nobody ends it.");
   const title = textArgument("--title", flags.title, 200);
   const description = textArgument("--message", flags.message, 2000);
   const stack = await openLiveStack(flags);
+  const names = withLabelled(stack, named, flags.label);
   checkCanStart(stack, names);
 
   const now = Date.now();
@@ -80,8 +90,9 @@ function noSuchWindow(id: string, running: readonly AdHocWindow[], stack: LiveSt
   return new UserError([problem, ...running.map((window) => `${describe(stack, window)} is running.`)].join("\n"));
 }
 
-async function end(flags: MaintenanceFlags, names: string[]): Promise<void> {
+async function end(flags: MaintenanceFlags, named: string[]): Promise<void> {
   const stack = await openLiveStack(flags);
+  const names = withLabelled(stack, named, flags.label);
   const wanted = new Set(scopeOf(stack, names));
   const isChosen = (window: AdHocWindow): boolean =>
     window.id === (flags.id ?? window.id) &&

@@ -3,6 +3,7 @@ import { formatDuration } from "../../model/util/time";
 import { defineCommand } from "../command";
 import { describeAgent, reportAgents } from "../live/agent-reports";
 import { reportMonitors, type MonitorReport, type PingReport } from "../live/monitor-reports";
+import { describeAcknowledgement, readOpenAlerts, withAcknowledgements } from "../live/open-alerts";
 import { LIVE_OPTIONS, openLiveStack, pickMonitors } from "../live/stack";
 import { ago, headingRow, paint, printable, printJson, table } from "../terminal";
 import { traceLines } from "../trace-lines";
@@ -64,18 +65,23 @@ function details({ name, latest_failure: failure, pings }: MonitorReport): strin
 export const command = defineCommand({
   operands: "[NAME...]",
   about:
-    "Lists every monitor, private ones included, with its warnings.\nWith a name it adds the latest failure in full, and a job's latest pings.",
+    "Lists every monitor, private ones included, with its warnings and acknowledgements.\nWith a name it adds the latest failure in full, and a job's latest pings.",
   options: LIVE_OPTIONS,
   async run(flags, names) {
     const stack = await openLiveStack(flags);
-    const reports = await reportMonitors(stack, pickMonitors(stack, names));
-    const agents = (await reportAgents(stack.plan, stack.history)).filter(
+    const found = await reportMonitors(stack, pickMonitors(stack, names));
+    const alerts = await readOpenAlerts(stack);
+    const reports = withAcknowledgements(found, "monitors", alerts);
+    const agents = withAcknowledgements(await reportAgents(stack.plan, stack.history), "agents", alerts).filter(
       ({ name }) => names.length === 0 || reports.some(({ location }) => location === name),
     );
     if (flags.json) return printJson({ monitors: reports, ...(agents.length > 0 && { agents }) });
     const agentLines = agents.map((agent) => `${describeAgent(agent)}.`).join("\n");
+    const acknowledgedLines = [...reports, ...agents]
+      .flatMap(({ name, acknowledged }) => (acknowledged ? describeAcknowledgement(name, acknowledged) : []))
+      .join("\n");
     console.log(
-      [overview(reports), agentLines, ...(names.length > 0 ? reports.map(details) : [])].filter(Boolean).join("\n\n"),
+      [overview(reports), agentLines, acknowledgedLines, ...(names.length > 0 ? reports.map(details) : [])].filter(Boolean).join("\n\n"),
     );
   },
 });

@@ -1,3 +1,4 @@
+import { linksSigned } from "./ack-links";
 import { agentsReporting } from "./agents";
 import { alarmsHaveData } from "./alarms";
 import { canaryRunning, lastRun, recordArrived } from "./canaries";
@@ -18,6 +19,7 @@ export const CHECKS: Record<string, Check> = {
   "page fresh": pageFresh,
   "email confirmed": emailConfirmed,
   "alarms have data": alarmsHaveData,
+  "links signed": linksSigned,
   "messages sent": messagesSent,
   "subscriber mail": subscriberMail,
 };

@@ -1,5 +1,6 @@
 // Passes requests to the HTTP API's handlers, as API Gateway would.
 import type { IncomingMessage } from "node:http";
+import { serveAckLink } from "../../api-lambda/ack/serve-link";
 import { serveAgent } from "../../api-lambda/agents/serve-agent";
 import type { ApiHandler, ApiResponse, ApiServices } from "../../api-lambda/http";
 import { receivePing } from "../../api-lambda/pings/receive-ping";
@@ -13,6 +14,7 @@ const HANDLERS: Record<PurposeName, ApiHandler<never>> = {
   pings: receivePing,
   agents: serveAgent,
   subscriptions: serveSubscriptions,
+  ack: serveAckLink,
 };
 
 /** Lambda's limit on a request. */

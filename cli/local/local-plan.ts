@@ -6,6 +6,7 @@ import { planRuns, type RunPlan } from "../../model/planning/run-plan";
 import { planStatus, type StatusPlan } from "../../model/planning/status-plan";
 import { planSubscribers, type SubscriberPlan } from "../../model/planning/subscriber-plan";
 import { RESERVES } from "../../model/planning/time-budget";
+import { isEmail } from "../../model/schema/channels";
 import { DAY, SECOND } from "../../model/util/time";
 import type { LocalApiServices } from "./api-server";
 
@@ -76,7 +77,8 @@ export function planLocally(config: Config, settings: LocalSettings): LocalPlan 
     runs,
     status: {
       ...status,
-      channels: notify ? status.channels : [],
+      // Mail is only printed here.
+      channels: notify ? status.channels : status.channels.filter(isEmail),
       // There are no alarms here, so the status handler prints a mail for every monitor.
       monitors: status.monitors.map((monitor) => ({ ...monitor, email: true })),
       agents: agents.length > 0 ? agents.map(({ name, uploadSeconds }) => ({ name, uploadSeconds })) : undefined,

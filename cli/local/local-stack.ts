@@ -7,6 +7,7 @@ import { DOCUMENTS_PREFIX, STATE_KEY } from "../../model/aws/names";
 import { HEARTBEAT_STEP, runKey, RUNS_PREFIX, type RunRecord, type RunResult } from "../../model/formats/run-record";
 import type { RunPlan } from "../../model/planning/run-plan";
 import type { StatusPlan } from "../../model/planning/status-plan";
+import { isTimed } from "../../model/schema/channels";
 import type { Store } from "../../model/storage/store";
 import { messageOf, UserError } from "../../model/util/errors";
 import { SECOND } from "../../model/util/time";
@@ -25,6 +26,19 @@ import { localSecretReader } from "./secrets";
 const REGION = "local";
 const SAMPLE_MARKER_KEY = "simulated";
 const UPDATE_TIMEOUT_MS = 60_000;
+const TIMED_ALERT_SECONDS = 2;
+
+/** The schedule is needed only to notice a silent agent, and for reminders and escalation, which keep real time. */
+function scheduleSecondsOf({ agents, channels }: StatusPlan): number {
+  return Math.min(agents?.[0]?.uploadSeconds ?? Infinity, channels.some(isTimed) ? TIMED_ALERT_SECONDS : Infinity);
+}
+
+/** Of the text it prints only a link to acknowledge, which can be tried here. */
+async function printMail(subject: string, text: string, channel?: string): Promise<void> {
+  const link = text.split("\n").findLast((line) => line.startsWith("Acknowledge"));
+  console.log(paint("yellow", `  Would mail${channel ? ` ${channel}` : ""}: ${printable(subject)}`));
+  if (link) console.log(`  ${printable(link)}`);
+}
 
 export class LocalStack {
   readonly siteFolder: string;
@@ -82,11 +96,11 @@ export class LocalStack {
     return { history: { ...this.history, put }, readSecret, now: Date.now, log: console, plans: deployed.api };
   }
 
-  /** Stands in for the S3 event that follows a command's write, and for the schedule that notices a silent agent. */
+  /** Stands in for the S3 event that follows a command's write, and for the schedule. */
   async updateIfDue(deployed: LocalPlan, pageUrl: string): Promise<void> {
     const keys = await this.history.list(DOCUMENTS_PREFIX, "");
     const etags = (await Promise.all(keys.map((key) => this.history.head(key)))).map((info) => info?.etag).join();
-    const everyMs = (deployed.status.agents?.[0]?.uploadSeconds ?? Infinity) * SECOND;
+    const everyMs = scheduleSecondsOf(deployed.status) * SECOND;
     if (etags === this.documentEtags && performance.now() < this.scheduledAt + everyMs) return;
     [this.documentEtags, this.scheduledAt] = [etags, performance.now()];
     await this.update(deployed, pageUrl, keys);
@@ -131,11 +145,12 @@ export class LocalStack {
       history: this.history,
       site: this.site,
       pageUrl,
+      apiUrl: pageUrl,
       now: () => Date.now(),
       remainingMs: () => end - performance.now(),
       log: console,
       readSecret: localSecretReader(config),
-      sendEmail: async (subject: string) => console.log(paint("yellow", `  Would mail: ${printable(subject)}`)),
+      sendEmail: printMail,
     };
     await updateStatus(plan, services, keys);
   }

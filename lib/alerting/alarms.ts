@@ -55,6 +55,8 @@ const waitIfBreaching = ({ missingData }: PlannedAlarm, waitFor: ITerraformDepen
 
 const fullName = ({ name, display_name }: Presentation): string => (display_name ? `${display_name} (${name})` : name);
 
+const runbookLine = ({ runbook }: Presentation): string => (runbook ? `\nRunbook: ${new URL(runbook).href}` : "");
+
 const MAX_DESCRIPTION_BYTES = 1024;
 
 /** Cuts a user's text so that the description around it fits, and escapes it. The provider counts bytes, in NFC. */
@@ -100,16 +102,17 @@ export function createStepAlarms(
     `Watches ${watched}. ALARM means that it failed ${runs}, and OK that it is passing.\n` +
     `The reason is under "Recent failures" at ${links.dashboardUrl}${pageLine(links)}\n${tryIt} ${name}`;
   const watched = each.column("watched", ({ monitor }) =>
-    fitted(describeMonitor(monitor), describe("", describeFailure(monitor), howToTry(monitor), monitor.name)),
+    fitted(describeMonitor(monitor), describe("", describeFailure(monitor), howToTry(monitor), monitor.name) + runbookLine(monitor)),
   );
   const runs = each.text("runs", ({ monitor }) => describeFailure(monitor));
   const tryIt = each.text("try_it", ({ monitor }) => howToTry(monitor));
+  const runbook = each.text("runbook", ({ monitor }) => literal(runbookLine(monitor)));
   const actions = each.listIf("notifies", ({ notifies }) => notifies, [links.topicArn]);
   const resource = new CloudwatchMetricAlarm(scope, "step-alarms", {
     ...plannedArguments(first, context, links.topicArn),
     ...ANY_FAILED_RUN,
     alarmName: stepAlarmName(context.config, "${each.key}"),
-    alarmDescription: describe(watched, runs, tryIt, "${each.key}"),
+    alarmDescription: describe(watched, runs, tryIt, "${each.key}") + runbook,
     namespace: each.text("namespace", ({ namespace }) => namespace),
     dimensions: { CanaryName: canary, StepName: "${each.key}" },
     period: each.number("period", ({ periodSeconds }) => periodSeconds),
@@ -158,7 +161,7 @@ export function createScriptAlarm(
   return new CloudwatchMetricAlarm(scope, "alarm", {
     ...plannedArguments(alarm, context, links.topicArn),
     ...ANY_FAILED_RUN,
-    alarmDescription: describe(fitted(fullName(script), describe(""))),
+    alarmDescription: describe(fitted(fullName(script), describe("") + runbookLine(script))) + literal(runbookLine(script)),
     // A script that takes over a monitor's name takes its alarm's name too, and so does a monitor that replaces a script.
     // With this dependency Terraform deletes the old alarm first. Otherwise that call could delete the new one.
     dependsOn: [...waitIfBreaching(alarm, firstReport), ...(stepAlarms ? [stepAlarms] : [])],

@@ -1,5 +1,6 @@
 import type { Config } from "../../model/config/config";
 import { agents } from "../agents/agent-access";
+import { ack } from "../alerting/ack-access";
 import { pings } from "../push/ping-access";
 import { subscriptions } from "../subscribers/subscription-access";
 import type { ApiPurpose } from "./purpose";
@@ -9,6 +10,7 @@ export const API_PURPOSES = {
   pings,
   agents,
   subscriptions,
+  ack,
 } satisfies Record<string, ApiPurpose>;
 
 export type PurposeName = keyof typeof API_PURPOSES;

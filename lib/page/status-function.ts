@@ -38,12 +38,14 @@ export interface StatusFunctionProps {
   history: HistoryBucket;
   site: StatusSite;
   topicArn: string;
+  channelTopicArns: string[];
   apiUrl: string | undefined;
   /** Other functions that writes to the history bucket call. A bucket has only one notification, which is made here. */
   listeners: BucketListener[];
 }
 
-function statements(context: Context, { plan, history, site, topicArn }: StatusFunctionProps): Statement[] {
+function statements(context: Context, props: StatusFunctionProps): Statement[] {
+  const { plan, history, site, topicArn, channelTopicArns } = props;
   const inHistory = (...keys: string[]): string[] => keys.map((key) => `${history.bucket.arn}/${key}`);
   return [
     // Without this S3 answers 403 for a missing key, and a first start would look like a permissions error.
@@ -58,7 +60,7 @@ function statements(context: Context, { plan, history, site, topicArn }: StatusF
       PUBLISHED.map((path) => `${site.bucket.arn}/${path}`),
     ),
     allow(["s3:GetObject"], plan.agents ? inHistory(`${PRESENCE_PREFIX}*`) : []),
-    allow(["sns:Publish"], [topicArn]),
+    allow(["sns:Publish"], [topicArn, ...channelTopicArns]),
     allow(
       ["cloudwatch:GetMetricData", ...(plan.scriptedCanaries.length > 0 ? ["cloudwatch:GetMetricStatistics"] : [])],
       ["*"],

@@ -1,8 +1,9 @@
 // What the commands that act on a deployed stack need, such as doctor, logs, stop, incident and rebuild.
-import { DOCUMENTS_PREFIX, LIVE_KEYS, logGroupOf, SET_ASIDE_PREFIX, STATE_KEY } from "../../model/aws/names";
+import { channelTopic, topicName, DOCUMENTS_PREFIX, LIVE_KEYS, logGroupOf, SET_ASIDE_PREFIX, STATE_KEY } from "../../model/aws/names";
 import type { Config } from "../../model/config/config";
 import { RUNS_PREFIX } from "../../model/formats/run-record";
 import { tokenSecretsOf } from "../../model/monitors/push";
+import { isEmail } from "../../model/schema/channels";
 import { SUBSCRIBERS } from "../../model/subscribers/list";
 import { REQUESTS } from "../../model/subscribers/requests";
 import { allow, secretStatements, type Statement } from "../aws/policies";
@@ -78,11 +79,14 @@ const subscriberStatements = (): Statement[] => [
   allow(["ses:GetEmailIdentity"], ["arn:aws:ses:*:*:identity/*"]),
 ];
 
-/** What commands read outside the stack: logs reads run reports, and notify-test and push-url read secrets. */
-export function outsideStatements({ canary, notifications, monitors, subscribers }: Config): Statement[] {
+/** What follows from the config alone: logs reads run reports, and notify-test and push-url read secrets and send mail. */
+export function outsideStatements(config: Config): Statement[] {
+  const { canary, notifications, monitors, subscribers } = config;
+  const topics = notifications.filter(isEmail).map(({ name }) => `arn:aws:sns:*:*:${channelTopic(topicName(config), name)}`);
   return [
     ...(subscribers ? subscriberStatements() : []),
     ...(canary.artifact_bucket ? readObjects(canary.artifact_bucket, `${ARTIFACTS_PREFIX}*`) : []),
+    allow(["sns:Publish"], topics),
     ...secretStatements([...notifications, ...tokenSecretsOf(monitors)], { homeRegion: "*", account: "*" }),
   ].filter(({ Resource }) => Resource?.length);
 }

@@ -5,9 +5,11 @@ import { ConfigError, quote } from "../config/diagnostics/problems";
 import { expectsClosedPort } from "../monitors/closed-port";
 import { alarmsOfKind, planAlarms } from "../planning/alarm-plan";
 import { planRuns, type RunPlan } from "../planning/run-plan";
+import { isEmail } from "../schema/channels";
 import type { Monitor } from "../schema/monitors";
 import { unique } from "../util/collections";
 import { listOf, loopbackAdvice, reachabilityAdvice } from "./reachability";
+import { routingAdvice } from "./routing";
 
 const SNS_MAILS_PER_SECOND = 10;
 export const MYSQL_PORT = 3306;
@@ -44,8 +46,9 @@ function mysqlAdvice({ source }: Config, monitors: readonly Monitor[]): string[]
   ];
 }
 
-function noEmailAdvice({ alert_email }: Config): string[] {
+function noEmailAdvice({ alert_email, notifications }: Config): string[] {
   if (alert_email.some((address) => !address.endsWith("@example.com"))) return [];
+  if (notifications.some(isEmail)) return ["alert_email has no real address, so nobody is mailed if Perch itself stops."];
   return ["alert_email has no real address, so nobody is mailed about an outage, or if Perch itself stops."];
 }
 
@@ -68,6 +71,7 @@ export function checkAdvice(config: Config, checked: readonly Monitor[]): string
     ...reachabilityAdvice(config, checked),
     ...mysqlAdvice(config, checked),
     ...mailFloodAdvice(config),
+    ...routingAdvice(config),
   ];
 }
 

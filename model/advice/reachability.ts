@@ -76,7 +76,7 @@ const LOOPBACK: Obstacle = {
   advice: "on AWS, a loopback address is the canary itself. Use an address that it can reach.",
 };
 
-export function listOf(monitors: readonly Monitor[]): string {
+export function listOf(monitors: readonly { name: string }[]): string {
   const names = monitors.slice(0, 5).map(({ name }) => `"${name}"`);
   const more = monitors.length > names.length ? ` and ${monitors.length - names.length} more` : "";
   return `${monitors.length === 1 ? "monitor" : "monitors"} ${names.join(", ")}${more}`;

@@ -8,6 +8,8 @@ export const SUCCESS_METRIC = "SuccessPercent";
 type Project = Pick<Settings, "project_name">;
 
 export const topicName = ({ project_name }: Project): string => `${project_name}-alerts`;
+/** An email channel's topic, from the name or the ARN of the alerts' own. */
+export const channelTopic = (topic: string, channel: string): string => `${topic}-${channel}`;
 export const statusFunctionName = ({ project_name }: Project): string => `${project_name}-status`;
 export const pingFunctionName = ({ project_name }: Project): string => `${project_name}-ping`;
 export const mailFunctionName = ({ project_name }: Project): string => `${project_name}-mail`;

@@ -14,3 +14,6 @@ export const INCIDENT_FRAGMENT = "#incident/";
 /** The link to one incident, whether posted or automatic, or to one maintenance. `pageUrl` may end with a slash. */
 export const incidentUrl = (pageUrl: string, id: string): string =>
   `${pageUrl.replace(/\/$/, "")}/${INCIDENT_FRAGMENT}${id}`;
+
+/** The link to a service's row. */
+export const rowUrl = (pageUrl: string, name: string): string => `${pageUrl.replace(/\/$/, "")}/#${name}`;

@@ -1,4 +1,5 @@
 // The table of check types: what each needs of its runner, and what it is aimed at.
+import { truncate } from "../util/text";
 import { parseUrl } from "../util/url";
 
 /** Something that a runner may offer: connections of its own, the pings that jobs have sent, ICMP, or a Docker host. */
@@ -66,6 +67,19 @@ export const CHECK_TYPES: Record<CheckType, CheckTypeFacts> = {
 export function targetOf(keys: TargetKeys): Target {
   const target = CHECK_TYPES[keys.type ?? "website"].target(keys);
   return target.label?.includes("${") ? { ...target, label: undefined } : target;
+}
+
+/** For people who may see more. A URL keeps its path, and loses what may be a credential: a user, references and query values. */
+export function fullTargetOf(keys: TargetKeys): string | undefined {
+  const mask = (text: string): string => text.replace(/\$\{[^}]*\}/g, "***");
+  if (keys.url === undefined) {
+    const { label } = CHECK_TYPES[keys.type ?? "website"].target(keys);
+    return label && mask(label);
+  }
+  const [address = "", ...query] = mask(keys.url).replace(/#.*/s, "").split("?");
+  const parameters = query.join("?").split("&").filter(Boolean).map((parameter) => parameter.replace(/^([^=]*=)?.*/s, "$1***"));
+  const target = address.replace(/^([a-z]+:\/\/)[^/]*@/i, "$1") + (parameters.length > 0 ? `?${parameters.join("&")}` : "");
+  return truncate(target, 300);
 }
 
 /** False for a monitor that waits to be told, so that trying it by hand shows nothing. */

@@ -3,7 +3,7 @@ import type { Component, Config } from "../config/config";
 import type { PublishedPage } from "../formats/published";
 import { detailsFileCount, logoPath } from "../formats/site";
 import { failuresToAlertOf, isPaused, scriptFailuresToAlert } from "../monitors/alerting";
-import { targetOf } from "../monitors/check-types";
+import { fullTargetOf, targetOf } from "../monitors/check-types";
 import { requirementsOf } from "../monitors/dependencies";
 import { isPush } from "../monitors/push";
 import type { PlannedJob } from "../push/jobs";
@@ -33,6 +33,12 @@ export interface StatusMonitor {
   previousNames: string[];
   /** Failed runs in a row before people are told. */
   failuresToAlert: number;
+  /** Passing runs in a row before the recovery is sent. 1, unless set. */
+  recoverAfterPasses?: number;
+  /** It is never published. */
+  runbook?: string;
+  /** With its path, and secrets masked. Only when a channel has `details`, and never published. */
+  fullTarget?: string;
   /** It is in no run plan, so no new result will come for it. */
   paused: boolean;
   /** The monitors that must pass for this one to be checked. */
@@ -80,7 +86,7 @@ export interface MetricCanary {
   timeoutSeconds: number;
 }
 
-/** All that the status Lambda knows. It travels in the zip as plan.json, and holds no URL, header or credential of a check. */
+/** All that the status Lambda knows. It travels in the zip as plan.json, and holds no header or credential of a check. */
 export interface StatusPlan {
   project: string;
   page: PublishedPage;
@@ -92,6 +98,7 @@ export interface StatusPlan {
   announcements: Config["announcements"];
   channels: Channel[];
   emailWarnings: boolean;
+  ackLinks?: true;
   /** Where the step metrics of earlier days may be. */
   backfill?: { canary: string; steps: string[] };
   scriptedCanaries: MetricCanary[];
@@ -99,7 +106,7 @@ export interface StatusPlan {
   agents?: Pick<AgentPlan, "name" | "uploadSeconds">[];
 }
 
-type Alerting = Pick<StatusMonitor, "email" | "failuresToAlert" | "paused" | "dependsOn">;
+type Alerting = Pick<StatusMonitor, "email" | "failuresToAlert" | "recoverAfterPasses" | "paused" | "dependsOn">;
 
 /** What planning needs to know about the page. */
 interface Layout {
@@ -124,7 +131,8 @@ function describeService(service: Presentation | Component, { detailsFiles }: La
 
 function describe(monitor: Presentation, layout: Layout, alerting: Alerting): StatusMonitor {
   const memberOf = layout.memberOf.get(monitor.name);
-  return { ...describeService(monitor, layout), public: monitor.public, memberOf, ...alerting };
+  const runbook = monitor.runbook && new URL(monitor.runbook).href;
+  return { ...describeService(monitor, layout), public: monitor.public, memberOf, runbook, ...alerting };
 }
 
 function describeComponents({ components, monitors }: Config, layout: Layout): StatusComponent[] | undefined {
@@ -168,6 +176,7 @@ export function statusLambdaMails(config: Config, monitor: Monitor): boolean {
 export function planStatus(config: Config, runs: readonly RunPlan[]): StatusPlan {
   const scheduled = config.scriptedCanaries.filter((script) => script.scheduled);
   const layout = layoutOf(config, [...config.monitors, ...scheduled]);
+  const hasDetails = config.notifications.some(({ details }) => details);
   // What is left in `page` is published.
   const { logo, password_hash, metrics, ...page } = config.status_page;
   return {
@@ -179,10 +188,12 @@ export function planStatus(config: Config, runs: readonly RunPlan[]): StatusPlan
         ...describe(monitor, layout, {
           email: statusLambdaMails(config, monitor),
           failuresToAlert: failuresToAlertOf(monitor),
+          recoverAfterPasses: monitor.recover_after_passes,
           paused: isPaused(monitor),
           dependsOn: unique(requirementsOf(monitor)),
         }),
         target: monitor.show_target ? targetOf(monitor).label : undefined,
+        fullTarget: hasDetails ? fullTargetOf(monitor) : undefined,
         voters: sharedVotersOf(placementOf(monitor, config)),
         agent: placementOf(monitor, config).agent,
         labels: monitor.labels,
@@ -192,6 +203,8 @@ export function planStatus(config: Config, runs: readonly RunPlan[]): StatusPlan
         describe(script, layout, {
           email: !script.alarm,
           failuresToAlert: scriptFailuresToAlert(script, config),
+          // On a cron schedule, the next run may be days away.
+          recoverAfterPasses: script.intervalSeconds === null ? undefined : config.recover_after_passes,
           paused: false,
           dependsOn: [],
         }),
@@ -202,6 +215,7 @@ export function planStatus(config: Config, runs: readonly RunPlan[]): StatusPlan
     announcements: config.announcements,
     channels: config.notifications.map((channel) => (config.warnings ? channel : { warnings: false, ...channel })),
     emailWarnings: config.warnings,
+    ackLinks: config.ack_links || undefined,
     backfill: backfillOf(config, runs),
     agents:
       config.agents.length > 0 ? config.agents.map((name) => ({ name, uploadSeconds: UPLOAD_SECONDS })) : undefined,

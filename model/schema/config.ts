@@ -5,7 +5,7 @@ import { bucketName, canarySettings, tags } from "./canary";
 import { channel } from "./channels";
 import { certificateWarningDays } from "./check-types/common";
 import { alarmAfterFailures, confirmAfterSeconds, recoverAfterPasses } from "./check-types/schedule";
-import { agentName, deployableRegion, integer, label, matching, oneOrMany, region, variableName } from "./fields";
+import { agentName, deployableRegion, emailAddress, integer, label, matching, oneOrMany, region, variableName } from "./fields";
 import { maintenanceWindow } from "./maintenance";
 import { providerVersion } from "./provider-version";
 import { statusPage } from "./status-page";
@@ -20,9 +20,7 @@ export const configSchema = z.strictObject({
   aws_region: deployableRegion
     .optional()
     .describe(`Where history and the page live. ${DEFAULT_REGION}, or a construct's provider's region.`),
-  alert_email: oneOrMany(
-    matching(/^[^\s@,;<>]+@[^\s@,;<>]+\.[^\s@,;<>]+$/, 'write one address, such as "you@example.com", or a list'),
-  ).default([]),
+  alert_email: oneOrMany(emailAddress).default([]),
   canary_interval_minutes: integer(1, 60, "Synthetics").default(30),
 
   monitors: z.array(writtenMonitor).optional().describe("What to check. Required, unless other files give something."),
@@ -45,6 +43,7 @@ export const configSchema = z.strictObject({
   certificate_warning_days: certificateWarningDays,
   warnings: z.boolean().default(true).describe("false sends no warnings by email, or to a channel that does not ask."),
   notifications: z.array(channel).default([]),
+  ack_links: z.boolean().default(false).describe("true puts a link in each alert, with which to acknowledge it."),
   maintenance: z.array(maintenanceWindow).default([]),
   announcements: z.array(announcement).default([]),
 

@@ -104,6 +104,10 @@ export const hostname = checkedUnlessTemplate(
   hostProblem,
   z.string({ error: 'give a host name, such as "example.com"' }).trim(),
 );
+export const emailAddress = matching(
+  /^[^\s@,;<>]+@[^\s@,;<>]+\.[^\s@,;<>]+$/,
+  'write one address, such as "you@example.com", or a list',
+);
 export const port = integer(1, 65_535);
 export const milliseconds = integer(...RANGES.timeout_ms);
 export const variableName = matching(VARIABLE_NAME, "use a letter, then letters, digits and _");

@@ -1,4 +1,6 @@
 // What is remembered about alerts. It is saved with the runs that caused them, so none is lost or made twice.
+import type { Acknowledgement } from "../../model/alerts/acknowledgements";
+import type { StoredOutage } from "../../model/alerts/open-alerts";
 
 export interface Dependant {
   monitor: string;
@@ -13,7 +15,7 @@ export const NAMES_LISTED = 10;
  * itself cannot check.
  */
 export interface Alert {
-  kind: "down" | "reminder" | "recovered" | "warning" | "cleared" | "unchecked";
+  kind: "down" | "reminder" | "acknowledged" | "recovered" | "warning" | "cleared" | "unchecked";
   /** The same from the first alert about an outage or a warning to the last. */
   incident: string;
   /** What a service that tracks incidents files it under. Version 1 had none, and used the project and `incident`. */
@@ -25,12 +27,21 @@ export interface Alert {
   displayName: string;
   group?: string;
   reason: string;
+  /** With what was observed. Only a channel with `details` gets it. */
+  fullReason?: string;
   startedAt: number;
   /** When it recovered, or else when the alert was made. */
   at: number;
   /** The time since `startedAt` that fell in maintenance. */
   maintenanceMs?: number;
+  /** When the outage's alert was raised. A message's link finds its alerts by this. */
+  raisedAt?: number;
   flapping?: boolean;
+  /** For one that is flapping, the passes in a row that its recovery needs. */
+  passesToRecover?: number;
+  /** The channel gets it only now, because nobody has acknowledged it. */
+  escalated?: boolean;
+  acknowledgement?: Pick<Acknowledgement, "until" | "message">;
   /** Set on a `recovered` that closes an alert although no check has passed. */
   stopped?: "removed" | "paused";
   /** Monitors that are, or were, down only for the same reason. */
@@ -48,6 +59,11 @@ export function durationOf(alert: Pick<Alert, "startedAt" | "at" | "maintenanceM
   return alert.at - alert.startedAt - (alert.maintenanceMs ?? 0);
 }
 
+export const isOutage = ({ kind }: Alert): boolean => kind === "down" || kind === "reminder";
+/** No monitor's name holds a colon. */
+export const silenceName = (agent: string): string => `agent:${agent}`;
+/** Whom it is about. Empty when that is `several` monitors. */
+export const subjectOf = ({ monitor, agent }: Alert): string => (agent === undefined ? monitor : silenceName(agent));
 export const isEnd = ({ kind }: Alert): boolean => kind === "recovered" || kind === "cleared";
 
 export function severalOf(monitors: readonly { displayName: string }[]): Alert["several"] {
@@ -57,22 +73,17 @@ export function severalOf(monitors: readonly { displayName: string }[]): Alert["
 /** Enough to close an alert after its monitor has left the config. */
 export type Subject = Pick<Alert, "displayName" | "group" | "reason" | "startedAt">;
 
-/** A monitor's latest outage that people were told about. One that version 1 opened has only the required fields. */
-export interface OutageAlert {
-  name: string;
-  incident: string;
+/**
+ * A monitor's latest outage that people were told about, or an agent's silence. One that version 1 opened has only the
+ * required fields.
+ */
+export interface OutageAlert extends StoredOutage {
   /** A late record can move an incident's start, so it is looked up by the run that confirmed it. */
   confirmedAt: number;
-  sentAt: number;
   /** For each channel with reminders, how many have been sent. */
   reminders: [channel: string, count: number][];
-  /** When the outage ended, once that has been sent too. */
-  closedAt?: number;
-  subject?: Subject;
-  /** The latest comes last. A real fault during a failed expiry assertion has to page again, and so gets its own. */
-  dedupKeys?: string[];
-  /** The channels that got an alert for this monitor itself. */
-  channels?: string[];
+  /** The channels that have heard that it is acknowledged. */
+  acknowledgedTo?: string[];
   /** The channels that got it only as a dependant in another monitor's alert. */
   listedUnder?: [channel: string, monitor: string][];
   flapping?: boolean;
@@ -106,13 +117,6 @@ export interface OwnFault {
   channels: string[];
 }
 
-/** An agent's silence that people have been told of. */
-export interface SilenceAlert {
-  agent: string;
-  startedAt: number;
-  channels: string[];
-}
-
 /** One alert at a pager that stands for many outages. Those are given by their dedup keys. */
 export interface Storm {
   channel: string;
@@ -124,6 +128,8 @@ export interface Storm {
   stragglers: string[];
   /** Since when only a few have been left. */
   thinnedAt?: number;
+  /** The pager has been told that all its members are acknowledged. */
+  acknowledged?: true;
 }
 
 export type QueuedAlert = Alert & { queuedAt: number };
@@ -156,8 +162,6 @@ export interface AlertState {
   warnings: WarningAlert[];
   ownFaults: OwnFault[];
   storms: Storm[];
-  /** Absent when there are none. */
-  silences?: SilenceAlert[];
   queues: ChannelQueue[];
   /** It is the archive's copy, and may lack the latest alerts. */
   isCopy?: true;

@@ -1,14 +1,16 @@
 // Sends one channel's messages for one invocation, at the service's pace, and mails the owner about its trouble.
 import { setTimeout as realSleep } from "node:timers/promises";
+import type { LinkKey } from "../../model/alerts/ack-links";
 import { EMAIL_CHANNEL } from "../../model/monitors/alerting";
 import type { StatusPlan } from "../../model/planning/status-plan";
-import type { Channel } from "../../model/schema/channels";
+import { isEmail, type Channel, type HttpChannel } from "../../model/schema/channels";
 import { DAY, MINUTE } from "../../model/util/time";
 import type { StatusServices } from "../services";
 import type { Alert, ChannelQueue, Delivery } from "./alert-state";
 import { driverFor } from "./channels";
+import { describeAlerts } from "./describe";
 import { sendEmail, type Mail } from "./email";
-import { messageFor, type Message } from "./message";
+import { messageFor, pageLink, type Message } from "./message";
 import type { Outcome } from "./queue";
 import { send, SEND_MS, type SendResult } from "./send";
 
@@ -26,8 +28,10 @@ export class ChannelSender {
   /** It has failed or run out of time, and leaves the rest to a later invocation. */
   private hasStopped = false;
   private readonly startedAt: number;
-  /** Undefined for email. */
+  /** Undefined for the mail to `alert_email`. */
   private readonly channel: Channel | undefined;
+  /** Undefined for all mail. */
+  private readonly httpChannel: HttpChannel | undefined;
   private waitsLeft = RATE_LIMIT_WAITS.count;
 
   constructor(
@@ -35,8 +39,10 @@ export class ChannelSender {
     private readonly plan: StatusPlan,
     private readonly services: StatusServices,
     private readonly onError: (error: unknown) => void,
+    private readonly linkKey: LinkKey | undefined,
   ) {
     this.channel = plan.channels.find((channel) => channel.name === name);
+    this.httpChannel = this.channel && !isEmail(this.channel) ? this.channel : undefined;
     this.startedAt = services.now();
   }
 
@@ -64,7 +70,7 @@ export class ChannelSender {
       outcome.untried.shift();
       await this.sleep((outcome.pausedUntil ?? 0) - now());
       const { failure, advice } = await this.sendOne(delivery);
-      outcome.pausedUntil = this.channel && now() + driverFor(this.channel).gapMs;
+      outcome.pausedUntil = this.httpChannel && now() + driverFor(this.httpChannel).gapMs;
       if (!failure) {
         outcome.reportedAt = undefined;
         outcome.advisedAt = advice === undefined ? undefined : await this.advise(advice, outcome.advisedAt);
@@ -101,31 +107,35 @@ export class ChannelSender {
   }
 
   private messageOf({ id, alerts }: { id: string; alerts: Alert[] }): Message {
-    const { pageUrl: url, now } = this.services;
-    return messageFor(id, alerts, { project: this.plan.project, url, sentAt: now() });
+    const { pageUrl, apiUrl, now } = this.services;
+    const { plan, linkKey, name, channel = { name } } = this;
+    const described = describeAlerts(alerts, channel, plan, { pageUrl, apiUrl, linkKey });
+    return messageFor(id, described, { project: plan.project, pageUrl, sentAt: now() });
   }
 
   private sendOne(delivery: Delivery): Promise<SendResult> {
     const message = this.messageOf(delivery);
-    return this.channel ? send(this.channel, message, this.services.readSecret) : this.mail(message);
+    const { httpChannel, channel, services } = this;
+    return httpChannel ? send(httpChannel, message, services.readSecret) : this.mail(message, channel?.name);
   }
 
-  private async mail(mail: Mail): Promise<SendResult> {
-    const failure = await sendEmail(mail, this.services);
+  private async mail(mail: Mail, channel?: string): Promise<SendResult> {
+    const failure = await sendEmail(mail, this.services, channel);
     if (failure) this.onError(new Error(`A mail was not sent: ${failure.problem}.`));
     return { failure };
   }
 
   /** Mails at most once a day, and gives the time of the latest mail. */
   private async tellOwner(title: string, lines: string[], lastAt: number | undefined): Promise<number | undefined> {
-    const { now, pageUrl: url } = this.services;
+    const { now, pageUrl } = this.services;
     if (lastAt !== undefined && now() - lastAt < TELL_OWNER.againAfterMs) return lastAt;
-    const { failure } = await this.mail({ project: this.plan.project, title, lines, url });
+    const entries = lines.map((line) => ({ line, details: [], links: [] }));
+    const { failure } = await this.mail({ project: this.plan.project, title, entries, links: [pageLink(pageUrl)] });
     return failure ? lastAt : now();
   }
 
   private reportMissed(problem: string, alerts: Alert[], lastAt: number | undefined): Promise<number | undefined> {
-    const { lines } = this.messageOf({ id: "", alerts });
+    const lines = this.messageOf({ id: "", alerts }).entries.map(({ line }) => line);
     const intro = [problem, "This mail is sent once a day until the channel works again.", "What it missed:", ""];
     return this.tellOwner(`Messages to ${this.name} are failing`, [...intro, ...lines], lastAt);
   }

@@ -1,11 +1,13 @@
 // Claims queues for an invocation, and saves what became of each claim as it ends. No channel waits for another.
 import { randomUUID } from "node:crypto";
+import type { LinkKey } from "../../model/alerts/ack-links";
 import { LIVE_KEYS } from "../../model/aws/names";
 import type { StatusPlan } from "../../model/planning/status-plan";
 import { retryOnConflict } from "../../model/storage/retry";
 import { entryOf } from "../../model/util/collections";
 import type { StatusServices } from "../services";
-import { loadLiveState, saveLiveState } from "../state/live";
+import { documentsIn } from "../state/documents";
+import { loadLiveState, saveLiveState, type LiveState } from "../state/live";
 import { nextRevision } from "../state/stored-json";
 import type { AlertState, ChannelQueue } from "./alert-state";
 import { ChannelSender } from "./channel-sender";
@@ -44,17 +46,18 @@ export class DeliveryWorker {
   }
 
   /** Goes on with whatever is queued behind its own messages meanwhile. It can be called again before it has ended. */
-  async deliver({ queues }: AlertState): Promise<void> {
-    const claimed = queues.filter(({ claimedBy }) => this.unstarted.delete(claimedBy));
-    await Promise.all(claimed.map((queue) => this.serve(queue).catch(this.onError)));
+  async deliver({ alerts, documents }: LiveState): Promise<void> {
+    const [linkKey] = documentsIn(documents).linkKeys;
+    const claimed = alerts.queues.filter(({ claimedBy }) => this.unstarted.delete(claimedBy));
+    await Promise.all(claimed.map((queue) => this.serve(queue, linkKey).catch(this.onError)));
   }
 
-  private async serve(queue: ChannelQueue): Promise<void> {
+  private async serve(queue: ChannelQueue, linkKey: LinkKey | undefined): Promise<void> {
     const { plan, services, onError } = this;
     const sender = entryOf(
       this.senders,
       queue.channel,
-      () => new ChannelSender(queue.channel, plan, services, onError),
+      () => new ChannelSender(queue.channel, plan, services, onError, linkKey),
     );
     const outcome = await sender.send(queue);
     this.unsaved.set(queue.claimedBy, outcome);
@@ -64,7 +67,7 @@ export class DeliveryWorker {
     if (saved) await this.deliver(saved);
   }
 
-  private async save(): Promise<AlertState | undefined> {
+  private async save(): Promise<LiveState | undefined> {
     const { history, now } = this.services;
     const outcomes = this.unsaved;
     if (outcomes.size === 0) return undefined;
@@ -81,7 +84,7 @@ export class DeliveryWorker {
       // A channel that this invocation does not know may have been deployed since it began.
       const alerts = this.claim(released, (channel) => this.subscriptions.has(channel));
       const live = { ...stored.value, alerts, revision: nextRevision(revision, now()) };
-      return (await saveLiveState(history, live, stored.etag)) === undefined ? undefined : alerts;
+      return (await saveLiveState(history, live, stored.etag)) === undefined ? undefined : live;
     });
   }
 }

@@ -27,6 +27,8 @@ export interface Driver<C> {
   tracksIncidents?: boolean;
   /** What it gets may page someone, so it gets warnings only with `warnings = true`, and none of Perch's own faults. */
   mayPage?: boolean;
+  /** A program reads it, which may not know the event for an acknowledgement. It gets that only with `ack_links`. */
+  hasFixedEvents?: boolean;
   /** How long a 429 says to wait, where that is not in Retry-After. */
   retryAfterSeconds?(reply: Reply): unknown;
   /** Whether the same message must not be sent again, besides after a 400 or a 413. */

@@ -1,4 +1,6 @@
 // What alerts need to know about a monitor beyond its status.
+import type { RunResult } from "../../model/formats/run-record";
+import type { StatusMonitor } from "../../model/planning/status-plan";
 import { compareText } from "../../model/util/collections";
 import { openIncident, type Incident } from "../history/incidents";
 import { causeOf, generalReason, isFailure, type Cause } from "../history/outcomes";
@@ -19,6 +21,8 @@ export interface Failure {
   /** The monitor's open incident. */
   incident: Incident | undefined;
   reason: string;
+  /** Of the latest run that failed, if this invocation has read it. */
+  result?: RunResult;
 }
 
 export const isPassing = ({ status }: MonitorView): boolean => status === "operational" || status === "degraded";
@@ -33,6 +37,7 @@ function failureOf(view: MonitorView, now: number, results: LatestResults): Fail
   const lastingCauses = failing
     .filter(({ sameCauseInRow }) => sameCauseInRow >= view.monitor.failuresToAlert)
     .map(({ outcome }) => causeOf(outcome));
+  const result = results.resultOf(latest, view.monitor);
   return {
     at: latest.at,
     cause,
@@ -42,7 +47,8 @@ function failureOf(view: MonitorView, now: number, results: LatestResults): Fail
     expiryOnly:
       cause === "expiry" && failing.filter(({ outcome }) => causeOf(outcome) !== "expiry").length < latest.quorum,
     incident: openIncident(view.incidents),
-    reason: results.resultOf(latest, view.monitor)?.summary ?? generalReason(latest.outcome),
+    reason: result?.summary ?? generalReason(latest.outcome),
+    result,
   };
 }
 
@@ -68,6 +74,14 @@ export function rootCauses({ monitors }: View, failures: ReadonlyMap<string, Fai
       return [name, root];
     }),
   );
+}
+
+/** Whether a monitor that is down has failed enough runs for an alert, with no parent to blame. */
+export function isDownByItself({ name, dependsOn }: StatusMonitor, failures: ReadonlyMap<string, Failure>): boolean {
+  const failure = failures.get(name);
+  if (failure?.confirmed && failure.cause !== "dependency") return true;
+  // A region that cannot reach a parent goes on blaming it, even though it is outvoted about that parent.
+  return failure?.confirmedWithoutParent === true && !dependsOn.some((parent) => failures.has(parent));
 }
 
 /** The outcomes of the latest runs, oldest first. Runs are counted by one region, so that each round counts once. */

@@ -1,12 +1,19 @@
 // Decides what each channel hears about outages. Monitors that are down for one and the same reason share an alert.
+import type { Acknowledgement, AcknowledgementFinder } from "../../model/alerts/acknowledgements";
+import { raisedAtOf } from "../../model/alerts/open-alerts";
 import { EMAIL_CHANNEL } from "../../model/monitors/alerting";
 import { entryOf, unique } from "../../model/util/collections";
 import { incidentAt, maintenanceMsOf } from "../history/incidents";
 import { generalReason } from "../history/outcomes";
 import type { MonitorView } from "../history/view";
-import type { Alert, Dependant, OutageAlert } from "./alert-state";
-import type { ClosedOutage, OpenOutage, OutageChanges, OutageContext } from "./outages";
+import { severalOf, type Alert, type Dependant, type OutageAlert } from "./alert-state";
+import { isDownByItself } from "./failures";
+import { passesToRecover, type ClosedOutage, type OpenOutage, type OutageChanges, type OutageContext } from "./outages";
 import type { Subscription } from "./subscriptions";
+
+export interface RoutingContext extends OutageContext {
+  acknowledgementOf: AcknowledgementFinder;
+}
 
 export function alertAbout(kind: Alert["kind"], outage: OutageAlert, view: MonitorView | undefined, at: number): Alert {
   const incident = view && incidentAt(view.incidents, outage.confirmedAt);
@@ -15,7 +22,8 @@ export function alertAbout(kind: Alert["kind"], outage: OutageAlert, view: Monit
     kind,
     incident: outage.incident,
     dedupKey: outage.dedupKeys?.at(-1),
-    monitor: outage.name,
+    monitor: outage.agent === undefined ? outage.name : "",
+    agent: outage.agent,
     displayName,
     group,
     reason: outage.subject?.reason ?? generalReason(incident?.outcome ?? ""),
@@ -24,6 +32,15 @@ export function alertAbout(kind: Alert["kind"], outage: OutageAlert, view: Monit
     maintenanceMs: incident?.maintenance && maintenanceMsOf(incident, at),
   };
 }
+
+/** An alert about an outage that goes on, with the words of its latest failure. */
+export function alertAboutOpen(kind: Alert["kind"], { outage, view }: OpenOutage, context: OutageContext): Alert {
+  const alert = alertAbout(kind, outage, view, context.projectView.now);
+  const reason = outage.latest?.summary ?? context.failures.get(outage.name)?.reason ?? alert.reason;
+  return { ...alert, reason, fullReason: outage.latest?.reason, raisedAt: raisedAtOf(outage) };
+}
+
+export const termsOf = ({ until, message }: Acknowledgement): Alert["acknowledgement"] => ({ until, message });
 
 function addDependant(alert: Alert, dependant: Dependant): void {
   (alert.dependants ??= []).push(dependant);
@@ -35,7 +52,7 @@ class ChannelRound {
 
   constructor(
     private readonly subscription: Subscription,
-    private readonly context: OutageContext,
+    private readonly context: RoutingContext,
   ) {}
 
   /** The monitor in whose alert this channel heard of the outage, if it got none of its own. */
@@ -46,7 +63,27 @@ class ChannelRound {
   /** Version 1 did not record the channels. A resolve for an incident that a pager does not have is harmless. */
   private wasNotified({ channels }: OutageAlert, view: MonitorView | undefined): boolean {
     if (channels) return channels.includes(this.subscription.name);
+    if (this.subscription.afterMs !== undefined) return false;
     return view ? this.subscription.getsOutages(view.monitor) : this.subscription.name !== EMAIL_CHANNEL;
+  }
+
+  private covers({ monitors }: OpenOutage): boolean {
+    return monitors.some(this.subscription.getsOutages);
+  }
+
+  /** A channel that escalates waits until the alert has gone long enough unacknowledged. */
+  private isDue({ outage }: OpenOutage, root: string): boolean {
+    const { afterMs } = this.subscription;
+    if (afterMs === undefined) return true;
+    // Its parent is back, and it has yet to show a fault of its own.
+    if (outage.parent !== undefined && root === outage.name) return false;
+    return this.context.projectView.now - raisedAtOf(outage) >= afterMs && !this.context.acknowledgementOf(outage);
+  }
+
+  /** Whether it gets the end of an outage that it heard nothing of. That is no news for a channel that escalates. */
+  private getsUnheardEnd({ outage, view }: ClosedOutage): boolean {
+    const { afterMs, getsOutages } = this.subscription;
+    return afterMs === undefined && !outage.unconfirmed && view !== undefined && getsOutages(view.monitor);
   }
 
   /** Records that this channel got the outage's own alert or, given a lead, saw it listed in that monitor's. */
@@ -71,7 +108,7 @@ class ChannelRound {
       } else if (lead !== undefined) {
         // It was only listed. A pager has no incident to resolve, and others hear nothing while its lead is down.
         if (!stillOpen.has(lead) && !this.subscription.tracksIncidents) this.alerts.push(alert);
-      } else if (wasNotified || (!outage.unconfirmed && view && this.subscription.getsOutages(view.monitor))) {
+      } else if (wasNotified || this.getsUnheardEnd({ outage, view })) {
         const own = Object.assign(alert, { unheard: !wasNotified });
         sent.set(outage.name, own);
         // A fault during a failed expiry assertion opened a second incident at a pager, and each must be resolved.
@@ -97,23 +134,24 @@ class ChannelRound {
     // Those that can lead come first.
     const rankOf = (entry: OpenOutage): number => (entry.outage.unconfirmed ? 2 : isRoot(entry) ? 0 : 1);
     for (const entry of open.toSorted((a, b) => rankOf(a) - rankOf(b))) {
-      const { outage, view } = entry;
+      const { outage } = entry;
       const root = this.context.roots.get(outage.name);
       if (root === undefined) continue;
       if (outage.unconfirmed) {
-        if (leads.has(root) && this.subscription.getsOutages(view.monitor))
+        if (leads.has(root) && this.covers(entry))
           this.recordNotified(outage, leads.get(root));
       } else if (!this.needsDownAlert(entry, root, notifiedNames)) {
-        this.remind(outage, view);
+        this.remind(entry);
       } else if (root !== outage.name && leads.has(root) && !notifiedNames.has(outage.name)) {
         this.recordNotified(outage, leads.get(root));
-      } else {
+      } else if (notifiedNames.has(outage.name) || this.isDue(entry, root)) {
         leads.set(root, outage.name);
-        const alert = this.send("down", outage, view);
+        const alert = this.send("down", entry);
+        if (this.subscription.afterMs !== undefined && !notifiedNames.has(outage.name)) alert.escalated = true;
         // At a pager, each down opens an incident of its own.
         alert.unheard = this.subscription.tracksIncidents || !notifiedNames.has(outage.name);
         for (const { monitor } of downByRoot.get(root) ?? []) {
-          const isListed = monitor !== view.monitor && monitor.name !== root && !notifiedNames.has(monitor.name);
+          const isListed = monitor.name !== outage.name && monitor.name !== root && !notifiedNames.has(monitor.name);
           if (isListed && this.subscription.getsOutages(monitor))
             addDependant(alert, { monitor: monitor.name, displayName: monitor.displayName });
         }
@@ -121,14 +159,26 @@ class ChannelRound {
     }
   }
 
-  private needsDownAlert(
-    { outage, view, change }: OpenOutage,
-    root: string,
-    notifiedNames: ReadonlySet<string>,
-  ): boolean {
+  /** Tells the channel once of each acknowledgement, if it has had the alert. */
+  acknowledge(open: readonly OpenOutage[]): void {
+    const { name, getsAcknowledgements } = this.subscription;
+    for (const entry of open) {
+      const { outage, view } = entry;
+      const acknowledgement = this.context.acknowledgementOf(outage);
+      if (!acknowledgement) outage.acknowledgedTo = undefined;
+      else if (getsAcknowledgements && this.wasNotified(outage, view) && !outage.acknowledgedTo?.includes(name)) {
+        outage.acknowledgedTo = [...(outage.acknowledgedTo ?? []), name];
+        const alert = alertAboutOpen("acknowledged", entry, this.context);
+        this.alerts.push({ ...alert, fullReason: undefined, acknowledgement: termsOf(acknowledgement) });
+      }
+    }
+  }
+
+  private needsDownAlert(entry: OpenOutage, root: string, notifiedNames: ReadonlySet<string>): boolean {
+    const { outage, monitors, change } = entry;
     // The monitor's alarm goes on firing when the cause changes, and so sends no mail.
     if (change && change !== "opened" && this.subscription.name === EMAIL_CHANNEL) return true;
-    if (!this.subscription.getsOutages(view.monitor)) return false;
+    if (!this.covers(entry)) return false;
     const isNotified = notifiedNames.has(outage.name);
     if (change) return !(change === "expiry again" && isNotified && this.subscription.tracksIncidents);
     if (isNotified) return false;
@@ -138,39 +188,34 @@ class ChannelRound {
     // The config has only now routed it here.
     if (lead === undefined) return isConfirmed;
     // One that was only listed gets an alert of its own when it stays down after its parent is back.
-    if (root === outage.name) return this.isDownByItself(view);
+    if (root === outage.name) return monitors.some((monitor) => isDownByItself(monitor, this.context.failures));
     // Its lead's alert is still open, and still has the same cause.
     if (this.context.roots.get(lead) === root && notifiedNames.has(lead)) return false;
     return isConfirmed;
   }
 
-  private isDownByItself({ monitor }: MonitorView): boolean {
-    const { failures } = this.context;
-    const failure = failures.get(monitor.name);
-    if (failure?.confirmed && failure.cause !== "dependency") return true;
-    // A region that cannot reach a parent goes on blaming it, even though it is outvoted about that parent.
-    return failure?.confirmedWithoutParent === true && !monitor.dependsOn.some((parent) => failures.has(parent));
-  }
-
   /** Notes that the channel has had word in the present period of its reminders. False if it already had. */
   private startsPeriod(outage: OutageAlert): boolean {
-    const { name, remindEveryMs = Infinity } = this.subscription;
-    const due = Math.floor((this.context.projectView.now - outage.sentAt) / remindEveryMs);
+    const { name, remindEveryMs = Infinity, afterMs = 0 } = this.subscription;
+    const due = Math.floor((this.context.projectView.now - outage.sentAt - afterMs) / remindEveryMs);
     const reminders = new Map(outage.reminders);
     if (due <= (reminders.get(name) ?? 0)) return false;
     outage.reminders = [...reminders.set(name, due)];
     return true;
   }
 
-  private remind(outage: OutageAlert, view: MonitorView): void {
-    if (this.subscription.getsOutages(view.monitor) && this.wasNotified(outage, view) && this.startsPeriod(outage))
-      this.send("reminder", outage, view);
+  private remind(entry: OpenOutage): void {
+    const { outage, view } = entry;
+    if (!this.covers(entry) || !this.wasNotified(outage, view) || this.context.acknowledgementOf(outage)) return;
+    if (this.startsPeriod(outage)) this.send("reminder", entry);
   }
 
-  private send(kind: "down" | "reminder", outage: OutageAlert, view: MonitorView): Alert {
-    const alert = alertAbout(kind, outage, view, this.context.projectView.now);
-    alert.reason = this.context.failures.get(outage.name)?.reason ?? alert.reason;
-    if (kind === "down" && outage.flapping) alert.flapping = true;
+  private send(kind: "down" | "reminder", entry: OpenOutage): Alert {
+    const { outage, view, monitors } = entry;
+    const alert = alertAboutOpen(kind, entry, this.context);
+    if (!view) alert.several = severalOf(monitors.filter(this.subscription.getsOutages));
+    else if (kind === "down" && outage.flapping)
+      Object.assign(alert, { flapping: true, passesToRecover: passesToRecover(outage, view.monitor) });
     this.recordNotified(outage);
     this.startsPeriod(outage);
     this.alerts.push(alert);
@@ -181,7 +226,7 @@ class ChannelRound {
 export function routeOutages(
   changes: OutageChanges,
   subscriptions: readonly Subscription[],
-  context: OutageContext,
+  context: RoutingContext,
 ): Map<Subscription, Alert[]> {
   const downByRoot = new Map<string, MonitorView[]>();
   for (const view of context.projectView.monitors) {
@@ -194,6 +239,7 @@ export function routeOutages(
       const round = new ChannelRound(subscription, context);
       round.close(changes.closed, stillOpen);
       round.open(changes.open, downByRoot);
+      round.acknowledge(changes.open);
       return [subscription, round.alerts];
     }),
   );

@@ -1,21 +1,31 @@
 // Decides when a monitor's outage alert opens and closes. outage-routing.ts decides who hears of it.
+import type { StatusMonitor } from "../../model/planning/status-plan";
+import { truncate } from "../../model/util/text";
 import { iso } from "../../model/util/time";
 import { LATE_ALERT_MS } from "../history/baseline";
 import { incidentAt, incidentId, openIncident, type Incident } from "../history/incidents";
 import { generalReason, isPass } from "../history/outcomes";
 import type { MonitorView, View } from "../history/view";
 import type { Alert, OutageAlert } from "./alert-state";
-import { isPassing, isWithinRuns, recentOutcomes, type Failure } from "./failures";
+import { isDownByItself, isPassing, isWithinRuns, recentOutcomes, type Failure } from "./failures";
+import { advanceSilences } from "./silent-agents";
 
 /** A monitor that goes down again within `withinRuns` of a recovery is flapping, and then needs `passes` in a row. */
 export const FLAPPING = { withinRuns: 10, passes: 3 };
+const FULL_REASON_LENGTH = 500;
+
+export function passesToRecover({ flapping }: OutageAlert, { recoverAfterPasses = 1 }: StatusMonitor): number {
+  return Math.max(recoverAfterPasses, flapping ? FLAPPING.passes : 1);
+}
 
 export interface OutageContext {
   projectView: View;
   project: string;
   /** When the present config was deployed. */
   deployedAt: number;
-  /** By name, for the monitors that are down now. */
+  /** Whether any channel gets the full reason of a failure. */
+  keepsDetails: boolean;
+  /** By name, for the monitors that are down now, and the agents that are silent. */
   failures: ReadonlyMap<string, Failure>;
   /** For each of those, the monitor whose failure is the cause. */
   roots: ReadonlyMap<string, string>;
@@ -23,7 +33,7 @@ export interface OutageContext {
 
 export interface ClosedOutage {
   outage: OutageAlert;
-  /** Undefined for a monitor that was removed. */
+  /** Undefined for a monitor that was removed, and for an agent. */
   view: MonitorView | undefined;
   stopped?: Alert["stopped"];
   faultOnly?: boolean;
@@ -31,7 +41,10 @@ export interface ClosedOutage {
 
 export interface OpenOutage {
   outage: OutageAlert;
-  view: MonitorView;
+  /** Undefined for an agent. */
+  view: MonitorView | undefined;
+  /** A channel that covers one of these hears of it. */
+  monitors: StatusMonitor[];
   /**
    * `fault` is a real fault on top of a failed expiry assertion. When a fault ends and the assertion still fails, that
    * is `expiry again` if it had an alert before the fault, and else `expiry`.
@@ -65,12 +78,13 @@ function takeOutage({ monitor, incidents }: MonitorView, remaining: Map<string, 
 /** When the outage that people were told about ended. Undefined while it goes on. */
 function endOf(outage: OutageAlert, view: MonitorView, now: number): Pick<Incident, "end" | "stopped"> | undefined {
   const incident = incidentAt(view.incidents, outage.confirmedAt);
-  if (incident && !outage.flapping) return incident.end === undefined ? undefined : incident;
+  const passes = passesToRecover(outage, view.monitor);
+  if (incident && passes === 1) return incident.end === undefined ? undefined : incident;
 
-  // A flapping alert spans several incidents, and a late record can undo the one that an alert was about.
+  // An alert that waits for passes spans several incidents, and a late record can undo the one that an alert was about.
   if (openIncident(view.incidents) || !isPassing(view)) return undefined;
-  const latest = recentOutcomes(view, now).slice(-FLAPPING.passes);
-  if (outage.flapping && latest.filter(isPass).length < FLAPPING.passes) return undefined;
+  const latest = recentOutcomes(view, now).slice(-passes);
+  if (passes > 1 && latest.filter(isPass).length < passes) return undefined;
   const end = view.incidents.at(-1)?.end ?? 0;
   return { end: end >= outage.confirmedAt ? end : now };
 }
@@ -117,7 +131,7 @@ function noteCause(
   const firstKey = `${project}/${outage.incident}`;
   const [keys, newKey] = [outage.dedupKeys ?? [firstKey], `${firstKey}/${now}`];
   if (outage.expiryOnly && failure?.confirmed && failure.cause !== "expiry") {
-    Object.assign(outage, { expiryOnly: false, dedupKeys: [...keys, newKey] });
+    Object.assign(outage, { expiryOnly: false, dedupKeys: [...keys, newKey], renewedAt: now, acknowledgedTo: undefined });
     return "fault";
   }
   if (outage.expiryOnly || !failure?.expiryOnly) return undefined;
@@ -130,6 +144,20 @@ function confirm(outage: OutageAlert, failure: Failure | undefined): OpenOutage[
   if (failure?.incident?.confirmedAt === undefined) return undefined;
   Object.assign(outage, { unconfirmed: undefined, expiryOnly: failure.cause === "expiry" });
   return "opened";
+}
+
+/** Keeps what later calls need of this failure: whose fault it is, and its words, which only its record has. */
+function noteFailure(outage: OutageAlert, { monitor }: MonitorView, context: OutageContext): void {
+  const { failures, roots, keepsDetails, projectView } = context;
+  const { summary, reason } = failures.get(monitor.name)?.result ?? {};
+  if (summary !== undefined) {
+    const isWorthKeeping = keepsDetails && reason !== undefined && reason !== summary;
+    outage.latest = { summary, reason: isWorthKeeping ? truncate(reason, FULL_REASON_LENGTH) : undefined };
+  }
+  const root = roots.get(monitor.name);
+  if (outage.parent === undefined || root === undefined) return;
+  if (root !== monitor.name) outage.parent = root;
+  else if (isDownByItself(monitor, failures)) Object.assign(outage, { parent: undefined, renewedAt: projectView.now });
 }
 
 /** Gives the alert to remember for this monitor, and adds what has happened to `changes`. */
@@ -151,10 +179,11 @@ function advance(
     const ended = endOf(outage, view, now);
     if (!ended) {
       const change = outage.unconfirmed ? confirm(outage, failure) : noteCause(outage, view, context, closed);
-      open.push({ outage, view, change });
+      noteFailure(outage, view, context);
+      open.push({ outage, view, monitors: [view.monitor], change });
       return outage;
     }
-    outage = { ...outage, closedAt: ended.end };
+    outage = { ...outage, closedAt: ended.end, latest: undefined };
     closed.push({ outage, view, stopped: ended.stopped && "removed" });
   }
 
@@ -164,20 +193,23 @@ function advance(
   }
 
   // A dependant is listed in its parent's alert however many runs it waits for, and must then be seen to recover.
-  const root = context.failures.get(context.roots.get(view.monitor.name) ?? "");
+  const rootName = context.roots.get(view.monitor.name);
+  const root = context.failures.get(rootName ?? "");
   const incident = failure?.incident;
   if (!incident || (incident.confirmedAt ?? root?.incident?.confirmedAt) === undefined) return outage;
   const opened: OutageAlert = {
     ...newOutage(view, incident, context),
     flapping: isWithinRuns(view, FLAPPING.withinRuns, outage?.closedAt ?? -Infinity, incident.start),
     unconfirmed: true,
+    parent: rootName === view.monitor.name ? undefined : rootName,
   };
-  open.push({ outage: opened, view, change: confirm(opened, failure) });
+  noteFailure(opened, view, context);
+  open.push({ outage: opened, view, monitors: [view.monitor], change: confirm(opened, failure) });
   return opened;
 }
 
 export function advanceOutages(before: readonly OutageAlert[], context: OutageContext): OutageChanges {
-  const remaining = new Map(before.map((outage) => [outage.name, outage]));
+  const remaining = new Map(before.filter(({ agent }) => agent === undefined).map((outage) => [outage.name, outage]));
   const changes: OutageChanges = { outages: [], closed: [], open: [] };
   for (const view of context.projectView.monitors) {
     const outage = advance(view, takeOutage(view, remaining), context, changes);
@@ -189,5 +221,6 @@ export function advanceOutages(before: readonly OutageAlert[], context: OutageCo
       view: undefined,
       stopped: "removed",
     });
+  advanceSilences(before, context, changes);
   return changes;
 }

@@ -1,7 +1,9 @@
 // Turns what has happened into alerts that wait in each channel's queue.
 import { isDeepStrictEqual } from "node:util";
+import { acknowledgementFinder } from "../../model/alerts/acknowledgements";
 import type { StatusPlan } from "../../model/planning/status-plan";
 import type { View } from "../history/view";
+import { documentsIn } from "../state/documents";
 import type { LiveState } from "../state/live";
 import type { AlertState, Storm } from "./alert-state";
 import { failuresOf, rootCauses } from "./failures";
@@ -10,7 +12,7 @@ import { routeOutages } from "./outage-routing";
 import { advanceOutages } from "./outages";
 import { emptyQueue, enqueue, isIdle } from "./queue";
 import { resolveForgotten } from "./restored";
-import { advanceSilences } from "./silent-agents";
+import { silenceFailures } from "./silent-agents";
 import { foldStorms } from "./storms";
 import { subscriptionsOf } from "./subscriptions";
 import { advanceOwnFaults } from "./unchecked";
@@ -20,22 +22,24 @@ const asStored = <T>(value: T): T => JSON.parse(JSON.stringify(value)) as T;
 
 /** Gives the same object back when nothing has changed. */
 export function queueAlerts(
-  { alerts: before, plan: deployed }: Pick<LiveState, "alerts" | "plan">,
+  { alerts: before, plan: deployed, documents }: Pick<LiveState, "alerts" | "plan" | "documents">,
   projectView: View,
   plan: StatusPlan,
   results: LatestResults,
 ): AlertState {
   const subscriptions = subscriptionsOf(plan);
-  const failures = failuresOf(projectView, results);
+  const failures = new Map([...failuresOf(projectView, results), ...silenceFailures(projectView)]);
   const roots = rootCauses(projectView, failures);
-  const context = { projectView, project: plan.project, deployedAt: deployed.since, failures, roots, results };
+  const keepsDetails = plan.channels.some(({ details }) => details);
+  const context = { keepsDetails, projectView, project: plan.project, deployedAt: deployed.since, failures, roots, results };
 
   const changes = advanceOutages(before.outages, context);
   const { outages, open } = changes;
-  const outageAlerts = routeOutages(changes, subscriptions, context);
+  const acknowledgementOf = acknowledgementFinder(documentsIn(documents).acknowledgements, outages, projectView.now);
+  const routing = { ...context, acknowledgementOf };
+  const outageAlerts = routeOutages(changes, subscriptions, routing);
   const { warnings, alerts: warningAlerts } = advanceWarnings(before.warnings, subscriptions, { ...context, outages });
   const { ownFaults, alerts: faultAlerts } = advanceOwnFaults(before.ownFaults, subscriptions, context);
-  const { silences, alerts: silenceAlerts } = advanceSilences(before.silences ?? [], subscriptions, projectView);
 
   const queues = new Map(before.queues.map((queue) => [queue.channel, queue]));
   const storms: Storm[] = [];
@@ -43,24 +47,22 @@ export function queueAlerts(
     const { name, tracksIncidents } = subscription;
     const alerts = [
       ...(before.isCopy && tracksIncidents ? resolveForgotten(before, subscription, context) : []),
-      ...[outageAlerts, silenceAlerts, warningAlerts, faultAlerts].flatMap((each) => each.get(subscription) ?? []),
+      ...[outageAlerts, warningAlerts, faultAlerts].flatMap((each) => each.get(subscription) ?? []),
     ].map((alert) => ({ ...alert, queuedAt: projectView.now }));
     let queue = enqueue(queues.get(name) ?? emptyQueue(name), alerts, subscription);
     if (tracksIncidents) {
       const own = before.storms.filter(({ channel }) => channel === name);
-      const folded = foldStorms(queue, own, open, context);
+      const folded = foldStorms(queue, own, open, routing);
       queue = { ...queue, waiting: folded.waiting };
       storms.push(...folded.storms);
     }
     queues.set(name, queue);
   }
   const busy = [...queues.values()].filter((queue) => !isIdle(queue, projectView.now));
-  const after = asStored({
-    outages,
+  const after = asStored({    outages,
     warnings,
     ownFaults,
     storms,
-    ...(silences.length > 0 && { silences }),
     queues: busy,
   });
   return isDeepStrictEqual(after, before) ? before : after;

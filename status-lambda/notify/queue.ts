@@ -1,7 +1,7 @@
 // A channel's queue holds the latest word on each monitor, so it grows with the list and never with time.
 import { chunks } from "../../model/util/collections";
 import { shortHash } from "../../model/util/short-hash";
-import { isEnd, keyOf, type ChannelQueue, type Delivery, type QueuedAlert } from "./alert-state";
+import { isEnd, keyOf, subjectOf, type ChannelQueue, type Delivery, type QueuedAlert } from "./alert-state";
 import type { Subscription } from "./subscriptions";
 
 /** How many messages are taken from a queue at once. What stays behind can still give way to newer word. */
@@ -19,15 +19,22 @@ export function isIdle(
 
 /**
  * Keeps the last alert about each incident, in order. The end of an outage that the channel knows of always stays.
- * One that came and went unheard gives way to the monitor's next outage.
+ * One that came and went unheard gives way to the monitor's next outage. An acknowledgement follows its outage, and
+ * gives way to any later word.
  */
 export function latestWords(alerts: readonly QueuedAlert[]): QueuedAlert[] {
   const words = new Map<string, QueuedAlert>();
   const unheardRecoveries = new Map<string, string>();
   for (const alert of alerts) {
-    const { kind, monitor } = alert;
-    const key = keyOf(alert);
+    const { kind } = alert;
+    const [key, monitor] = [keyOf(alert), subjectOf(alert)];
     const replaced = words.get(key);
+    words.delete(`${key} acknowledged`);
+    if (kind === "acknowledged") {
+      if (replaced?.kind === "reminder") words.delete(key);
+      words.set(`${key} acknowledged`, alert);
+      continue;
+    }
     if (kind === "reminder" && replaced?.kind === "down") continue;
     if (kind === "down" || kind === "recovered") {
       words.delete(unheardRecoveries.get(monitor) ?? key);
@@ -54,9 +61,11 @@ export function enqueue(queue: ChannelQueue, alerts: readonly QueuedAlert[], to:
 /** A channel that comes back must not replay old reminders, nor page someone for an outage that is over. */
 function stillCurrent({ outgoing, waiting }: ChannelQueue, tracksIncidents: boolean): Delivery[] {
   if (outgoing.length === 0) return [];
-  const newer = new Map(waiting.map((alert) => [keyOf(alert), alert]));
+  const newer = new Set(waiting.map(keyOf));
+  // A pager must have an incident before that can be acknowledged.
+  const replaced = new Set(waiting.filter(({ kind }) => kind !== "acknowledged").map(keyOf));
   const isOutdated = (alert: QueuedAlert): boolean =>
-    newer.has(keyOf(alert)) && (alert.kind === "reminder" || tracksIncidents);
+    alert.kind === "reminder" ? newer.has(keyOf(alert)) : tracksIncidents && replaced.has(keyOf(alert));
   return outgoing.filter(({ alerts }) => !alerts.every(isOutdated));
 }
 

@@ -6,8 +6,8 @@ import type { Post, Reply } from "./driver";
 const REASON_LENGTH = 200;
 /** Where the services put it. */
 const REASON_FIELDS = ["description", "errorDescription", "message", "error", "errors"];
-/** A part of a URL that is shorter than this is a word such as "hooks", and no credential. */
-const SHORTEST_CREDENTIAL = 8;
+/** A header or a part of a URL that is shorter than this is a word such as "hooks", and no credential. */
+export const SHORTEST_CREDENTIAL = 8;
 
 function reasonsIn(value: unknown): string[] {
   if (typeof value === "string") return [value];

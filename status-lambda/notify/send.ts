@@ -1,15 +1,16 @@
 // One try at sending one message. No error names the URL, which can hold the credential.
 import type { SecretReader } from "../../model/aws/secrets";
 import { fillReferences, mapTemplates, secretReferencesOf } from "../../model/monitors/references";
-import type { Channel } from "../../model/schema/channels";
+import type { HttpChannel } from "../../model/schema/channels";
 import { codeOf, messageOf, nameOf } from "../../model/util/errors";
 import { retryAfterMs } from "../../model/util/retry-after";
 import { HOUR } from "../../model/util/time";
+import { UNTRUSTED_CHAIN_ERRORS } from "../../model/util/tls";
 import { driverFor } from "./channels";
 import type { Driver, Reply } from "./driver";
 import type { Message } from "./message";
 import { post } from "./post";
-import { reasonFor } from "./refusal";
+import { reasonFor, SHORTEST_CREDENTIAL } from "./refusal";
 
 export const SEND_MS = 10_000;
 const DEFAULT_RETRY_AFTER_MS = 30_000;
@@ -27,7 +28,7 @@ export interface SendResult {
   advice?: string;
 }
 
-function waitAfter429(driver: Driver<Channel>, reply: Reply, now: number): number {
+function waitAfter429(driver: Driver<HttpChannel>, reply: Reply, now: number): number {
   const fromBody = Number(driver.retryAfterSeconds?.(reply) || NaN) * 1000;
   const waits = [retryAfterMs(reply.retryAfter, now) ?? NaN, fromBody].filter((wait) => !Number.isNaN(wait));
   return waits.length === 0 ? DEFAULT_RETRY_AFTER_MS : Math.min(HOUR, Math.max(0, ...waits));
@@ -35,19 +36,19 @@ function waitAfter429(driver: Driver<Channel>, reply: Reply, now: number): numbe
 
 /** `followed` is the advice that led to these settings, if they are not the config's. */
 async function sendFilled(
-  channel: Channel,
+  channel: HttpChannel,
   message: Message,
   secrets: string[],
   followed?: string,
 ): Promise<SendResult> {
   const driver = driverFor(channel);
   const request = driver.post(channel, message);
-  const reply = await post(request, SEND_MS);
+  const reply = await post(request, channel, SEND_MS);
   const { status } = reply;
   if (status >= 200 && status < 300 && status !== driver.nothingSentStatus) return { advice: followed };
 
   const { advice, settings } = driver.remedy?.(reply) ?? {};
-  if (settings && !followed) return sendFilled({ ...channel, ...settings } as Channel, message, secrets, advice);
+  if (settings && !followed) return sendFilled({ ...channel, ...settings } as HttpChannel, message, secrets, advice);
   const answer = [`the service answered HTTP ${status}`, reasonFor(reply, request, secrets)].filter(Boolean).join(": ");
   const problem = advice ? `${answer}; ${advice}` : answer;
   if (status === 429) return { failure: { problem, retryAfterMs: waitAfter429(driver, reply, message.sentAt) } };
@@ -55,7 +56,7 @@ async function sendFilled(
 }
 
 /** It never throws. */
-export async function send(channel: Channel, message: Message, readSecret: SecretReader): Promise<SendResult> {
+export async function send(channel: HttpChannel, message: Message, readSecret: SecretReader): Promise<SendResult> {
   const secrets = new Map<string, string>();
   try {
     for (const reference of secretReferencesOf(channel)) secrets.set(reference, (await readSecret(reference)).trim());
@@ -63,7 +64,10 @@ export async function send(channel: Channel, message: Message, readSecret: Secre
     return { failure: { problem: messageOf(error) } };
   }
   const filled = mapTemplates(channel, (text) => fillReferences(text, (reference) => secrets.get(reference) ?? ""));
-  return sendFilled(filled, message, [...secrets.values()]).catch((error: unknown) => ({
-    failure: { problem: `the request failed (${codeOf(error) || nameOf(error)})` },
-  }));
+  const headerValues = Object.values(filled.headers ?? {}).filter(({ length }) => length >= SHORTEST_CREDENTIAL);
+  return sendFilled(filled, message, [...secrets.values(), ...headerValues]).catch((error: unknown) => {
+    const code = codeOf(error) || nameOf(error);
+    const fix = UNTRUSTED_CHAIN_ERRORS.includes(code) ? "; to trust it, set ca_certificate or allow_self_signed" : "";
+    return { failure: { problem: `the request failed (${code})${fix}` } };
+  });
 }

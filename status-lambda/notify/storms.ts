@@ -3,8 +3,8 @@ import { iso } from "../../model/util/time";
 import { incidentId } from "../history/incidents";
 import { isEnd, keyOf, severalOf, type Alert, type QueuedAlert, type Storm } from "./alert-state";
 import { intervalOf } from "./failures";
-import { alertAbout } from "./outage-routing";
-import type { OpenOutage, OutageContext } from "./outages";
+import { alertAboutOpen, termsOf, type RoutingContext } from "./outage-routing";
+import type { OpenOutage } from "./outages";
 import { latestWords } from "./queue";
 
 /** More monitors than this make a storm. */
@@ -22,7 +22,7 @@ class StormRound {
 
   constructor(
     private readonly openByKey: ReadonlyMap<string, OpenOutage>,
-    private readonly context: OutageContext,
+    private readonly context: RoutingContext,
   ) {}
 
   private get now(): number {
@@ -54,20 +54,32 @@ class StormRound {
   }
 
   private alertIfDownSince(time: number, key: string): boolean {
-    const { outage, view } = this.openByKey.get(key) as OpenOutage;
+    const entry = this.openByKey.get(key) as OpenOutage;
+    const { outage } = entry;
+    if (this.context.acknowledgementOf(outage)) return false;
     const failure = this.context.failures.get(outage.name);
-    const alert = alertAbout("down", outage, view, this.now);
+    const alert = alertAboutOpen("down", entry, this.context);
     // Under a later key, it has had an alert of its own for a new cause.
     if (failure?.incident?.confirmedAt === undefined || failure.at <= time || keyOf(alert) !== key) return false;
-    this.send({ ...alert, reason: failure.reason, unheard: true });
+    this.send({ ...alert, unheard: true });
     return true;
+  }
+
+  /** The pager has one incident for them all, so it hears once the last of them is acknowledged. */
+  noteAcknowledgements(storm: Storm): Storm {
+    const outages = storm.members.map((key) => (this.openByKey.get(key) as OpenOutage).outage);
+    const [first, ...others] = outages.map(this.context.acknowledgementOf);
+    if (!first || others.includes(undefined)) return { ...storm, acknowledged: undefined };
+    if (!storm.acknowledged) this.send({ ...storm.alert, kind: "acknowledged", acknowledgement: termsOf(first) });
+    return { ...storm, acknowledged: true };
   }
 
   /** The shards of one round share a storm. A later mass outage pages again. */
   gather(downs: readonly QueuedAlert[], storms: readonly Storm[], channel: string): Storm[] {
     const first = downs.reduce((a, b) => (b.startedAt < a.startedAt ? b : a));
     const members = downs.map(keyOf);
-    const roundMs = 0.9 * intervalOf((this.openByKey.get(keyOf(first)) as OpenOutage).view);
+    const { view } = this.openByKey.get(keyOf(first)) as OpenOutage;
+    const roundMs = view ? 0.9 * intervalOf(view) : 0;
     const joined = storms.find(({ alert }) => Math.abs(alert.startedAt - first.startedAt) <= roundMs);
     if (joined) {
       const grown = { members: [...joined.members, ...members], size: joined.size + members.length };
@@ -88,7 +100,7 @@ export function foldStorms(
   { channel, waiting }: { channel: string; waiting: QueuedAlert[] },
   before: readonly Storm[],
   open: readonly OpenOutage[],
-  context: OutageContext,
+  context: RoutingContext,
 ): { waiting: QueuedAlert[]; storms: Storm[] } {
   if (before.length === 0 && waiting.length <= STORM_SIZE) return { waiting, storms: [] };
   const keysOf = ({ outage }: OpenOutage): string[] => outage.dedupKeys ?? [outage.incident];
@@ -105,7 +117,9 @@ export function foldStorms(
   const downs = rest.filter(canJoin);
   if (downs.length > STORM_SIZE) {
     storms = round.gather(downs, storms, channel);
-    rest = rest.filter((alert) => !canJoin(alert));
+    const joined = new Set(downs.map(keyOf));
+    rest = rest.filter((alert) => !joined.has(keyOf(alert)));
   }
+  storms = storms.map((storm) => round.noteAcknowledgements(storm));
   return { waiting: latestWords([...rest, ...round.alerts]).filter((each) => !(isEnd(each) && each.unheard)), storms };
 }

@@ -1,6 +1,8 @@
 // What commands write is under state/documents/, and each document there has the last word on its content.
 // The live state holds a copy, so that a record needs no further read, and the archive holds one as a backup.
 import { AGENTS, registerAgents } from "../../model/agents/register";
+import { deployedLinkKeys, LINK_KEYS } from "../../model/alerts/ack-links";
+import { ACKNOWLEDGEMENTS } from "../../model/alerts/acknowledgements";
 import { WINDOWS } from "../../model/notices/ad-hoc-maintenance";
 import { EXCLUSIONS, followRenames } from "../../model/notices/exclusions";
 import { INCIDENTS } from "../../model/notices/incidents";
@@ -15,7 +17,9 @@ export type Documents = typeof INCIDENTS.empty &
   typeof WINDOWS.empty &
   typeof JOBS.empty &
   typeof AGENTS.empty &
-  typeof EXCLUSIONS.empty;
+  typeof EXCLUSIONS.empty &
+  typeof ACKNOWLEDGEMENTS.empty &
+  typeof LINK_KEYS.empty;
 
 type Name = keyof Documents;
 
@@ -38,6 +42,12 @@ const KINDS: { [N in Name]: Kind<N> } = {
     isUsed: (plan) => plannedJobsOf(plan).length > 0,
     applyPlan: (jobs, plan, now) => registerJobs(jobs, plannedJobsOf(plan), now),
     restore: mergeJobs,
+  },
+  acknowledgements: { document: ACKNOWLEDGEMENTS },
+  linkKeys: {
+    document: LINK_KEYS,
+    isUsed: (plan) => plan.ackLinks === true,
+    applyPlan: (keys, plan) => deployedLinkKeys(keys, plan.ackLinks === true),
   },
   agents: {
     document: AGENTS,
@@ -67,7 +77,7 @@ export interface DocumentSources {
   plan?: StatusPlan;
 }
 
-async function syncList<N extends Name>(
+export async function syncList<N extends Name>(
   name: N,
   { copy, imported, plan }: DocumentSources,
   { history, now }: Pick<StatusServices, "history" | "now">,

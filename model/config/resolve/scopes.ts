@@ -4,7 +4,7 @@ import { EMAIL_CHANNEL } from "../../monitors/alerting";
 import { mapTemplates, parseSecretReference, referencesIn } from "../../monitors/references";
 import { parseTime, repeatGapDays, type MaintenanceWindow } from "../../planning/maintenance";
 import type { Announcement } from "../../schema/announcements";
-import type { Channel } from "../../schema/channels";
+import { DEFAULT_EMAIL_NAME, type Channel } from "../../schema/channels";
 import type { Settings } from "../../schema/config";
 import type { MaintenanceSettings } from "../../schema/maintenance";
 import { compareText, unique, type Path } from "../../util/collections";
@@ -122,7 +122,7 @@ export function resolveChannels(
 ): Channel[] {
   const names = new Set([EMAIL_CHANNEL]);
   return channels.map(({ place, path, value: { groups, labels, ...channel } }) => {
-    const name = channel.name ?? channel.type;
+    const name = channel.name ?? (channel.type === "email" ? DEFAULT_EMAIL_NAME : channel.type);
     if (names.has(name))
       place.refuse([...path, "name"], channel.name, `another channel is called "${name}". Give each its own name`);
     names.add(name);

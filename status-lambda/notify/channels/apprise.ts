@@ -1,7 +1,7 @@
 import type { ChannelOf } from "../../../model/schema/channels";
 import { withPath, type Driver } from "../driver";
+import { textOf } from "../layout";
 import { breakMarkup, HAIR_SPACE } from "../markup";
-import { fitLines } from "../message";
 
 // Apprise passes a long body on as it is, and many of the services behind it take no more than this.
 const BODY_LIMIT = 2000;
@@ -16,9 +16,10 @@ export const apprise: Driver<ChannelOf<"apprise">> = {
   // The reply's log has a "Sent" line for each service that got the message. Another try would repeat it on those.
   isFinal: ({ status, text }) => status === SOME_SERVICES_FAILED && /\bSent\b/.test(text),
   // With no tag, only the services that have none would get it.
-  post({ api_url, key, tag = "all" }, { title, lines, url, tone, test }) {
-    const body = [...fitLines(lines.map(escape), BODY_LIMIT - url.length - 1), url].join("\n");
-    const type = test ? "info" : { down: "failure", warning: "warning", ok: "success" }[tone];
+  post({ api_url, key, tag = "all" }, message) {
+    const { title, tone, test } = message;
+    const body = textOf(message, { limit: BODY_LIMIT, escape });
+    const type = test ? "info" : { down: "failure", warning: "warning", acknowledged: "info", ok: "success" }[tone];
     return {
       url: withPath(api_url, `/notify/${encodeURIComponent(key)}`),
       body: JSON.stringify({ title: escape(title), body, type, format: "text", tag }),

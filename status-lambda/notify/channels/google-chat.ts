@@ -1,7 +1,8 @@
 import type { ChannelOf } from "../../../model/schema/channels";
 import type { Driver } from "../driver";
+import { chatPartsOf, linesOf } from "../layout";
 import { breakMarkup, ZERO_WIDTH_SPACE } from "../markup";
-import { fitLines, headlineOf } from "../message";
+import { mentionsIn } from "../message";
 
 const TEXT_LIMIT = 4000;
 
@@ -12,8 +13,9 @@ export const googleChat: Driver<ChannelOf<"google_chat">> = {
   gapMs: 1000,
   retryAfterSeconds: () => 2,
   post(channel, message) {
-    const headline = escape(headlineOf(message));
-    const lines = fitLines(message.lines.map(escape), TEXT_LIMIT - headline.length - message.url.length - 2);
-    return { url: channel.webhook_url, body: JSON.stringify({ text: [headline, ...lines, message.url].join("\n") }) };
+    const pings = mentionsIn(message, channel).map((each) => `<users/${each.replace("users/", "")}>`).join(" ");
+    const { headline, parts } = chatPartsOf(message, { limit: TEXT_LIMIT - pings.length - 1, escape });
+    const text = [headline, ...linesOf(parts), pings].filter(Boolean).join("\n");
+    return { url: channel.webhook_url, body: JSON.stringify({ text }) };
   },
 };

@@ -1,6 +1,7 @@
 import type { ChannelOf } from "../../../model/schema/channels";
 import { withPath, type Driver } from "../driver";
-import { fitLines, headlineOf } from "../message";
+import { textOf } from "../layout";
+import { headlineOf } from "../message";
 
 // Gotify sets no limit. This much is still readable on a phone.
 const MESSAGE_LIMIT = 4000;
@@ -12,7 +13,7 @@ export const gotify: Driver<ChannelOf<"gotify">> = {
   post({ api_url, token, priority }, message) {
     const body = {
       title: headlineOf(message),
-      message: fitLines(message.lines, MESSAGE_LIMIT).join("\n"),
+      message: textOf(message, { limit: MESSAGE_LIMIT }),
       priority: message.tone === "down" ? priority : Math.min(priority, NORMAL_PRIORITY),
       extras: { "client::notification": { click: { url: message.url } } },
     };

@@ -1,4 +1,4 @@
-import type { Channel, ChannelOf } from "../../../model/schema/channels";
+import type { ChannelOf, HttpChannel } from "../../../model/schema/channels";
 import type { Driver } from "../driver";
 import { apprise } from "./apprise";
 import { discord } from "./discord";
@@ -12,7 +12,7 @@ import { teams } from "./teams";
 import { telegram } from "./telegram";
 import { webhook } from "./webhook";
 
-const DRIVERS: { [T in Channel["type"]]: Driver<ChannelOf<T>> } = {
+const DRIVERS: { [T in HttpChannel["type"]]: Driver<ChannelOf<T>> } = {
   apprise,
   discord,
   google_chat: googleChat,
@@ -26,6 +26,6 @@ const DRIVERS: { [T in Channel["type"]]: Driver<ChannelOf<T>> } = {
   webhook,
 };
 
-export function driverFor(channel: Channel): Driver<Channel> {
+export function driverFor(channel: HttpChannel): Driver<HttpChannel> {
   return DRIVERS[channel.type];
 }

@@ -4,6 +4,7 @@ import { iso } from "../../../model/util/time";
 import { withPath, type Driver } from "../driver";
 
 const SUMMARY_LIMIT = 1024;
+const ACTIONS = { down: "trigger", warning: "trigger", acknowledged: "acknowledge", ok: "resolve" };
 
 export const pagerduty: Driver<ChannelOf<"pagerduty">> = {
   // About 120 events a minute for each key.
@@ -11,23 +12,24 @@ export const pagerduty: Driver<ChannelOf<"pagerduty">> = {
   tracksIncidents: true,
   mayPage: true,
   alertsPerMessage: 1,
-  post({ api_url, routing_key, severity }, { project, lines, alerts: [alert], tone, url, test }) {
+  post({ api_url, routing_key, severity }, { project, entries: [entry], alerts: [alert], tone, links, test }) {
     const event = {
       routing_key,
-      event_action: tone === "ok" ? "resolve" : "trigger",
+      event_action: ACTIONS[tone],
       dedup_key: alert?.dedupKey ?? `${project}/${alert?.incident}`,
     };
     const payload = {
-      summary: truncate(lines[0] ?? "", SUMMARY_LIMIT),
+      summary: truncate(entry?.line ?? "", SUMMARY_LIMIT),
       source: project,
       severity: test ? "info" : tone === "warning" && severity !== "info" ? "warning" : severity,
       timestamp: alert && iso(alert.startedAt),
       component: alert?.monitor || undefined,
       group: alert?.group,
+      custom_details: (alert?.target ?? alert?.fullReason) && { target: alert?.target, reason: alert?.fullReason },
     };
     return {
       url: withPath(api_url, "/v2/enqueue"),
-      body: JSON.stringify({ ...event, payload, links: [{ href: url, text: "Status page" }] }),
+      body: JSON.stringify({ ...event, payload, links: links.map(({ label, url }) => ({ href: url, text: label })) }),
     };
   },
 };

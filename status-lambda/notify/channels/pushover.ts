@@ -1,7 +1,8 @@
 import type { ChannelOf } from "../../../model/schema/channels";
 import { truncate } from "../../../model/util/text";
 import { withPath, type Driver } from "../driver";
-import { fitLines, headlineOf } from "../message";
+import { textOf } from "../layout";
+import { headlineOf } from "../message";
 
 const MESSAGE_LIMIT = 1024;
 const TITLE_LIMIT = 250;
@@ -20,7 +21,7 @@ export const pushover: Driver<ChannelOf<"pushover">> = {
       device,
       sound,
       title: truncate(headlineOf(message), TITLE_LIMIT),
-      message: fitLines(message.lines, MESSAGE_LIMIT).join("\n"),
+      message: textOf({ ...message, links: message.links.filter(({ url }) => url !== message.url) }, { limit: MESSAGE_LIMIT }),
       url: message.url,
       url_title: "Status page",
       priority,

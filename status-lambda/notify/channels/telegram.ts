@@ -1,9 +1,12 @@
 import type { ChannelOf } from "../../../model/schema/channels";
 import { isRecord } from "../../../model/util/collections";
 import { withPath, type Driver } from "../driver";
-import { fitLines, headlineOf } from "../message";
+import { chatPartsOf, linesOf } from "../layout";
+import { mentionsIn } from "../message";
 
 const TEXT_LIMIT = 4096;
+
+const spanOf = (match: RegExpExecArray, start: number): object => ({ offset: start + match.index, length: match[0].length });
 
 export const telegram: Driver<ChannelOf<"telegram">> = {
   // A group takes 20 messages a minute.
@@ -14,19 +17,21 @@ export const telegram: Driver<ChannelOf<"telegram">> = {
     if (typeof id !== "number") return undefined;
     return { advice: `the group has a new id, so set chat_id to "${id}"`, settings: { chat_id: String(id) } };
   },
-  post({ api_url, bot_token, chat_id, message_thread_id }, message) {
-    const headline = headlineOf(message);
-    const text = [
-      headline,
-      ...fitLines(message.lines, TEXT_LIMIT - headline.length - message.url.length - 2),
-      message.url,
-    ].join("\n");
-    // With no parse_mode nothing needs escaping. No field turns @names off, but Telegram finds none inside code.
-    const entities = [...text.matchAll(/@\w+/g)].map((mention) => ({
-      type: "code",
-      offset: mention.index,
-      length: mention[0].length,
-    }));
+  post(channel, message) {
+    const { api_url, bot_token, chat_id, message_thread_id } = channel;
+    const pings = mentionsIn(message, channel).map((each) => `\n@${each}`).join("");
+    const { headline, parts } = chatPartsOf(message, { limit: TEXT_LIMIT - pings.length });
+    const told = [headline, ...linesOf(parts)].join("\n");
+    const text = told + pings;
+    // With no parse_mode nothing needs escaping. No field turns @names off, but Telegram finds none inside code or a URL.
+    const entities = [
+      ...[...told.matchAll(/(?<!: https?:\/\/\S*)@\w+/g)].map((name) => ({ type: "code", ...spanOf(name, 0) })),
+      ...[...pings.matchAll(/@(\d+)/g)].map((id) => ({
+        type: "text_link",
+        url: `tg://user?id=${id[1]}`,
+        ...spanOf(id, told.length),
+      })),
+    ];
     const body = { chat_id, message_thread_id, text, entities, link_preview_options: { is_disabled: true } };
     return { url: withPath(api_url, `/bot${bot_token}/sendMessage`), body: JSON.stringify(body) };
   },

@@ -7,8 +7,9 @@ import type { Driver } from "../driver";
 export const webhook: Driver<ChannelOf<"webhook">> = {
   gapMs: 0,
   mayPage: true,
+  hasFixedEvents: true,
   alertsPerMessage: 500,
-  post({ webhook_url, signing_secret }, { id, project, title, url, alerts, sentAt, test = false }) {
+  post({ webhook_url, signing_secret }, { id, project, title, pageUrl, alerts, sentAt, test = false }) {
     const events = alerts.map(
       ({ kind, incident, monitor, displayName, group = null, reason, startedAt, at, maintenanceMs, ...more }) => ({
         type: kind,
@@ -24,9 +25,17 @@ export const webhook: Driver<ChannelOf<"webhook">> = {
         flapping: more.flapping,
         stopped: more.stopped,
         dependants: more.dependants?.map((dependant) => dependant.monitor),
+        escalated: more.escalated,
+        url: more.url,
+        runbook: more.runbook,
+        target: more.target,
+        full_reason: more.fullReason,
+        ack_url: more.ackUrl,
+        message: more.acknowledgement?.message,
+        until: more.acknowledgement?.until && iso(more.acknowledgement.until),
       }),
     );
-    const body = JSON.stringify({ version: 1, id, project, title, page_url: url, test, events });
+    const body = JSON.stringify({ version: 1, id, project, title, page_url: pageUrl, test, events });
     // The time is signed with the body, so that a receiver can refuse a replay.
     const timestamp = String(Math.floor(sentAt / 1000));
     const signature = createHmac("sha256", signing_secret).update(`${timestamp}.${body}`).digest("hex");

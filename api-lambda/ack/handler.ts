@@ -1,0 +1,4 @@
+import { lambdaHandler } from "../gateway";
+import { serveAckLink } from "./serve-link";
+
+export const handler = lambdaHandler(serveAckLink, undefined);
