@@ -70,7 +70,9 @@ export class LiveUpdater {
     return this.save(async (live, isRetry) => {
       // After a lost race other shards' records are probably waiting, and taking them all saves their invocations work.
       const found = await findNewRuns(live, { named, alwaysList: isRetry }, this.plan, this.services, this.listener);
-      const added = await this.withAcknowledgements(this.withRuns(live, found.log));
+      let added = await this.withAcknowledgements(this.withRuns(live, found.log));
+      // A record may be the first from an agent that was silent, whose silence must then not escalate.
+      if (live.agents?.some(({ silentSince }) => silentSince)) added = await this.withContacts(added);
       const { checkpoint } = live;
       return found.hasBacklog && checkpoint.complete
         ? { ...added, checkpoint: { ...checkpoint, complete: false } }
@@ -94,11 +96,7 @@ export class LiveUpdater {
 
   /** As with documents, they are read after the state that they go into. */
   takeInAgents(): Promise<Snapshot> {
-    return this.save(async (live) => {
-      const known = { contacts: live.agents ?? [], register: documentsIn(live.documents).agents };
-      const agents = await readContacts(this.plan, known, this.services, this.onError);
-      return isDeepStrictEqual(agents, live.agents) ? live : { ...live, agents };
-    }, this.alert);
+    return this.save((live) => this.withContacts(live), this.alert);
   }
 
   async compact(live: LiveState, backfill?: Backfill): Promise<Snapshot> {
@@ -168,6 +166,12 @@ export class LiveUpdater {
   private withRuns(live: CheckpointedState, runs: RunLog): CheckpointedState {
     const log = mergeLogs(live.log, runs);
     return log.runs.length > live.log.runs.length ? { ...live, log: renameInLog(log, this.plan.monitors) } : live;
+  }
+
+  private async withContacts(live: CheckpointedState): Promise<CheckpointedState> {
+    const known = { contacts: live.agents ?? [], register: documentsIn(live.documents).agents };
+    const agents = await readContacts(this.plan, known, this.services, this.onError);
+    return isDeepStrictEqual(agents, live.agents) ? live : { ...live, agents };
   }
 
   /** Other documents are read later, if at all. This one cannot be, or the call that it sets off could escalate first. */

@@ -45,7 +45,7 @@ class Invocation {
     const isScheduled = this.recordKeys.length === 0;
     let snapshot = await this.announce(this.updater.takeInRecords(this.recordKeys));
     if (isScheduled) snapshot = (await this.takeInDocuments(snapshot)) ?? snapshot;
-    snapshot = (await this.takeInAgents(snapshot, isScheduled)) ?? snapshot;
+    if (isScheduled) snapshot = (await this.takeInAgents(snapshot)) ?? snapshot;
     if (isScheduled) snapshot = (await this.takeInScripts(snapshot)) ?? snapshot;
 
     if (!snapshot.holdsCompaction && (this.needsDigests || (isScheduled && (await this.archiveChanged(snapshot)))))
@@ -91,10 +91,8 @@ class Invocation {
     return this.announce(this.updater.takeInDocuments());
   }
 
-  /** A record may be the first from an agent that was silent, and its results must not wait for the schedule. */
-  private async takeInAgents({ live }: Snapshot, isScheduled: boolean): Promise<Snapshot | undefined> {
-    const isDue = isScheduled ? (this.plan.agents ?? live.agents) : live.agents?.some(({ silentSince }) => silentSince);
-    if (!isDue) return undefined;
+  private async takeInAgents({ live }: Snapshot): Promise<Snapshot | undefined> {
+    if (!this.plan.agents && !live.agents) return undefined;
     const snapshot = await this.updater.takeInAgents();
     return snapshot.live.revision === live.revision ? undefined : this.announce(Promise.resolve(snapshot));
   }

@@ -32,3 +32,13 @@ test("an alarm's description is cut to 1,024 bytes, between characters, and only
   expect(values.for_each.short.watched).toBe("監視 (short), the website check of 127.0.0.1:1");
   expect(values.for_each["n".repeat(64)].watched).toMatch(/^監{100}.*…$/);
 });
+
+test("a runbook is whole in the description of its own alarm, however long the rest is", () => {
+  const runbook = `https://wiki.example.com/${"r".repeat(370)}`;
+  const monitors = [website("a", { display_name: "監".repeat(200), runbook }), website("b")];
+  const [{ values }] = stackOf({ monitors }).all("aws_cloudwatch_metric_alarm", "step-alarms");
+  const [a, b] = Object.values(values.for_each).map((row) =>
+    values.alarm_description.replace(/\$\{each\.value\.(\w+)\}/g, (_, key) => row[key]),
+  );
+  expect([a.endsWith(`\nRunbook: ${runbook}`), a.includes("…"), b.includes("Runbook")]).toEqual([true, true, false]);
+});

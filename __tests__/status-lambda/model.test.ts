@@ -3,18 +3,13 @@ import { planRuns } from "../../model/planning/run-plan";
 import { pager, webhook } from "../support/alerting";
 import { website, websites } from "../support/config";
 import { naiveHistory } from "../support/naive-history";
+import { randomFrom, seeds } from "../support/seeds";
 import { DAY, HOUR, MINUTE, recordAt, START, statusWorld } from "../support/status";
 
 const REGIONS = ["us-east-1", "eu-west-1", "ap-south-1"];
 const INTERVAL = 30 * MINUTE;
 const FAILURES_TO_ALERT = 2;
-const SEEDS = Array.from({ length: Number(process.env.PERCH_MODEL_SEEDS ?? 2) }, (_, index) => index + 1);
-
-function randomFrom(seed) {
-  let state = seed * 7919;
-  const next = () => (state = (state * 48_271) % 2_147_483_647) / 2_147_483_647;
-  return { chance: (odds) => next() < odds, pick: (items) => items[Math.floor(next() * items.length)] };
-}
+const SEEDS = seeds(2);
 
 /** A stack whose services fail, whose regions fall silent and whose config is edited. */
 class Story {

@@ -365,7 +365,7 @@ test("a monitor that is down and is routed to a pager triggers it, and is remind
   await world.play({ a: "dddd", b: "uuuu" });
   await world.deploy({ notifications: [{ ...duty.channel, monitors: ["a", "b"] }] });
   await world.update();
-  expect(duty.details()).toMatchObject([{ payload: { summary: "a is down: Server error" } }]);
+  expect(duty.details()).toMatchObject([{ payload: { summary: "a is down: HTTP 503 Service Unavailable" } }]);
   await world.play({ a: "ddu", b: "uuu" });
   expect([duty.events(), duty.open()]).toEqual([["a trigger", "a trigger", "a resolve"], []]);
 });

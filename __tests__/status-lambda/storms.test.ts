@@ -169,7 +169,7 @@ test("a new outage is not cut from a chat message that also holds an earlier sto
   await world.play({ ...stories("udd", 300), m0: "ddd", other: "uud" });
   status = 200;
   await world.update();
-  expect(JSON.parse(server.requests.at(-1).body).message).toMatch(/^other is down[^]*and \d+ more$/);
+  expect(JSON.parse(server.requests.at(-1).body).message).toMatch(/^other is down[^]*and \d+ more\nStatus page/);
 });
 
 test("a call from before a deploy leaves the messages of a new channel alone", async () => {

@@ -26,17 +26,17 @@ const SERVICES = {
         text && blocks.length <= 50 && objects.every((object) => object.text.length >= 1 && object.text.length <= 3000),
         "invalid_blocks",
       );
-      need(objects.every(({ type, verbatim }) => type === "plain_text" || verbatim), "mentions would be linked");
+      need(
+        objects.every(({ type, verbatim }) => type === "plain_text" || verbatim),
+        "mentions would be linked",
+      );
       const unpinged = text.replace(/\n(<[@!][\w^]+> ?)+$/, "");
       const plain = objects
         .filter(({ type }) => type === "plain_text")
         .map((object) => object.text)
         .join("\n");
       need(!/[<>]|&(?!amp;|lt;|gt;)/.test(plain + unpinged), "unescaped");
-      need(
-        asText(unpinged).startsWith(plain.split("\n")[0]),
-        "Mattermost, which has no blocks, would show less",
-      );
+      need(asText(unpinged).startsWith(plain.split("\n")[0]), "Mattermost, which has no blocks, would show less");
       return plain.replaceAll("&lt;", "<").replaceAll("&gt;", ">").replaceAll("&amp;", "&");
     },
   },
@@ -47,7 +47,10 @@ const SERVICES = {
       need(request.url === "/hook?thread_id=1&wait=true", "the message might not be saved");
       need(content.length <= 2000, "too long");
       need(allowed_mentions.parse.length === 0 || /\n.*@(here|everyone)[^\n]*$/.test(content), "would ping");
-      need(!/[_*~|`]/.test(content.replace(/\\.|\(<http\S+>\)/g, "").replaceAll("**", "")), "would be read as Markdown");
+      need(
+        !/[_*~|`]/.test(content.replace(/\\.|\(<http\S+>\)/g, "").replaceAll("**", "")),
+        "would be read as Markdown",
+      );
       return content.replace(/\\(.)/g, "$1");
     },
   },
@@ -65,7 +68,10 @@ const SERVICES = {
       );
       need(request.body.length * 2 <= 28_000, "too large");
       const marked = content.body.flatMap(({ type, text }) => (type === "TextBlock" ? text.split(" ") : []));
-      need(String(marked) === String(content.msteams?.entities.map(({ text }) => text) ?? []), "Markdown, or no mention");
+      need(
+        String(marked) === String(content.msteams?.entities.map(({ text }) => text) ?? []),
+        "Markdown, or no mention",
+      );
       return content.body
         .flatMap(({ inlines = [] }) => inlines.map((run) => (need(run.type === "TextRun", "Markdown"), run.text)))
         .join("\n");
@@ -115,7 +121,11 @@ const SERVICES = {
         "invalid payload",
       );
       need(
-        { trigger: () => open.add(dedup_key), acknowledge: () => open.has(dedup_key), resolve: () => open.delete(dedup_key) }[event_action](),
+        {
+          trigger: () => open.add(dedup_key),
+          acknowledge: () => open.has(dedup_key),
+          resolve: () => open.delete(dedup_key),
+        }[event_action](),
         "no such incident",
       );
       return payload.summary;

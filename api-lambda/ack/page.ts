@@ -59,7 +59,9 @@ export const noticePage = (status: number, title: string, text: string): ApiResp
   page(status, title, `<p>${text}</p>`);
 
 export function formPage(outages: readonly StoredOutage[], now: number): ApiResponse {
-  const options = MINUTES_OFFERED.map((each) => `<option value="${each}">For ${formatDuration(each * MINUTE)}</option>`);
+  const options = MINUTES_OFFERED.map(
+    (each) => `<option value="${each}">For ${formatDuration(each * MINUTE)}</option>`,
+  );
   const form = `<form method="post">
 <label>How long<select name="minutes"><option value="">Until it recovers</option>${options.join("")}</select></label>
 <label>A note for the others (optional)<input name="message" maxlength="${MAX_ACK_MESSAGE_LENGTH}" autocomplete="off"></label>

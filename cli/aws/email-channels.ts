@@ -18,10 +18,16 @@ export async function channelStatuses(deployment: Deployment, channel: ChannelOf
 }
 
 /** Gives the addresses, each with why it will not get the mail, if so. */
-export async function mailChannel(deployment: Deployment, channel: ChannelOf<"email">, mail: Mail): Promise<EmailStatus[]> {
+export async function mailChannel(
+  deployment: Deployment,
+  channel: ChannelOf<"email">,
+  mail: Mail,
+): Promise<EmailStatus[]> {
   const [statuses, TopicArn] = [await channelStatuses(deployment, channel), await topicOf(deployment, channel)];
   const { subject: Subject, text: Message } = composeMail(mail);
   const client = new SNSClient(clientOptions(deployment.homeRegion));
-  await callAws("sns:Publish", `the topic ${TopicArn}`, () => client.send(new PublishCommand({ TopicArn, Subject, Message })));
+  await callAws("sns:Publish", `the topic ${TopicArn}`, () =>
+    client.send(new PublishCommand({ TopicArn, Subject, Message })),
+  );
   return statuses;
 }

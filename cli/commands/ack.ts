@@ -52,6 +52,8 @@ export const command = defineCommand({
     const report = reportAcknowledgement(acknowledgement);
     if (withoutAlert.length > 0) console.error(`No alert is open for ${listed(withoutAlert)}.`);
     if (flags.json) return printJson({ acknowledged, ...report });
-    console.log(`Acknowledged ${listed(acknowledged)}: no reminders or escalation until ${report.until ?? "recovery"}.`);
+    console.log(
+      `Acknowledged ${listed(acknowledged)}: no reminders or escalation until ${report.until ?? "recovery"}.`,
+    );
   },
 });

@@ -39,7 +39,9 @@ function unheardNote(config: Config): string {
 
 function escalationNotes({ notifications }: Config): string {
   const notes = notifications.map(({ name, after_minutes: minutes }) =>
-    minutes ? `Unless someone acknowledges, ${name} hears ${minutes} to ${minutes + CATCH_UP_SECONDS / 60} minutes after the alert.\n` : "",
+    minutes
+      ? `Unless someone acknowledges, ${name} hears ${minutes} to ${minutes + CATCH_UP_SECONDS / 60} minutes after the alert.\n`
+      : "",
   );
   return notes.join("");
 }
@@ -71,6 +73,8 @@ export const command = defineCommand({
       row(bill.syntheticsMetrics),
       totalRow("Total if metrics are billed", bill.totalIfMetricsAreBilled),
     ];
-    console.log(`${table(rows, [1, 2, 3])}\n${timesTable(alertTimes)}${escalationNotes(config)}${unheardNote(config)}${NOTES}`);
+    console.log(
+      `${table(rows, [1, 2, 3])}\n${timesTable(alertTimes)}${escalationNotes(config)}${unheardNote(config)}${NOTES}`,
+    );
   },
 });

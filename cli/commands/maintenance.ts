@@ -14,7 +14,11 @@ const OPTIONS = {
   minutes: { value: "N", help: `With start: when it ends by itself. 1 to ${MAX_WINDOW_MINUTES}.` },
   title: { value: "TEXT", help: 'With start: its title on the page. "Maintenance", unless given.' },
   message: { value: "TEXT", help: "With start: a description for the page." },
-  label: { value: "LABEL", multiple: true as const, help: "The monitors that have this label, besides any that are named." },
+  label: {
+    value: "LABEL",
+    multiple: true as const,
+    help: "The monitors that have this label, besides any that are named.",
+  },
   id: { value: "ID", help: "With end: only the window for which start printed this id." },
   ...LIVE_OPTIONS,
 };

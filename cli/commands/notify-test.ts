@@ -61,7 +61,11 @@ async function testEmailChannel(channel: ChannelOf<"email">, config: Config, fla
   const { name } = channel;
   try {
     const { mailChannel } = await import("../aws/email-channels");
-    const statuses = await mailChannel(await findDeployment(flags), channel, testMessage("down", name, config, Date.now()));
+    const statuses = await mailChannel(
+      await findDeployment(flags),
+      channel,
+      testMessage("down", name, config, Date.now()),
+    );
     return statuses.map(({ address, problem }) => ({ name, sent: !problem, detail: problem ?? address }));
   } catch (error) {
     if (!(error instanceof UserError)) throw error;
@@ -93,7 +97,10 @@ export const command = defineCommand({
     const channelNames = names.flatMap((name) => (name === EMAIL_CHANNEL ? emailChannels : name));
     const onlyEmail = wantsEmail && channelNames.length === 0;
     const channels = onlyEmail ? [] : pickByName(config.notifications, channelNames, "channel", config.source);
-    const results = await testChannels(config, channels.flatMap((channel) => (isEmail(channel) ? [] : channel)));
+    const results = await testChannels(
+      config,
+      channels.flatMap((channel) => (isEmail(channel) ? [] : channel)),
+    );
     for (const channel of channels.filter(isEmail)) results.push(...(await testEmailChannel(channel, config, flags)));
     if (wantsEmail && hasAlertEmail) results.push(...(await testEmail(flags)));
     const rows = results.map(({ name, sent, detail = "" }) => [

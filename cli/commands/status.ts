@@ -81,7 +81,9 @@ export const command = defineCommand({
       .flatMap(({ name, acknowledged }) => (acknowledged ? describeAcknowledgement(name, acknowledged) : []))
       .join("\n");
     console.log(
-      [overview(reports), agentLines, acknowledgedLines, ...(names.length > 0 ? reports.map(details) : [])].filter(Boolean).join("\n\n"),
+      [overview(reports), agentLines, acknowledgedLines, ...(names.length > 0 ? reports.map(details) : [])]
+        .filter(Boolean)
+        .join("\n\n"),
     );
   },
 });

@@ -102,7 +102,10 @@ export function createStepAlarms(
     `Watches ${watched}. ALARM means that it failed ${runs}, and OK that it is passing.\n` +
     `The reason is under "Recent failures" at ${links.dashboardUrl}${pageLine(links)}\n${tryIt} ${name}`;
   const watched = each.column("watched", ({ monitor }) =>
-    fitted(describeMonitor(monitor), describe("", describeFailure(monitor), howToTry(monitor), monitor.name) + runbookLine(monitor)),
+    fitted(
+      describeMonitor(monitor),
+      describe("", describeFailure(monitor), howToTry(monitor), monitor.name) + runbookLine(monitor),
+    ),
   );
   const runs = each.text("runs", ({ monitor }) => describeFailure(monitor));
   const tryIt = each.text("try_it", ({ monitor }) => howToTry(monitor));
@@ -161,7 +164,8 @@ export function createScriptAlarm(
   return new CloudwatchMetricAlarm(scope, "alarm", {
     ...plannedArguments(alarm, context, links.topicArn),
     ...ANY_FAILED_RUN,
-    alarmDescription: describe(fitted(fullName(script), describe("") + runbookLine(script))) + literal(runbookLine(script)),
+    alarmDescription:
+      describe(fitted(fullName(script), describe("") + runbookLine(script))) + literal(runbookLine(script)),
     // A script that takes over a monitor's name takes its alarm's name too, and so does a monitor that replaces a script.
     // With this dependency Terraform deletes the old alarm first. Otherwise that call could delete the new one.
     dependsOn: [...waitIfBreaching(alarm, firstReport), ...(stepAlarms ? [stepAlarms] : [])],

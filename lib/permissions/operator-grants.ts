@@ -1,5 +1,13 @@
 // What the commands that act on a deployed stack need, such as doctor, logs, stop, incident and rebuild.
-import { channelTopic, topicName, DOCUMENTS_PREFIX, LIVE_KEYS, logGroupOf, SET_ASIDE_PREFIX, STATE_KEY } from "../../model/aws/names";
+import {
+  channelTopic,
+  topicName,
+  DOCUMENTS_PREFIX,
+  LIVE_KEYS,
+  logGroupOf,
+  SET_ASIDE_PREFIX,
+  STATE_KEY,
+} from "../../model/aws/names";
 import type { Config } from "../../model/config/config";
 import { RUNS_PREFIX } from "../../model/formats/run-record";
 import { tokenSecretsOf } from "../../model/monitors/push";

@@ -48,7 +48,8 @@ function mysqlAdvice({ source }: Config, monitors: readonly Monitor[]): string[]
 
 function noEmailAdvice({ alert_email, notifications }: Config): string[] {
   if (alert_email.some((address) => !address.endsWith("@example.com"))) return [];
-  if (notifications.some(isEmail)) return ["alert_email has no real address, so nobody is mailed if Perch itself stops."];
+  if (notifications.some(isEmail))
+    return ["alert_email has no real address, so nobody is mailed if Perch itself stops."];
   return ["alert_email has no real address, so nobody is mailed about an outage, or if Perch itself stops."];
 }
 

@@ -32,7 +32,10 @@ function unheardAdvice(config: Config): string[] {
  * share a form when a letter is missing, wrong or swapped, so no pair has to be compared.
  */
 function formsOf(name: string): string[] {
-  const plain = name.normalize("NFKD").replace(/[\u0300-\u036f]/g, "").toLowerCase();
+  const plain = name
+    .normalize("NFKD")
+    .replace(/[\u0300-\u036f]/g, "")
+    .toLowerCase();
   // A word's first letter is seldom mistyped, and often tells two words apart.
   const shortened = [...plain.matchAll(LONG_WORD)].flatMap(({ index, 0: word }) =>
     [...word.slice(1)].map((_letter, at) => plain.slice(0, index + at + 1) + plain.slice(index + at + 2)),

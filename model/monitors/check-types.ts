@@ -77,8 +77,13 @@ export function fullTargetOf(keys: TargetKeys): string | undefined {
     return label && mask(label);
   }
   const [address = "", ...query] = mask(keys.url).replace(/#.*/s, "").split("?");
-  const parameters = query.join("?").split("&").filter(Boolean).map((parameter) => parameter.replace(/^([^=]*=)?.*/s, "$1***"));
-  const target = address.replace(/^([a-z]+:\/\/)[^/]*@/i, "$1") + (parameters.length > 0 ? `?${parameters.join("&")}` : "");
+  const parameters = query
+    .join("?")
+    .split("&")
+    .filter(Boolean)
+    .map((parameter) => parameter.replace(/^([^=]*=)?.*/s, "$1***"));
+  const target =
+    address.replace(/^([a-z]+:\/\/)[^/]*@/i, "$1") + (parameters.length > 0 ? `?${parameters.join("&")}` : "");
   return truncate(target, 300);
 }
 

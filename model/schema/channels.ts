@@ -2,7 +2,19 @@ import * as z from "zod";
 import { RANGES } from "../limits";
 import { parseSecretReference, referencesIn } from "../monitors/references";
 import { tlsSettings } from "./check-types/common";
-import { checked, emailAddress, headerName, headerValue, httpUrl, integer, label, matching, monitorName, oneOrMany, scope } from "./fields";
+import {
+  checked,
+  emailAddress,
+  headerName,
+  headerValue,
+  httpUrl,
+  integer,
+  label,
+  matching,
+  monitorName,
+  oneOrMany,
+  scope,
+} from "./fields";
 
 /** Its type would be the name of the mail to `alert_email`. */
 export const DEFAULT_EMAIL_NAME = "email-channel";
@@ -21,7 +33,10 @@ const common = {
   remind_every_minutes: integer(...RANGES.remind_every_minutes)
     .optional()
     .describe("Repeat the message while a monitor stays down."),
-  warnings: z.boolean().optional().describe("Whether it gets warnings. true, but false for PagerDuty, a webhook and a channel that escalates."),
+  warnings: z
+    .boolean()
+    .optional()
+    .describe("Whether it gets warnings. true, but false for PagerDuty, a webhook and a channel that escalates."),
   after_minutes: integer(...RANGES.after_minutes)
     .optional()
     .describe("Escalates: it hears of an outage only when the alert has gone this long unacknowledged."),
@@ -52,12 +67,33 @@ function mention(pattern: RegExp, forms: string): z.ZodOptional<z.ZodType<string
 }
 
 export const channel = z.discriminatedUnion("type", [
-  z.strictObject({ type: z.literal("slack"), ...overHttp, webhook_url: secret,
-mention: mention(/^(@?([UWS][A-Z0-9]{2,20}|here|channel|everyone)|@[a-z][a-z0-9._-]{0,63})$/, 'a member id ("U012AB3CD"), a group id ("S012AB3CD"), "here" or "channel"; on Mattermost, "@name"') }),
-  z.strictObject({ type: z.literal("discord"), ...overHttp, webhook_url: secret,
-mention: mention(/^@?(&?\d{1,20}|here|everyone)$/, 'a user id in quotes ("123"), a role id ("&123"), "here" or "everyone"') }),
-  z.strictObject({ type: z.literal("teams"), ...overHttp, webhook_url: secret,
-mention: mention(/^([\w.+'-]{1,64}@[\w.-]{1,100}|[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12})$/i, 'the name that someone signs in with ("ada@example.com"), or their Entra object id') }),
+  z.strictObject({
+    type: z.literal("slack"),
+    ...overHttp,
+    webhook_url: secret,
+    mention: mention(
+      /^(@?([UWS][A-Z0-9]{2,20}|here|channel|everyone)|@[a-z][a-z0-9._-]{0,63})$/,
+      'a member id ("U012AB3CD"), a group id ("S012AB3CD"), "here" or "channel"; on Mattermost, "@name"',
+    ),
+  }),
+  z.strictObject({
+    type: z.literal("discord"),
+    ...overHttp,
+    webhook_url: secret,
+    mention: mention(
+      /^@?(&?\d{1,20}|here|everyone)$/,
+      'a user id in quotes ("123"), a role id ("&123"), "here" or "everyone"',
+    ),
+  }),
+  z.strictObject({
+    type: z.literal("teams"),
+    ...overHttp,
+    webhook_url: secret,
+    mention: mention(
+      /^([\w.+'-]{1,64}@[\w.-]{1,100}|[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12})$/i,
+      'the name that someone signs in with ("ada@example.com"), or their Entra object id',
+    ),
+  }),
   z.strictObject({
     type: z.literal("telegram"),
     ...overHttp,
@@ -98,8 +134,12 @@ mention: mention(/^([\w.+'-]{1,64}@[\w.-]{1,100}|[\da-f]{8}(-[\da-f]{4}){3}-[\da
     token: secret.describe("The application's token."),
     priority: integer(0, 10).default(8).describe("The priority of a message about an outage."),
   }),
-  z.strictObject({ type: z.literal("google_chat"), ...overHttp, webhook_url: secret,
-mention: mention(/^(users\/|@)?(\d{1,30}|all)$/, 'a user id in quotes ("123"), or "all"') }),
+  z.strictObject({
+    type: z.literal("google_chat"),
+    ...overHttp,
+    webhook_url: secret,
+    mention: mention(/^(users\/|@)?(\d{1,30}|all)$/, 'a user id in quotes ("123"), or "all"'),
+  }),
   z.strictObject({
     type: z.literal("apprise"),
     ...overHttp,

@@ -5,7 +5,17 @@ import { bucketName, canarySettings, tags } from "./canary";
 import { channel } from "./channels";
 import { certificateWarningDays } from "./check-types/common";
 import { alarmAfterFailures, confirmAfterSeconds, recoverAfterPasses } from "./check-types/schedule";
-import { agentName, deployableRegion, emailAddress, integer, label, matching, oneOrMany, region, variableName } from "./fields";
+import {
+  agentName,
+  deployableRegion,
+  emailAddress,
+  integer,
+  label,
+  matching,
+  oneOrMany,
+  region,
+  variableName,
+} from "./fields";
 import { maintenanceWindow } from "./maintenance";
 import { providerVersion } from "./provider-version";
 import { statusPage } from "./status-page";

@@ -22,7 +22,11 @@ export function composeMail(mail: Mail): { subject: string; text: string } {
 }
 
 /** To an email channel's topic, or else to that of `alert_email`. */
-export async function sendEmail(mail: Mail, services: StatusServices, channel?: string): Promise<SendFailure | undefined> {
+export async function sendEmail(
+  mail: Mail,
+  services: StatusServices,
+  channel?: string,
+): Promise<SendFailure | undefined> {
   const { subject, text } = composeMail(mail);
   try {
     await services.sendEmail(subject, text, channel);

@@ -51,7 +51,9 @@ export function partsOf({ entries, links }: Pick<Message, "entries" | "links">, 
     spare -= size;
     return true;
   };
-  const extras = entries.slice(0, layout.entriesInFull).map((entry) => [...entry.details.map(escape), entry.links].filter(fits));
+  const extras = entries
+    .slice(0, layout.entriesInFull)
+    .map((entry) => [...entry.details.map(escape), entry.links].filter(fits));
   return [...lines.flatMap((line, index) => [line, ...(extras[index] ?? [])]), ...(links.length > 0 ? [links] : [])];
 }
 
@@ -67,7 +69,9 @@ export function chatPartsOf(message: Message, layout: Layout): { headline: strin
   const [only, ...others] = message.entries;
   const leads = only !== undefined && others.length === 0 && !message.test && only.line.length <= HEADLINE_LENGTH;
   const names = others.length > 0 && message.names ? `: ${message.names}` : "";
-  const headline = escape(leads ? `${signOf(message)} ${only.line}` : truncate(headlineOf(message) + names, HEADLINE_LENGTH));
+  const headline = escape(
+    leads ? `${signOf(message)} ${only.line}` : truncate(headlineOf(message) + names, HEADLINE_LENGTH),
+  );
   const rest = { ...layout, limit: limit - sizeOf(headline) - 1 };
   if (!leads) return { headline, parts: partsOf(message, rest) };
   return { headline, parts: partsOf({ ...message, entries: [{ ...only, line: "" }] }, rest).slice(1) };

@@ -73,7 +73,8 @@ function listOf(displayNames: readonly string[], count = displayNames.length): s
 }
 
 /** The name that commands take, unless the reader has just seen it. */
-const tagOf = ({ monitor, displayName }: Dependant): string => (monitor && monitor !== displayName ? ` [${monitor}]` : "");
+const tagOf = ({ monitor, displayName }: Dependant): string =>
+  monitor && monitor !== displayName ? ` [${monitor}]` : "";
 const inGroup = ({ group, displayName }: Alert): string => (group ? `${group} / ${displayName}` : displayName);
 
 function acknowledgedSentence({ displayName, at, acknowledgement: { until, message } = {} }: Alert): string {
@@ -108,8 +109,11 @@ function lineOf(alert: Alert): string {
     sentenceOf({ ...alert, displayName: inGroup(alert) }) + tagOf(alert),
     alert.escalated && `Unacknowledged after ${formatDuration(at - raisedAt)}`,
     alert.flapping && `It counts as recovered after ${passesToRecover} passes in a row`,
-    agent && several && `Its network may be offline, and these are unknown: ${listOf(several.displayNames, several.count)}`,
-    dependants.length > 0 && `${kind === "down" ? "Down with it" : "The same goes for"}: ${dependantNames.join(", ")}${more}`,
+    agent &&
+      several &&
+      `Its network may be offline, and these are unknown: ${listOf(several.displayNames, several.count)}`,
+    dependants.length > 0 &&
+      `${kind === "down" ? "Down with it" : "The same goes for"}: ${dependantNames.join(", ")}${more}`,
   ]
     .filter(Boolean)
     .join(". ");
@@ -126,16 +130,18 @@ function entryFor(alerts: readonly DescribedAlert[]): Entry {
   return {
     line: alerts.slice(-2).map(lineOf).join(". "),
     details: needsAction ? details.flatMap((detail) => detail ?? []) : [],
-    links: [...linkTo("Acknowledge", ackUrl), ...linkTo("Runbook", needsAction ? runbook : undefined), ...linkTo("Status", url)],
+    links: [
+      ...linkTo("Acknowledge", ackUrl),
+      ...linkTo("Runbook", needsAction ? runbook : undefined),
+      ...linkTo("Status", url),
+    ],
   };
 }
 
 function titleOf(alerts: readonly Alert[]): string {
   const byPhrase = groupBy(alerts, ({ kind, stopped }): string => stopped ?? kind);
   const parts = Object.entries(TITLE_PHRASES).flatMap(([key, [one, many]]) => {
-    const [first, ...others] = new Map(
-      byPhrase.get(key)?.map((alert) => [subjectOf(alert), alert]),
-    ).values();
+    const [first, ...others] = new Map(byPhrase.get(key)?.map((alert) => [subjectOf(alert), alert])).values();
     if (!first) return [];
     return others.length === 0 ? `${truncate(inGroup(first), 80)} ${one}` : `${others.length + 1} monitors ${many}`;
   });
@@ -149,7 +155,10 @@ export function messageFor(
   context: Pick<Message, "project" | "pageUrl" | "sentAt">,
 ): Message {
   const stories = groupBy(alerts, (alert) => (TONES[alert.kind] === "warning" ? alert : subjectOf(alert) || alert));
-  const told = [...stories.values()].map((story) => ({ latest: story.at(-1) as DescribedAlert, entry: entryFor(story) }));
+  const told = [...stories.values()].map((story) => ({
+    latest: story.at(-1) as DescribedAlert,
+    entry: entryFor(story),
+  }));
   // The worst comes first, and of that the newest, in case the end has to be cut.
   told.sort((a, b) => (b.latest.kind === "down" ? b.latest.at : 0) - (a.latest.kind === "down" ? a.latest.at : 0));
   const ordered = WORST_FIRST.flatMap((tone) => told.filter(({ latest }) => TONES[latest.kind] === tone));

@@ -138,8 +138,7 @@ class ChannelRound {
       const root = this.context.roots.get(outage.name);
       if (root === undefined) continue;
       if (outage.unconfirmed) {
-        if (leads.has(root) && this.covers(entry))
-          this.recordNotified(outage, leads.get(root));
+        if (leads.has(root) && this.covers(entry)) this.recordNotified(outage, leads.get(root));
       } else if (!this.needsDownAlert(entry, root, notifiedNames)) {
         this.remind(entry);
       } else if (root !== outage.name && leads.has(root) && !notifiedNames.has(outage.name)) {

@@ -8,7 +8,6 @@ import { generalReason, isPass } from "../history/outcomes";
 import type { MonitorView, View } from "../history/view";
 import type { Alert, OutageAlert } from "./alert-state";
 import { isDownByItself, isPassing, isWithinRuns, recentOutcomes, type Failure } from "./failures";
-import { advanceSilences } from "./silent-agents";
 
 /** A monitor that goes down again within `withinRuns` of a recovery is flapping, and then needs `passes` in a row. */
 export const FLAPPING = { withinRuns: 10, passes: 3 };
@@ -131,7 +130,12 @@ function noteCause(
   const firstKey = `${project}/${outage.incident}`;
   const [keys, newKey] = [outage.dedupKeys ?? [firstKey], `${firstKey}/${now}`];
   if (outage.expiryOnly && failure?.confirmed && failure.cause !== "expiry") {
-    Object.assign(outage, { expiryOnly: false, dedupKeys: [...keys, newKey], renewedAt: now, acknowledgedTo: undefined });
+    Object.assign(outage, {
+      expiryOnly: false,
+      dedupKeys: [...keys, newKey],
+      renewedAt: now,
+      acknowledgedTo: undefined,
+    });
     return "fault";
   }
   if (outage.expiryOnly || !failure?.expiryOnly) return undefined;
@@ -221,6 +225,5 @@ export function advanceOutages(before: readonly OutageAlert[], context: OutageCo
       view: undefined,
       stopped: "removed",
     });
-  advanceSilences(before, context, changes);
   return changes;
 }

@@ -12,7 +12,7 @@ import { routeOutages } from "./outage-routing";
 import { advanceOutages } from "./outages";
 import { emptyQueue, enqueue, isIdle } from "./queue";
 import { resolveForgotten } from "./restored";
-import { silenceFailures } from "./silent-agents";
+import { advanceSilences, silenceFailures } from "./silent-agents";
 import { foldStorms } from "./storms";
 import { subscriptionsOf } from "./subscriptions";
 import { advanceOwnFaults } from "./unchecked";
@@ -31,9 +31,18 @@ export function queueAlerts(
   const failures = new Map([...failuresOf(projectView, results), ...silenceFailures(projectView)]);
   const roots = rootCauses(projectView, failures);
   const keepsDetails = plan.channels.some(({ details }) => details);
-  const context = { keepsDetails, projectView, project: plan.project, deployedAt: deployed.since, failures, roots, results };
+  const context = {
+    keepsDetails,
+    projectView,
+    project: plan.project,
+    deployedAt: deployed.since,
+    failures,
+    roots,
+    results,
+  };
 
   const changes = advanceOutages(before.outages, context);
+  advanceSilences(before.outages, context, changes);
   const { outages, open } = changes;
   const acknowledgementOf = acknowledgementFinder(documentsIn(documents).acknowledgements, outages, projectView.now);
   const routing = { ...context, acknowledgementOf };
@@ -59,11 +68,6 @@ export function queueAlerts(
     queues.set(name, queue);
   }
   const busy = [...queues.values()].filter((queue) => !isIdle(queue, projectView.now));
-  const after = asStored({    outages,
-    warnings,
-    ownFaults,
-    storms,
-    queues: busy,
-  });
+  const after = asStored({ outages, warnings, ownFaults, storms, queues: busy });
   return isDeepStrictEqual(after, before) ? before : after;
 }

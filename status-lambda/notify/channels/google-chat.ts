@@ -13,7 +13,9 @@ export const googleChat: Driver<ChannelOf<"google_chat">> = {
   gapMs: 1000,
   retryAfterSeconds: () => 2,
   post(channel, message) {
-    const pings = mentionsIn(message, channel).map((each) => `<users/${each.replace("users/", "")}>`).join(" ");
+    const pings = mentionsIn(message, channel)
+      .map((each) => `<users/${each.replace("users/", "")}>`)
+      .join(" ");
     const { headline, parts } = chatPartsOf(message, { limit: TEXT_LIMIT - pings.length - 1, escape });
     const text = [headline, ...linesOf(parts), pings].filter(Boolean).join("\n");
     return { url: channel.webhook_url, body: JSON.stringify({ text }) };

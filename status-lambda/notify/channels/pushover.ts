@@ -21,7 +21,10 @@ export const pushover: Driver<ChannelOf<"pushover">> = {
       device,
       sound,
       title: truncate(headlineOf(message), TITLE_LIMIT),
-      message: textOf({ ...message, links: message.links.filter(({ url }) => url !== message.url) }, { limit: MESSAGE_LIMIT }),
+      message: textOf(
+        { ...message, links: message.links.filter(({ url }) => url !== message.url) },
+        { limit: MESSAGE_LIMIT },
+      ),
       url: message.url,
       url_title: "Status page",
       priority,

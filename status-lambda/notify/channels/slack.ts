@@ -37,10 +37,17 @@ export const slack: Driver<ChannelOf<"slack">> = {
   gapMs: 1000,
   post({ webhook_url, mention = [] }, message) {
     const pings = isPinging(message) && mention.length > 0 ? [mention.map(pingOf).join(" ")] : [];
-    const { headline, parts } = chatPartsOf(message, { limit: TEXT_OBJECT_LIMIT, escape, entriesInFull: ENTRIES_IN_FULL });
+    const { headline, parts } = chatPartsOf(message, {
+      limit: TEXT_OBJECT_LIMIT,
+      escape,
+      entriesInFull: ENTRIES_IN_FULL,
+    });
     const blocks = [plain(headline), ...blocksOf(parts), ...pings.map(marked)];
     // Mattermost takes Slack's webhooks. It shows only `text`, in which it reads Markdown and mentions.
-    const fallback = chatPartsOf(message, { limit: TEXT_OBJECT_LIMIT, escape: (line) => breakMarkup(line, HAIR_SPACE) });
+    const fallback = chatPartsOf(message, {
+      limit: TEXT_OBJECT_LIMIT,
+      escape: (line) => breakMarkup(line, HAIR_SPACE),
+    });
     const text = [...[fallback.headline, ...linesOf(fallback.parts)].map(escape), ...pings].join("\n");
     return { url: webhook_url, body: JSON.stringify({ text, mrkdwn: false, unfurl_links: false, blocks }) };
   },

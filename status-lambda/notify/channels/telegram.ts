@@ -6,7 +6,10 @@ import { mentionsIn } from "../message";
 
 const TEXT_LIMIT = 4096;
 
-const spanOf = (match: RegExpExecArray, start: number): object => ({ offset: start + match.index, length: match[0].length });
+const spanOf = (match: RegExpExecArray, start: number): object => ({
+  offset: start + match.index,
+  length: match[0].length,
+});
 
 export const telegram: Driver<ChannelOf<"telegram">> = {
   // A group takes 20 messages a minute.
@@ -19,7 +22,9 @@ export const telegram: Driver<ChannelOf<"telegram">> = {
   },
   post(channel, message) {
     const { api_url, bot_token, chat_id, message_thread_id } = channel;
-    const pings = mentionsIn(message, channel).map((each) => `\n@${each}`).join("");
+    const pings = mentionsIn(message, channel)
+      .map((each) => `\n@${each}`)
+      .join("");
     const { headline, parts } = chatPartsOf(message, { limit: TEXT_LIMIT - pings.length });
     const told = [headline, ...linesOf(parts)].join("\n");
     const text = told + pings;
