@@ -21,6 +21,11 @@ export interface StateResource {
   instances: { attributes: Attributes }[];
 }
 
+interface State {
+  resources: StateResource[];
+  outputs: Record<string, { value: unknown }>;
+}
+
 /** Synthesizes the config, and returns the stack's folder. */
 export async function writeStack(loaded: LoadedConfig): Promise<string> {
   return (await import("../lib/stack")).synthesize(loaded);
@@ -69,14 +74,15 @@ export class Terraform {
     readonly loaded: LoadedConfig,
   ) {}
 
-  /** Synthesizes the config and initializes Terraform in the result. */
-  static async prepare(flags: Flags<typeof TERRAFORM_OPTIONS>): Promise<Terraform> {
+  /** Synthesizes the config and initializes Terraform in the result. With `quiet`, that shows only if it needs a person. */
+  static async prepare(flags: Flags<typeof TERRAFORM_OPTIONS>, { quiet = false } = {}): Promise<Terraform> {
     useProfile(flags.profile);
     const loaded = await loadConfig(flags.config);
     const binary = findBinary();
     const terraform = new Terraform(binary, await writeStack(loaded), loaded);
+    const isReady = quiet && terraform.spawn(["init", "-input=false"], "pipe").status === 0;
     // When the backend has changed, Terraform offers to move the state, and needs a person to confirm.
-    terraform.run("init", isInteractive() ? ["-migrate-state"] : ["-input=false"]);
+    if (!isReady) terraform.run("init", isInteractive() ? ["-migrate-state"] : ["-input=false"]);
     if (loaded.config.state_backend) requireStateMigrated(loaded, terraform.resources());
     return terraform;
   }
@@ -90,16 +96,21 @@ export class Terraform {
     throw new CommandFailure(`${this.binary} ${verb} did not finish. Its own message is above.`);
   }
 
-  /** The resources in the state. Throws if it cannot be read, so that it is never mistaken for an empty one. */
   resources(): StateResource[] {
+    return this.state().resources;
+  }
+
+  /** Throws if the state cannot be read, so that it is never mistaken for an empty one. */
+  state(): State {
+    const empty = { resources: [], outputs: {} };
     const { status, stdout, stderr } = this.spawn(["state", "pull"], "pipe");
     if (status !== 0) throw new CommandFailure(`${stderr.trim()}\n${this.binary} could not read the state.`);
     // Warnings may come first, and there is no JSON at all before the first deploy. OpenTofu prints it on one line.
     const start = stdout.search(/^\{/m);
-    if (start === -1) return [];
+    if (start === -1) return empty;
     try {
       const json = stdout.slice(start, stdout.lastIndexOf("}") + 1);
-      return (JSON.parse(json) as { resources?: StateResource[] }).resources ?? [];
+      return { ...empty, ...(JSON.parse(json) as Partial<State>) };
     } catch {
       throw new CommandFailure(`"${this.binary} state pull" printed a state that is not JSON.`);
     }

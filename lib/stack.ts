@@ -5,6 +5,7 @@ import type { LoadedConfig } from "../model/config/load";
 import { DEFAULT_REGION } from "../model/schema/config";
 import { shortHash } from "../model/util/short-hash";
 import { synthAdvice } from "./advice";
+import { recordConfig } from "./deployed-config";
 import { Monitoring } from "./monitoring";
 import { literal } from "./terraform/literal";
 import { unlockChangedAwsProvider } from "./terraform/lock-file";
@@ -16,7 +17,8 @@ export class PerchStack extends TerraformStack {
   readonly folder: string;
   readonly awsProviderVersion: string;
 
-  constructor(app: App, { config, baseDir, environment, stateFile, terraformValues }: LoadedConfig) {
+  constructor(app: App, loaded: LoadedConfig) {
+    const { config, baseDir, environment, stateFile, terraformValues } = loaded;
     // A config from another folder has a state of its own, so it must not share Terraform's working folder with ours.
     const configFolder = relative(process.cwd(), baseDir);
     const id = configFolder ? `${environment}-${shortHash(configFolder)}` : environment;
@@ -64,6 +66,7 @@ export class PerchStack extends TerraformStack {
       records.length > 0 ? records : undefined,
       "Create these at your DNS host. Once a new certificate is issued, deploy again to attach the domain.",
     );
+    recordConfig(this, loaded);
   }
 }
 
