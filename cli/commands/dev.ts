@@ -1,6 +1,6 @@
 import { rmSync, statSync } from "node:fs";
 import type { Server } from "node:http";
-import { relative, resolve } from "node:path";
+import { dirname, relative, resolve } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Config } from "../../model/config/config";
 import { ConfigError } from "../../model/config/diagnostics/problems";
@@ -29,8 +29,11 @@ async function listen(server: Server, port: number | undefined): Promise<string>
 }
 
 /** Changes when any file of the config does. Polling also sees a file that an editor has replaced. */
-function fingerprint(file: string | undefined, { blueprints, status_page }: Config): string {
-  const paths = [...(file ? [file] : findConfigFiles(process.cwd())), ...blueprints, status_page.logo ?? []].flat();
+function fingerprint(file: string | undefined, { include, variables_file, blueprints, status_page }: Config): string {
+  // A new file that an include would match shows as a change of its folder.
+  const folders = include.map((path) => dirname(path)).filter((folder) => folder !== process.cwd());
+  const others = [include, folders, variables_file, blueprints, status_page.logo ?? []].flat();
+  const paths = [...(file ? [file] : findConfigFiles(process.cwd())), ...others];
   return paths.map((path) => `${path} ${statSync(path, { throwIfNoEntry: false })?.ctimeMs}`).join();
 }
 
@@ -72,7 +75,11 @@ export const command = defineCommand({
         notify: flags.notify ?? false,
         agents: flags.agents,
       });
-    const load = async (): Promise<LocalPlan> => plan((await loadConfig(flags.config)).config, 60);
+    const load = async (): Promise<LocalPlan> => {
+      const { config } = await loadConfig(flags.config);
+      for (const warning of config.loadWarnings) console.error(`Warning: ${warning}`);
+      return plan(config, 60);
+    };
     let deployed = hasConfig(flags.config) ? await load() : plan(await startDemo(), 10);
     let seen = fingerprint(flags.config, deployed.config);
 

@@ -8,6 +8,7 @@ import { isRecord, sum } from "../util/collections";
 import { codeOf } from "../util/errors";
 import type { Config } from "./config";
 import type { SourceFile } from "./diagnostics/lines";
+import { rememberPlaces } from "./diagnostics/monitor-places";
 import { collecting, ConfigError, Place, tooManyMonitors } from "./diagnostics/problems";
 import { readBlueprint } from "./files/blueprint";
 import { nestsTooDeep, TOO_DEEP } from "./files/depth-limit";
@@ -164,5 +165,6 @@ export function validateConfig(given: unknown, origin: Origin, blueprint?: unkno
     ),
   };
   if (problems.length > 0) throw new ConfigError(problems);
+  rememberPlaces(config, entries);
   return config;
 }

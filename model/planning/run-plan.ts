@@ -2,6 +2,7 @@
 import { baseCanaryName } from "../aws/names";
 import { SECRET_READ_MS } from "../monitors/secret-store";
 import type { Config } from "../config/config";
+import { whereIs } from "../config/diagnostics/monitor-places";
 import { ConfigError } from "../config/diagnostics/problems";
 import { LIMITS } from "../limits";
 import { alarmPolicyOf, confirmsFailures, isPaused } from "../monitors/alerting";
@@ -97,8 +98,9 @@ function doesNotFitMessage(config: Config, schedule: Schedule, monitors: readonl
       .slice(0, 5)
       .map(({ name }) => `"${name}"`)
       .join(", ") + (monitors.length > 5 ? " and more" : "");
+  const where = whereIs(config, monitors[0]?.name);
   if (monitors.length > LIMITS.monitorsPerCanary) {
-    return `${config.source}: monitors ${names} depend on each other, and one canary holds ${LIMITS.monitorsPerCanary}. Split the chain.`;
+    return `${where}: monitors ${names} depend on each other, and one canary holds ${LIMITS.monitorsPerCanary}. Split the chain.`;
   }
   const pauseSeconds = Math.max(...monitors.map(confirmationDelayMsOf)) / 1000;
   const [attempts, lower] =
@@ -107,7 +109,7 @@ function doesNotFitMessage(config: Config, schedule: Schedule, monitors: readonl
       : [`one attempt at ${names}`, "timeout_ms"];
   const raise = schedule.borrowsRole ? "interval_minutes" : "canary_interval_minutes or canary.timeout_seconds";
   return (
-    `${config.source}: ${attempts} can take ${Math.ceil(minimumRunMs(schedule, monitors) / 1000)} s with the run's own reserve, ` +
+    `${where}: ${attempts} can take ${Math.ceil(minimumRunMs(schedule, monitors) / 1000)} s with the run's own reserve, ` +
     `and a run has ${schedule.timeoutSeconds} s. Lower ${lower}, or raise ${raise}.`
   );
 }

@@ -147,7 +147,7 @@ export function tfvarsFile(source: HclText, outcome: Outcome): ParsedFile<Values
   if (place.problems.length > 0) throw new ConfigError(place.problems);
   const warnings = repeatedKeys.map(
     ({ key, line, earlierLine }) =>
-      `${file.label}: line ${line}: the key ${quote(key)} is given twice, so its value on line ${earlierLine} is dropped. Remove one.`,
+      `${file.label}: line ${line}: the key ${quote(key)} is given twice, so the earlier value, on line ${earlierLine}, is dropped. Remove one.`,
   );
   return { file, values: evaluate(place, parsed) as Values, warnings };
 }

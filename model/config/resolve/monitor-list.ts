@@ -7,7 +7,8 @@ import { entryOf, groupBy, isRecord, unique, type Path } from "../../util/collec
 import { truncate } from "../../util/text";
 import { parseWithDraft } from "../diagnostics/parse";
 import { quote, type Place } from "../diagnostics/problems";
-import { isEachReference } from "./for-each";
+import { unreadable } from "../diagnostics/unreadable";
+import { isEachReference, usesEach } from "./for-each";
 import { variableExpander, type Variables } from "./variables";
 
 /** The monitors of one file, which share their variables. */
@@ -33,12 +34,16 @@ export interface Entry {
   monitor: Monitor | undefined;
 }
 
+const NEEDS_FOR_EACH = "has a value only in a monitor that has for_each.";
+
 const textIn = (value: unknown): string | undefined => (typeof value === "string" ? value.trim() : undefined);
 const listIn = (value: unknown): unknown[] => [value ?? []].flat();
 
 function parseEntry(place: Place, value: unknown, expand: (text: string) => string | symbol): Entry {
   const expanded = mapTemplates(value, expand as (text: string) => string);
-  const { parsed: monitor, draft: coerced } = parseWithDraft(place, monitorSchema, expanded);
+  const lacksForEach = isRecord(expanded) && typeof expanded.name === "string" && usesEach(expanded.name);
+  const given = lacksForEach ? { ...expanded, name: unreadable(`\${each} ${NEEDS_FOR_EACH}`) } : expanded;
+  const { parsed: monitor, draft: coerced } = parseWithDraft(place, monitorSchema, given);
   const draft = isRecord(coerced) ? coerced : {};
   return {
     place,
@@ -69,7 +74,7 @@ function linkVariables(entry: Entry, providers: Map<string, Entry[]>, source: Mo
       if (/^\s*AWS_/i.test(reference) && reference.includes(":")) {
         report("is not a secret reference. Write ${AWS_SECRET:name}, ${AWS_SECRET:name:key} or ${AWS_SSM:name}.");
       } else if (candidates.length === 0 && isEachReference(reference)) {
-        report("has a value only in a monitor that has for_each.");
+        report(NEEDS_FOR_EACH);
       } else if (candidates.length === 0) {
         const where = source.inOrder ? "an earlier step's extractor" : "an extractor";
         const hint = place.suggest(reference, () => [...(source.variables?.keys() ?? []), ...providers.keys()]);
