@@ -81,19 +81,35 @@ export function numberFlag(flag: string, typed: string | undefined, min: number,
   throw new UserError(`--${flag} is "${typed}"; use a whole number from ${min} to ${max}.`);
 }
 
-/** The items with these names, or all of them when no name is given. */
-export function pickByName<T extends { name: string }>(
+interface Named {
+  name: string;
+  display_name?: string;
+  displayName?: string;
+}
+
+/** The items with these names, or all of them when no name is given. A display name will do, if only one item has it. */
+export function pickByName<T extends Named>(
   items: readonly T[],
   names: readonly string[],
   noun: string,
   source: string,
 ): T[] {
   const known = new Set(items.map(({ name }) => name));
-  const unknown = names.filter((name) => !known.has(name));
+  const displayNameOf = (item: T): string => item.display_name ?? item.displayName ?? item.name;
+  const plain = (text: string): string => text.normalize().trim().toLowerCase();
   const choices = known.size > 0 && known.size <= 10 ? ` It has ${[...known].join(", ")}.` : "";
-  if (unknown.length > 0)
-    throw new UserError(
-      unknown.map((name) => `${source} has no ${noun} "${name}".${suggestion(name, known) || choices}`).join("\n"),
-    );
-  return items.filter(({ name }) => names.length === 0 || names.includes(name));
+  const problems: string[] = [];
+  const picked = names.map((typed) => {
+    if (known.has(typed)) return typed;
+    const matches = items.filter((item) => plain(displayNameOf(item)) === plain(typed)).map(({ name }) => name);
+    if (matches.length > 1)
+      problems.push(`"${typed}" is the display name of ${matches.join(", ")}. Give one of those.`);
+    if (matches.length === 0) {
+      const hint = suggestion(typed, [...known, ...items.map(displayNameOf)]) || choices;
+      problems.push(`${source} has no ${noun} "${typed}".${hint}`);
+    }
+    return matches[0];
+  });
+  if (problems.length > 0) throw new UserError(problems.join("\n"));
+  return items.filter(({ name }) => names.length === 0 || picked.includes(name));
 }

@@ -3,6 +3,7 @@ import { readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { gunzipSync } from "node:zlib";
 import { runKey } from "../../model/formats/run-record";
+import { website } from "../support/config";
 import { dev } from "../support/dev";
 import { tempFolder } from "../support/files";
 import { perchInProcess } from "../support/in-process";
@@ -159,6 +160,22 @@ test("maintenance keeps a release quiet, and each pipeline ends its own window",
     stdout: expect.stringContaining("No maintenance"),
   });
   await stop();
+});
+
+test("maintenance list shows what is running and planned, and takes a display name", async () => {
+  const monitors = [website("api", { display_name: "The API" }), website("web")];
+  const once = (title, start) => ({ title, start, duration_minutes: 30, monitors: "web" });
+  const maintenance = [once("Past", "2020-01-01 02:00"), once("Move", "2099-01-01 02:00")];
+  const cwd = tempFolder({ "terraform.tfvars.json": { monitors, maintenance } });
+  const running = await dev(cwd, ["--interval", "3600"]);
+  const command = async (...words) => (await perch(["maintenance", ...words, "--data", ".perch/dev"], { cwd })).stdout;
+  const { id } = JSON.parse(await command("start", "the api", "--minutes", "30", "--json"));
+  expect((await command("list")).trim().split("\n").slice(1)).toEqual([
+    expect.stringMatching(new RegExp(`^running +${id} .* Maintenance +api$`)),
+    expect.stringMatching(/^planned +config +2099-01-01T02:00\S+ +2099-01-01T02:30\S+ +Move +web$/),
+  ]);
+  expect(JSON.parse(await command("list", "web", "--json")).windows).toMatchObject([{ title: "Move", running: false }]);
+  await running.stop();
 });
 
 test("maintenance is refused when missing data fires the alarms", async () => {

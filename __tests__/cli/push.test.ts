@@ -34,6 +34,7 @@ describeWith(["curl", "sh"], "with curl", () => {
     expect((await running.states()).backup).toBe("unknown");
     const [url, , , line] = (await command("push-url", "backup")).stdout.split("\n");
     expect(line).toMatch(/^curl .*--retry 5 /);
+    expect((await command("push-url", "backup", "--quiet")).stdout).toBe(`${url}\n`);
     expect((await run("sh", ["-c", line], { env: NO_PROXY })).code).toBe(0);
     await becomes("backup", "operational");
 

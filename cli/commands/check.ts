@@ -2,12 +2,15 @@ import { containExceptions } from "../../canary-script/attempt/exceptions";
 import { CheckRun } from "../../canary-script/scheduler/check-run";
 import type { Verdict } from "../../canary-script/attempt/verdict";
 import { checkAdvice } from "../../model/advice";
+import type { Config } from "../../model/config/config";
 import { loadConfig } from "../../model/config/load";
 import { isPaused } from "../../model/monitors/alerting";
 import { inRunOrder, requirementsOf } from "../../model/monitors/dependencies";
 import { sendsRequests } from "../../model/monitors/check-types";
+import { nextOccurrence } from "../../model/planning/maintenance";
 import { messageOf, UserError } from "../../model/util/errors";
 import { plural } from "../../model/util/text";
+import { iso } from "../../model/util/time";
 import { CONFIG_OPTION, defineCommand, JSON_OPTION, pickByName } from "../command";
 import { DOCKER_OPTION } from "../local/docker-option";
 import { localSecretReader } from "../local/secrets";
@@ -47,6 +50,17 @@ function warningLines(verdicts: readonly Verdict[]): string[] {
 
 function notes(verdicts: readonly Verdict[]): string[] {
   return verdicts.flatMap(({ name, note }) => (note ? `Note: ${name} ${printable(note)}` : []));
+}
+
+/** This command checks a monitor all the same, so that people can see whether their work is done. */
+function maintenanceNotes({ maintenance }: Config, verdicts: readonly Verdict[], now: number): string[] {
+  return maintenance.flatMap((window) => {
+    const { start = Infinity, end = 0 } = nextOccurrence(window, now) ?? {};
+    const covered = verdicts.map(({ name }) => name).filter((name) => window.monitors?.includes(name) ?? true);
+    if (start > now || covered.length === 0) return [];
+    const subject = covered.length === 1 ? `${covered[0]} is` : `${covered.join(", ")} are`;
+    return `Note: ${subject} in maintenance until ${iso(end)} (${printable(window.title)}), so nobody would be alerted.`;
+  });
 }
 
 function details({ name, status, describeAttempts }: Verdict): string[] {
@@ -128,6 +142,7 @@ export const command = defineCommand({
           ...notes(verdicts),
         ].join("\n"),
       );
+    for (const note of maintenanceNotes(config, verdicts, Date.now())) (flags.json ? console.error : console.log)(note);
     return verdicts.some(({ status }) => status === "down" || status === "unchecked") ? 1 : 0;
   },
 });

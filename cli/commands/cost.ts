@@ -37,6 +37,22 @@ function unheardNote(config: Config): string {
   return names.length > 0 ? `Nobody is told about ${listed(names)} until you set alert_email or add a channel.\n` : "";
 }
 
+/** Undefined when no monitor has an alarm to give up. */
+function totalWithoutAlarms(config: Config): Amounts | undefined {
+  if (!config.alarm || !config.monitors.some(({ alarm }) => alarm)) return undefined;
+  const monitors = config.monitors.map((monitor) => ({ ...monitor, alarm: false }));
+  return billFor(usageOf({ ...config, monitors })).total;
+}
+
+function alarmsNote(total: Amounts, without: Amounts | undefined): string {
+  const saving = without ? total.withFreeTier - without.withFreeTier : 0;
+  if (!without || saving < 0.01) return "";
+  return (
+    `\nalarm = false would save $${saving.toFixed(2)} a month, for a total of $${without.withFreeTier.toFixed(2)}. ` +
+    "The status Lambda then sends the mail about outages.\n"
+  );
+}
+
 function escalationNotes({ notifications }: Config): string {
   const notes = notifications.map(({ name, after_minutes: minutes }) =>
     minutes
@@ -64,7 +80,8 @@ export const command = defineCommand({
   async run(flags) {
     const { config } = await loadConfig(flags.config);
     const [bill, alertTimes] = [billFor(usageOf(config)), alertTimesOf(config)];
-    if (flags.json) return printJson({ ...bill, alertTimes });
+    const withoutAlarms = totalWithoutAlarms(config);
+    if (flags.json) return printJson({ ...bill, totalWithoutAlarms: withoutAlarms, alertTimes });
     const rows = [
       headingRow("EACH MONTH", "QUANTITY", "WITH FREE TIER", "WITHOUT"),
       ...bill.lines.map(row),
@@ -74,7 +91,7 @@ export const command = defineCommand({
       totalRow("Total if metrics are billed", bill.totalIfMetricsAreBilled),
     ];
     console.log(
-      `${table(rows, [1, 2, 3])}\n${timesTable(alertTimes)}${escalationNotes(config)}${unheardNote(config)}${NOTES}`,
+      `${table(rows, [1, 2, 3])}\n${alarmsNote(bill.total, withoutAlarms)}${timesTable(alertTimes)}${escalationNotes(config)}${unheardNote(config)}${NOTES}`,
     );
   },
 });

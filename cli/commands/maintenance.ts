@@ -1,14 +1,15 @@
 import { wordsOf } from "../../model/languages";
 import { MAX_WINDOW_MINUTES, WINDOWS, withWindow, type AdHocWindow } from "../../model/notices/ad-hoc-maintenance";
 import { scopeResolver, servicesOf } from "../../model/notices/scope";
-import { updateDocument } from "../../model/storage/document";
+import { nextOccurrence } from "../../model/planning/maintenance";
+import { readDocument, updateDocument } from "../../model/storage/document";
 import { unique } from "../../model/util/collections";
 import { UserError } from "../../model/util/errors";
 import { iso, MINUTE } from "../../model/util/time";
 import { defineCommand, numberFlag, pickByName, type Flags } from "../command";
 import { newId, textArgument, verbOf } from "../live/arguments";
 import { LIVE_OPTIONS, openLiveStack, scopeOf, type LiveStack } from "../live/stack";
-import { paint, printJson } from "../terminal";
+import { headingRow, paint, printable, printJson, table } from "../terminal";
 
 const OPTIONS = {
   minutes: { value: "N", help: `With start: when it ends by itself. 1 to ${MAX_WINDOW_MINUTES}.` },
@@ -22,7 +23,7 @@ const OPTIONS = {
   id: { value: "ID", help: "With end: only the window for which start printed this id." },
   ...LIVE_OPTIONS,
 };
-const FLAGS_BY_VERB = { start: ["minutes", "title", "message", "label"], end: ["id", "label"] };
+const FLAGS_BY_VERB = { start: ["minutes", "title", "message", "label"], end: ["id", "label"], list: ["label"] };
 
 type MaintenanceFlags = Flags<typeof OPTIONS>;
 
@@ -55,11 +56,13 @@ function checkCanStart({ config, plan }: LiveStack, names: readonly string[]): v
     );
 }
 
-function withLabelled({ plan, config }: LiveStack, names: string[], wanted: string[] = []): string[] {
+/** The monitors and components that were named, and the monitors that have one of these labels. */
+function chosenNames({ plan, config }: LiveStack, typed: string[], wanted: string[] = []): string[] {
+  const named = typed.length > 0 ? pickByName(servicesOf(plan), typed, "monitor", config.source) : [];
   const known = unique(plan.monitors.flatMap(({ labels = [] }) => labels)).map((name) => ({ name }));
-  pickByName(known, wanted, "label", config.source);
-  const labelled = plan.monitors.filter(({ labels = [] }) => labels.some((label) => wanted.includes(label)));
-  return unique([...names, ...labelled.map(({ name }) => name)]);
+  const picked = wanted.length > 0 ? pickByName(known, wanted, "label", config.source) : [];
+  const labelled = plan.monitors.filter(({ labels = [] }) => picked.some(({ name }) => labels.includes(name)));
+  return unique([...named, ...labelled].map(({ name }) => name));
 }
 
 async function start(flags: MaintenanceFlags, named: string[]): Promise<void> {
@@ -69,7 +72,7 @@ async function start(flags: MaintenanceFlags, named: string[]): Promise<void> {
   const title = textArgument("--title", flags.title, 200);
   const description = textArgument("--message", flags.message, 2000);
   const stack = await openLiveStack(flags);
-  const names = withLabelled(stack, named, flags.label);
+  const names = chosenNames(stack, named, flags.label);
   checkCanStart(stack, names);
 
   const now = Date.now();
@@ -96,7 +99,7 @@ function noSuchWindow(id: string, running: readonly AdHocWindow[], stack: LiveSt
 
 async function end(flags: MaintenanceFlags, named: string[]): Promise<void> {
   const stack = await openLiveStack(flags);
-  const names = withLabelled(stack, named, flags.label);
+  const names = chosenNames(stack, named, flags.label);
   const wanted = new Set(scopeOf(stack, names));
   const isChosen = (window: AdHocWindow): boolean =>
     window.id === (flags.id ?? window.id) &&
@@ -125,12 +128,48 @@ async function end(flags: MaintenanceFlags, named: string[]): Promise<void> {
   if (ended.length + running.length === 0) console.log("No maintenance that this command started is running.");
 }
 
+async function list(flags: MaintenanceFlags, named: string[]): Promise<void> {
+  const stack = await openLiveStack(flags);
+  const names = chosenNames(stack, named, flags.label);
+  const wanted = new Set([...names, ...membersOf(stack, names)]);
+  const isWanted = (name: string): boolean => wanted.size === 0 || wanted.has(name);
+  const now = Date.now();
+  const { windows: started } = await readDocument(stack.history, WINDOWS);
+  const configured = stack.plan.maintenance.flatMap((window) => {
+    const occurrence = nextOccurrence(window, now);
+    return occurrence ? { ...window, ...occurrence, id: null } : [];
+  });
+  const windows = [...started.map((window) => ({ ...window, monitors: namesIn(stack, window) })), ...configured]
+    .filter(({ end, monitors }) => end > now && (monitors?.some(isWanted) ?? true))
+    .sort((a, b) => a.start - b.start)
+    .map(({ id, title, monitors, start, end }) => ({
+      id,
+      title,
+      monitors,
+      running: start <= now,
+      starts_at: iso(start),
+      ends_at: iso(end),
+    }));
+  if (flags.json) return printJson({ windows });
+  const rows = windows.map(({ id, title, monitors, running, starts_at, ends_at }) => [
+    running ? "running" : "planned",
+    id ?? "config",
+    starts_at,
+    ends_at,
+    printable(title),
+    monitors?.join(", ") ?? "every monitor",
+  ]);
+  const heading = headingRow("STATE", "ID", "FROM", "UNTIL", "TITLE", "MONITORS");
+  console.log(rows.length > 0 ? table([heading, ...rows]) : "No maintenance is running or planned.");
+}
+
 export const command = defineCommand({
-  operands: "start --minutes N [NAME...] | end [NAME...]",
+  operands: "start --minutes N [NAME...] | end [NAME...] | list [NAME...]",
   about:
     "start leaves the named monitors and components, or all of them, out of each run, as a configured window does.\n" +
-    "end ends the windows that name one of these monitors, or all that start has begun.",
+    "end ends the windows that name one of these monitors, or all that start has begun.\n" +
+    "list shows the windows that are running, and the next occurrence of each one in the config.",
   options: OPTIONS,
   run: async (flags, [typed, ...names]) =>
-    ({ start, end })[verbOf("maintenance", FLAGS_BY_VERB, typed, flags)](flags, names),
+    ({ start, end, list })[verbOf("maintenance", FLAGS_BY_VERB, typed, flags)](flags, names),
 });

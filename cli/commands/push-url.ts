@@ -43,7 +43,11 @@ const encodeToken = (token: string): string =>
 export const command = defineCommand({
   operands: "NAME",
   about: "Anyone who has the URL can report for the job, so keep it as you would a password.",
-  options: { replace: { help: "Make a new token. The old one stops working at once." }, ...LIVE_OPTIONS },
+  options: {
+    replace: { help: "Make a new token. The old one stops working at once." },
+    quiet: { help: "Print only the URL." },
+    ...LIVE_OPTIONS,
+  },
   async run(flags, [name, extra]) {
     if (name === undefined || extra !== undefined)
       throw new UserError('perch push-url takes the name of one push monitor, as in "perch push-url backup".');
@@ -57,7 +61,8 @@ export const command = defineCommand({
     const token = encodeToken(await tokenOf(stack, deployedJob(jobs, monitor)));
     const url = `${stack.apiUrl}/ping/${token}`;
     const curl = `curl -fsS -m 10 --retry 5 -o /dev/null ${url}`;
-    if (flags.json) return printJson({ name, url, kuma_url: `${stack.apiUrl}/api/push/${token}`, curl });
+    if (flags.json) return printJson({ name: monitor.name, url, kuma_url: `${stack.apiUrl}/api/push/${token}`, curl });
+    if (flags.quiet) return console.log(url);
     console.log(`${url}\n\n${paint("dim", "When the job has succeeded, run:")}\n${curl}`);
   },
 });
