@@ -9,13 +9,17 @@ import { RenderedFiles } from "./terraform/rendered-files";
 export function recordConfig(stack: TerraformStack, loaded: LoadedConfig): void {
   const files = new Map([["config.json", JSON.stringify(snapshotFor(loaded))]]);
   const { path } = new RenderedFiles(stack, "config-snapshot", files);
-  new TerraformOutput(stack, SNAPSHOT_OUTPUT, {
+  const output = new TerraformOutput(stack, SNAPSHOT_OUTPUT, {
     // Terraform would normalize the Unicode of a plain file.
     value: `\${filebase64("${path}/config.json")}`,
     description: 'What "perch diff" compares the config with.',
     sensitive: true,
     staticId: true,
-    // A deploy that fails half way must not count as done.
-    dependsOn: stack.node.findAll().filter((construct) => construct instanceof TerraformResource),
   });
+  // A deploy that fails half way must not count as done. CDKTF would write dependsOn with ${...}, which Terraform refuses.
+  const resources = stack.node.findAll().filter((construct) => construct instanceof TerraformResource);
+  output.addOverride(
+    "depends_on",
+    resources.map(({ terraformResourceType, friendlyUniqueId }) => `${terraformResourceType}.${friendlyUniqueId}`),
+  );
 }

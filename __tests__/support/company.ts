@@ -60,7 +60,7 @@ export const WRITTEN_OUT = {
     })),
     { name: "blog", url: "https://blog.acme.test" },
   ],
-  notifications: [{ type: "slack", webhook_url: "${AWS_SSM:/slack}", monitors: SERVICES }],
+  notifications: [{ type: "slack", webhook_url: "${AWS_SSM:/slack}", labels: ["backend"] }],
   maintenance: [
     { title: "Deploy", start: "2030-01-06 02:00", duration_minutes: 30, repeat: "weekly", monitors: SERVICES },
   ],

@@ -178,6 +178,12 @@ describe("include", () => {
     expect(monitors.map(({ name }) => name)).toEqual(["a", "b"]);
   });
 
+  test("an empty file draws a warning", async () => {
+    expect(await warningsOf({ "terraform.tfvars": MAIN, "b.tfvars": "" })).toEqual([
+      "b.tfvars: it is included, and holds nothing.",
+    ]);
+  });
+
   test.each([
     [{ "b.auto.tfvars": "maintenance = []" }, /^terraform.tfvars: line 1: .*Terraform reads b.auto.tfvars by itself/],
     [{ "b.tfvars": "\nconcurrency = 1" }, /^b.tfvars: line 2: concurrency is for the whole stack/],

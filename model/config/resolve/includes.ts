@@ -88,6 +88,11 @@ export function readIncludes(
   return {
     paths,
     parts: files.flatMap(({ file, values }) => partOf(new Place(place.problems, file), values)),
-    warnings: files.flatMap(({ warnings = [] }) => warnings),
+    warnings: files.flatMap(({ file, values, warnings = [] }) =>
+      // A script that fails to write its file often leaves it empty.
+      isRecord(values) && Object.keys(values).length === 0
+        ? `${file.label}: it is included, and holds nothing.`
+        : warnings,
+    ),
   };
 }
