@@ -3,7 +3,6 @@
 import { createHash } from "node:crypto";
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { LambdaClient, UpdateFunctionCodeCommand } from "@aws-sdk/client-lambda";
 import { clientOptions } from "./client-options";
 import { callAws } from "./errors";
 
@@ -23,6 +22,7 @@ export async function sendUnsentCode(stackFolder: string, state: FunctionState):
   const zip = readFileSync(path);
   // A deploy with -target may have left this function out, and its new code is then not ours to send.
   if (createHash("sha256").update(zip).digest("base64") !== wanted) return;
+  const { LambdaClient, UpdateFunctionCodeCommand } = await import("@aws-sdk/client-lambda");
   const update = new UpdateFunctionCodeCommand({ FunctionName: name, ZipFile: zip });
   await callAws("lambda:UpdateFunctionCode", `the function ${name}`, () =>
     new LambdaClient(clientOptions(region)).send(update),
