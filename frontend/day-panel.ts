@@ -64,7 +64,11 @@ export class DayPanel {
       };
       return [
         h("div", "split", h("h4", {}, formats.date.format(new Date(date))), close),
-        h("p", "muted facts", describeDay(day).map((fact, index) => [index > 0 && " · ", h("span", {}, fact)])),
+        h(
+          "p",
+          "muted facts",
+          describeDay(day).map((fact, index) => [index > 0 && " · ", h("span", {}, fact)]),
+        ),
         all.length > 0 && incidentList(all),
         note && h("p", "muted", note),
       ];

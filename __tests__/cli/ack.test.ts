@@ -16,7 +16,9 @@ const LONG_NAME = `<b>Checkout</b> ${"W".repeat(80)}`;
 /** Its monitors fail while their path is in `failing`. */
 async function stack(values) {
   const failing = new Set(["/api", "/web"]);
-  const { url } = await httpServer((request, response) => response.writeHead(failing.has(request.url) ? 404 : 200).end());
+  const { url } = await httpServer((request, response) =>
+    response.writeHead(failing.has(request.url) ? 404 : 200).end(),
+  );
   const hook = await webhook();
   const monitors = [
     { name: "api", url: `${url}/api`, display_name: LONG_NAME },
@@ -43,7 +45,11 @@ describe("perch ack", () => {
     [["api", "--message", " "], 2, "--message is empty"],
     [["fine"], 1, "No alert is open for fine, so there is nothing to acknowledge. These have one: api, web."],
   ])("refuses %j", async (words, code, message) => {
-    expect(await running.command("ack", ...words)).toEqual({ code, stdout: "", stderr: expect.stringContaining(message) });
+    expect(await running.command("ack", ...words)).toEqual({
+      code,
+      stdout: "",
+      stderr: expect.stringContaining(message),
+    });
   });
 
   test("is told and shown until the recovery, and a webhook without ack_links gets no new kind of event", async () => {
@@ -51,7 +57,8 @@ describe("perch ack", () => {
     expect(await command("ack", "web", "--minutes", "30", "--message", "On it")).toMatchObject({ code: 0, stderr: "" });
     await eventually(() => output.stdout.includes("Would mail email-channel: [perch] web is acknowledged"));
     expect((await command("status")).stdout).toMatch(/web was acknowledged .*, until 20\S+: On it/);
-    const acknowledged = async () => JSON.parse((await command("status", "--json")).stdout).monitors.map((each) => each.acknowledged?.message);
+    const acknowledged = async () =>
+      JSON.parse((await command("status", "--json")).stdout).monitors.map((each) => each.acknowledged?.message);
     expect([await acknowledged(), (await states()).web]).toEqual([[undefined, "On it", undefined], "outage"]);
 
     failing.delete("/web");
@@ -63,7 +70,9 @@ describe("perch ack", () => {
     const { command } = running;
     const { stdout } = await command("maintenance", "start", "--minutes", "5", "--label", "edge", "--json");
     expect(JSON.parse(stdout).monitors).toEqual(["web"]);
-    expect((await command("maintenance", "end", "--label", "egde")).stderr).toContain('no label "egde". Did you mean "edge"?');
+    expect((await command("maintenance", "end", "--label", "egde")).stderr).toContain(
+      'no label "egde". Did you mean "edge"?',
+    );
     expect((await command("maintenance", "end", "--label", "edge")).stdout).toContain("of web has ended");
   });
 });
@@ -72,7 +81,11 @@ describeWith(["chromium"], "an alert's link", () => {
   test("works on a phone, and only when its button is pressed", async () => {
     const { url, hook, failing, command } = await stack({ ack_links: true });
     const link = hook.details().find(({ monitor }) => monitor === "api").ack_url;
-    const { page, problems } = await newPage(url, { viewport: { width: 320, height: 640 }, isMobile: true, hasTouch: true });
+    const { page, problems } = await newPage(url, {
+      viewport: { width: 320, height: 640 },
+      isMobile: true,
+      hasTouch: true,
+    });
     await page.goto(link);
     expect(await page.textContent("li")).toContain(`${LONG_NAME} [api]`);
     expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(320);

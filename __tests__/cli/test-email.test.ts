@@ -89,10 +89,15 @@ test("needs an address, and is never sent unasked", async () => {
 test("an email channel is tested through its own topic, and says who has not confirmed", async () => {
   const notifications = [{ type: "email", to: ["a@example.com", "b@example.com"] }];
   const { account, subscriptions, run, changes } = await deployed({ alert_email: [], notifications });
-  account.functions["us-east-1/perch-status"] = { PERCH_HISTORY_BUCKET: "history", PERCH_TOPIC_ARN: topicIn("us-east-1") };
+  account.functions["us-east-1/perch-status"] = {
+    PERCH_HISTORY_BUCKET: "history",
+    PERCH_TOPIC_ARN: topicIn("us-east-1"),
+  };
   account.answers.Publish = () => ({ xml: "<R><PublishResult><MessageId>1</MessageId></PublishResult></R>" });
   subscriptions["b@example.com"] = "PendingConfirmation";
   const { code, stdout } = await run("email");
   expect([code, account.callsOf("Publish").length, changes()]).toEqual([1, 1, []]);
-  expect(stdout).toMatch(/✓ sent +email-channel +a@example.com\n✕ failed .*b@example.com has not confirmed.*perch-alerts-email-channel /);
+  expect(stdout).toMatch(
+    /✓ sent +email-channel +a@example.com\n✕ failed .*b@example.com has not confirmed.*perch-alerts-email-channel /,
+  );
 });

@@ -107,7 +107,12 @@ describeWith(["chromium"], "any text", () => {
     for (const selector of [".name", ".about", "article h2"])
       expect(await page.locator(selector).allTextContents()).toEqual(TEXTS);
     // A message's line breaks become paragraphs and breaks, and its lines are trimmed.
-    const messages = TEXTS.map((typed) => typed.split("\n").map((line) => line.trim()).join(""));
+    const messages = TEXTS.map((typed) =>
+      typed
+        .split("\n")
+        .map((line) => line.trim())
+        .join(""),
+    );
     expect(await page.locator("article .prose").allTextContents()).toEqual(messages);
 
     const parsed = await page.evaluate(

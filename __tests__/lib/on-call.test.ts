@@ -9,7 +9,10 @@ test("an email channel has a topic of its own, to which only the status Lambda p
   const [topic] = stack.all("aws_sns_topic", "channel-lead");
   const arn = `\${${topic.address}.arn}`;
   const subscribed = stack.all("aws_sns_topic_subscription").filter(({ values }) => values.topic_arn === arn);
-  expect([topic.values.name, subscribed.map(({ values }) => values.endpoint)]).toEqual(["perch-alerts-lead", ["lead@example.com"]]);
+  expect([topic.values.name, subscribed.map(({ values }) => values.endpoint)]).toEqual([
+    "perch-alerts-lead",
+    ["lead@example.com"],
+  ]);
   expect(statementsOf("status").find(({ Action }) => Action.includes("sns:Publish")).Resource).toContain(arn);
   expect(JSON.stringify(stack.all("aws_cloudwatch_metric_alarm"))).not.toContain(topic.address);
 });

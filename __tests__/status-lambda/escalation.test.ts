@@ -9,7 +9,13 @@ async function onCall(values = {}, others = []) {
   const first = await webhook({ name: "first", remind_every_minutes: 60 });
   const lead = await webhook({ name: "lead", after_minutes: 40 });
   const notifications = [first.channel, lead.channel, ...others];
-  const world = alertingWorld({ ack_links: true, alarm_after_failures: 1, monitors: [website("a")], notifications, ...values });
+  const world = alertingWorld({
+    ack_links: true,
+    alarm_after_failures: 1,
+    monitors: [website("a")],
+    notifications,
+    ...values,
+  });
   await world.update();
   const link = (name = "a") => first.details().findLast(({ monitor, ack_url }) => monitor === name && ack_url).ack_url;
   const wait = (minutes) => ((world.now += minutes * MINUTE), world.update());
@@ -31,7 +37,9 @@ describe("escalation", () => {
   test("hears nothing of a short outage, one that was over before it was seen, or a warning", async () => {
     const { world, lead } = await onCall({}, [{ type: "email", to: "lead@example.com", after_minutes: 40 }]);
     await world.play({ a: "udusssu" });
-    await world.catchUp([0, 1, 2, 3].map((run) => recordAt(world.nextRun + run * 30 * MINUTE, { a: run < 3 ? "down" : "up" })));
+    await world.catchUp(
+      [0, 1, 2, 3].map((run) => recordAt(world.nextRun + run * 30 * MINUTE, { a: run < 3 ? "down" : "up" })),
+    );
     expect([lead.events(), world.mail.filter(({ channel }) => channel)]).toEqual([[], []]);
   });
 
@@ -48,7 +56,10 @@ describe("escalation", () => {
     await world.play({ a: "d", b: "p" });
     await press(world, link());
     await world.play({ a: "dduu", b: "ppdd" });
-    expect([first.events(), lead.events()]).toEqual([["a down", "a acknowledged", "a recovered", "b down", "b reminder"], []]);
+    expect([first.events(), lead.events()]).toEqual([
+      ["a down", "a acknowledged", "a recovered", "b down", "b reminder"],
+      [],
+    ]);
     await world.play({ a: "u", b: "d" });
     expect(lead.events()).toEqual(["b down"]);
   });
@@ -106,12 +117,17 @@ describe("an acknowledgement", () => {
     await world.play(all("d"));
     await press(world, duty.details()[0].links.find(({ text }) => text === "Acknowledge").href);
     await world.play({ ...all("duuuu"), [monitors[0].name]: "ddddu" });
-    expect([duty.details().map(({ event_action }) => event_action), lead.events()]).toEqual([["trigger", "acknowledge", "resolve"], []]);
+    expect([duty.details().map(({ event_action }) => event_action), lead.events()]).toEqual([
+      ["trigger", "acknowledge", "resolve"],
+      [],
+    ]);
   });
 
   test("by a message's link covers the outages of that message, and no other", async () => {
     const monitors = ["a", "b", "c", "d"].map((name) => website(name));
-    const { world, lead } = await onCall({ monitors }, [{ type: "email", to: "x@example.com", monitors: ["a", "b", "c"] }]);
+    const { world, lead } = await onCall({ monitors }, [
+      { type: "email", to: "x@example.com", monitors: ["a", "b", "c"] },
+    ]);
     await world.play({ a: "dd", b: "dd", c: "ud", d: "dd" });
     await press(world, /Acknowledge all: (.*)/.exec(world.mail[0].text)[1]);
     await world.play({ a: "dd", b: "dd", c: "dd", d: "dd" });
@@ -184,7 +200,11 @@ test("recover_after_passes holds back the message and not the page, and a monito
 
 test("labels route channels and maintenance, and are never published", async () => {
   const hook = await webhook({ labels: "payments" });
-  const monitors = [website("a", { labels: ["payments"] }), website("b"), website("c", { labels: ["payments", "racked"] })];
+  const monitors = [
+    website("a", { labels: ["payments"] }),
+    website("b"),
+    website("c", { labels: ["payments", "racked"] }),
+  ];
   const maintenance = [{ start: new Date(START).toISOString(), duration_minutes: 600, labels: "racked" }];
   const world = alertingWorld({ monitors, maintenance, notifications: [hook.channel] });
   await world.play({ a: "dd", b: "dd", c: "dd" });

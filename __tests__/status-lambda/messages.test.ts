@@ -13,7 +13,11 @@ const API = website("pay_api", {
   runbook: RUNBOOK,
   url: "https://shop.example.com/health?key=literal-key",
 });
-const FAILURE = { status: "down", summary: "BODY assertion failed", reason: "BODY assertion failed: got @here\nsold out" };
+const FAILURE = {
+  status: "down",
+  summary: "BODY assertion failed",
+  reason: "BODY assertion failed: got @here\nsold out",
+};
 const LINE = "Payments / API is down: BODY assertion failed [pay_api]";
 
 async function connected(type, settings = {}, monitors = [API]) {
@@ -50,17 +54,23 @@ describe.each(CHANNEL_TYPES)("%s", (type) => {
     expect(bodies()[0]).not.toContain("literal-key");
   });
 
-  test.each([3, 18, 300])("keeps within its limits with %i long alerts, and has a link to acknowledge", async (count) => {
-    const monitors = websites(count, { runbook: `${RUNBOOK}&b=${"x".repeat(count === 3 ? 350 : 1)}` });
-    const { service, world, bodies } = await connected(type, { details: true }, monitors);
-    const failure = { ...FAILURE, summary: "No", reason: "<正_".repeat(count === 3 ? 300 : 1) };
-    await world.play(Object.fromEntries(monitors.map(({ name }) => [name, [failure]])));
-    expect([service.complaints, bodies()[0]]).toEqual([[], expect.stringContaining("/ack/")]);
-  });
+  test.each([3, 18, 300])(
+    "keeps within its limits with %i long alerts, and has a link to acknowledge",
+    async (count) => {
+      const monitors = websites(count, { runbook: `${RUNBOOK}&b=${"x".repeat(count === 3 ? 350 : 1)}` });
+      const { service, world, bodies } = await connected(type, { details: true }, monitors);
+      const failure = { ...FAILURE, summary: "No", reason: "<正_".repeat(count === 3 ? 300 : 1) };
+      await world.play(Object.fromEntries(monitors.map(({ name }) => [name, [failure]])));
+      expect([service.complaints, bodies()[0]]).toEqual([[], expect.stringContaining("/ack/")]);
+    },
+  );
 });
 
 test("a private monitor has no link to a row, and a runbook is never published", async () => {
-  const { world, bodies } = await connected("telegram", {}, [{ ...API, public: false }, { ...API, name: "shown" }]);
+  const { world, bodies } = await connected("telegram", {}, [
+    { ...API, public: false },
+    { ...API, name: "shown" },
+  ]);
   await world.play({ pay_api: "d", shown: "u" });
   expect(bodies()[0]).not.toContain("#pay_api");
   expect(Object.values(world.files()).join()).not.toContain("wiki.example");
@@ -80,7 +90,8 @@ test.each([
   await world.play({ pay_api: "usss" });
   const [down, ...others] = bodies();
   expect([service.complaints, others.length]).toEqual([[], 3]);
-  for (const text of expected) expect([down.includes(text), others.join().includes(text), text]).toEqual([true, false, text]);
+  for (const text of expected)
+    expect([down.includes(text), others.join().includes(text), text]).toEqual([true, false, text]);
 });
 
 test("a mention that could not ping is refused, with the forms that do", () => {
@@ -92,7 +103,10 @@ test("ntfy's button posts to the alert's link", async () => {
   const { world, bodies, link } = await connected("ntfy");
   await world.play({ pay_api: "du" });
   const [down, recovered] = bodies().map((body) => JSON.parse(body).actions);
-  expect([down, recovered]).toEqual([[{ action: "http", label: "Acknowledge", url: link(), method: "POST", clear: true }], undefined]);
+  expect([down, recovered]).toEqual([
+    [{ action: "http", label: "Acknowledge", url: link(), method: "POST", clear: true }],
+    undefined,
+  ]);
 });
 
 test("an email channel gets its own monitors' mail on its own topic", async () => {

@@ -58,7 +58,7 @@ export class StoredHistory {
     if (!members) return this.monitorPast(name);
     const component = new ComponentHistory();
     for (const member of members) component.add(this.monitorPast(member));
-    return { days: component.days(this.calendar), incidents: component.incidents, latency: NO_LATENCY };
+    return { days: component.days(this.calendar), incidents: component.incidents(), latency: NO_LATENCY };
   }
 
   private monitorPast(name: string): Past & ReturnType<typeof wholePast> {

@@ -118,7 +118,8 @@ export function usageOf(config: Config): Usage {
   const mailer = subscriberUsage(config);
   // Each scheduled call of the status Lambda reads the incidents, the windows, the exclusions, the acknowledgements, any
   // register of jobs and any key for links. Alerts and their links are too few to count.
-  const documentReads = (SECONDS_IN_MONTH / CATCH_UP_SECONDS) * (4 + Number(jobs.length > 0) + Number(config.ack_links));
+  const documentReads =
+    (SECONDS_IN_MONTH / CATCH_UP_SECONDS) * (4 + Number(jobs.length > 0) + Number(config.ack_links));
 
   const alarms = planAlarms(config, plans, "");
   const stepMetrics = (namespace: string): number =>

@@ -90,7 +90,9 @@ const subscriberStatements = (): Statement[] => [
 /** What follows from the config alone: logs reads run reports, and notify-test and push-url read secrets and send mail. */
 export function outsideStatements(config: Config): Statement[] {
   const { canary, notifications, monitors, subscribers } = config;
-  const topics = notifications.filter(isEmail).map(({ name }) => `arn:aws:sns:*:*:${channelTopic(topicName(config), name)}`);
+  const topics = notifications
+    .filter(isEmail)
+    .map(({ name }) => `arn:aws:sns:*:*:${channelTopic(topicName(config), name)}`);
   return [
     ...(subscribers ? subscriberStatements() : []),
     ...(canary.artifact_bucket ? readObjects(canary.artifact_bucket, `${ARTIFACTS_PREFIX}*`) : []),
