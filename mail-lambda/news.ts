@@ -1,42 +1,14 @@
 // Compares the page with what has been seen of it, to find what subscribers have not heard.
-import type { PublishedAnnouncement, PublishedMaintenance } from "../model/formats/published";
+import type { PublishedMaintenance } from "../model/formats/published";
+import { compareAnnouncements, compareNotices } from "../model/notices/seen";
 import type { SubscriberPlan } from "../model/planning/subscriber-plan";
 import { choiceResolver } from "../model/subscribers/choices";
-import type { MaintenanceStage, News, Seen, SeenNotice } from "../model/subscribers/mailer-state";
+import type { MaintenanceStage, News, Seen } from "../model/subscribers/mailer-state";
 import { unique } from "../model/util/collections";
 import { DAY, HOUR, MINUTE } from "../model/util/time";
 import type { PublicPage } from "./public-page";
 
-/** A notice can leave the page and come back, as when a deploy is undone. */
-const REMEMBERED_MS = 7 * DAY;
 const STAGES: MaintenanceStage[] = ["scheduled", "in_progress", "completed"];
-
-/** Gives what is now seen, and the steps that each notice had before. */
-function compare(
-  before: readonly SeenNotice[],
-  present: readonly SeenNotice[],
-  now: number,
-): { seen: SeenNotice[]; stepsBefore: Map<string, string[]> } {
-  const [known, ids] = [new Map(before.map((each) => [each.id, each])), new Set(present.map(({ id }) => id))];
-  const gone = before.filter(({ id, goneAt = now }) => !ids.has(id) && goneAt > now - REMEMBERED_MS);
-  const stepsBefore = new Map<string, string[]>();
-  const seen = present.map((notice) => {
-    // The id of a notice in the config changes with its title or its monitors' names, and its start does not.
-    const earlier = known.get(notice.id) ?? gone.find(({ start, goneAt }) => start === notice.start && !goneAt);
-    const steps = earlier?.steps ?? [];
-    stepsBefore.set(notice.id, steps);
-    return steps.length > notice.steps.length ? { ...notice, steps } : notice;
-  });
-  return { seen: [...seen, ...gone.map((each) => ({ goneAt: now, ...each }))], stepsBefore };
-}
-
-function announcementNews({ id, updates, ended_at }: PublishedAnnouncement, before: string[], now: number): News[] {
-  // An update's time can be corrected, so only a greater number of them is news.
-  const added = updates.filter(({ at }) => !before.includes(at)).slice(0, Math.max(0, updates.length - before.length));
-  const [latest] = added;
-  const isOfThePast = ended_at !== null && before.length === 0 && Date.parse(latest?.at ?? "") < now - DAY;
-  return latest && !isOfThePast ? [{ kind: "announcement", id, updateTimes: added.map(({ at }) => at) }] : [];
-}
 
 export function stageOf({ starts_at, ends_at }: PublishedMaintenance, now: number): MaintenanceStage {
   return now >= Date.parse(ends_at) ? "completed" : now >= Date.parse(starts_at) ? "in_progress" : "scheduled";
@@ -101,15 +73,11 @@ export function findNews(
   plan: SubscriberPlan,
   now: number,
 ): { seen: Seen; news: News[] } {
-  const [posted, windows] = [[...page.announcements.values()], [...page.maintenance.values()]];
-  const announcements = compare(
-    before.announcements,
-    posted.map(({ id, started_at, updates }) => ({ id, start: started_at, steps: updates.map(({ at }) => at) })),
-    now,
-  );
+  const windows = [...page.maintenance.values()];
+  const announcements = compareAnnouncements(before.announcements, [...page.announcements.values()], now);
   const stagesOf = (window: PublishedMaintenance): string[] =>
     STAGES.slice(0, STAGES.indexOf(stageOf(window, now)) + 1);
-  const maintenance = compare(
+  const maintenance = compareNotices(
     before.maintenance,
     windows.map((window) => ({ id: window.id, start: window.starts_at, steps: stagesOf(window) })),
     now,
@@ -118,7 +86,11 @@ export function findNews(
   return {
     seen: { announcements: announcements.seen, maintenance: maintenance.seen, down: outages.down },
     news: [
-      ...posted.flatMap((each) => announcementNews(each, announcements.stepsBefore.get(each.id) ?? [], now)),
+      ...announcements.updated.map(({ id, updates }): News => ({
+        kind: "announcement",
+        id,
+        updateTimes: updates.map(({ at }) => at),
+      })),
       ...outages.news,
       ...windows.flatMap((each) => maintenanceNews(each, maintenance.stepsBefore.get(each.id) ?? [], page, now)),
     ],

@@ -41,6 +41,10 @@ const common = {
     .optional()
     .describe("Escalates: it hears of an outage only when the alert has gone this long unacknowledged."),
   details: z.boolean().optional().describe("true adds the target and the full reason, with secrets masked."),
+  announcements: z
+    .boolean()
+    .optional()
+    .describe("true also sends each update of a posted incident. Not for PagerDuty."),
 };
 
 const BODY_HEADER = /^(content-length|content-type|transfer-encoding)$/i;
@@ -113,6 +117,9 @@ export const channel = z.discriminatedUnion("type", [
   z.strictObject({
     type: z.literal("pagerduty"),
     ...overHttp,
+    announcements: common.announcements.refine((wanted) => !wanted, {
+      error: "it would page someone for each update. Send announcements to a chat, email or webhook channel",
+    }),
     routing_key: secret,
     severity: z.enum(["critical", "error", "warning", "info"]).default("critical"),
     api_url: httpUrl.default("https://events.pagerduty.com"),

@@ -1,4 +1,5 @@
 // What subscribers have been told, and what is still on its way. It holds no address.
+import type { SeenNotice } from "../notices/seen";
 import { isListOf, type StoredDocument } from "../storage/document";
 import { isRecord } from "../util/collections";
 import { SUBSCRIBERS_PREFIX } from "./list";
@@ -10,15 +11,6 @@ export type News =
   | { kind: "announcement"; id: string; updateTimes: string[] }
   | { kind: "maintenance"; id: string; stage: MaintenanceStage }
   | { kind: "outage" | "recovery"; rows: string[] };
-
-export interface SeenNotice {
-  id: string;
-  start: string;
-  /** An announcement's update times, or the stages that a maintenance has reached. */
-  steps: string[];
-  /** When it left the page. */
-  goneAt?: number;
-}
 
 export interface Seen {
   announcements: SeenNotice[];

@@ -1,6 +1,8 @@
 // What is remembered about alerts. It is saved with the runs that caused them, so none is lost or made twice.
 import type { Acknowledgement } from "../../model/alerts/acknowledgements";
 import type { StoredOutage } from "../../model/alerts/open-alerts";
+import type { PublishedAnnouncement, UpdateStatus } from "../../model/formats/published";
+import type { SeenNotice } from "../../model/notices/seen";
 
 export interface Dependant {
   monitor: string;
@@ -12,10 +14,10 @@ export const NAMES_LISTED = 10;
 
 /**
  * One event. `cleared` ends a warning, and goes only to services that track incidents. `unchecked` says that Perch
- * itself cannot check.
+ * itself cannot check. An `announcement` has its title as `displayName`, and its latest update as `reason`.
  */
 export interface Alert {
-  kind: "down" | "reminder" | "acknowledged" | "recovered" | "warning" | "cleared" | "unchecked";
+  kind: "down" | "reminder" | "acknowledged" | "recovered" | "warning" | "cleared" | "unchecked" | "announcement";
   /** The same from the first alert about an outage or a warning to the last. */
   incident: string;
   /** What a service that tracks incidents files it under. Version 1 had none, and used the project and `incident`. */
@@ -42,6 +44,7 @@ export interface Alert {
   /** The channel gets it only now, because nobody has acknowledged it. */
   escalated?: boolean;
   acknowledgement?: Pick<Acknowledgement, "until" | "message">;
+  announcement?: { status: UpdateStatus; impact: PublishedAnnouncement["impact"] };
   /** Set on a `recovered` that closes an alert although no check has passed. */
   stopped?: "removed" | "paused";
   /** Monitors that are, or were, down only for the same reason. */
@@ -161,6 +164,8 @@ export interface AlertState {
   outages: OutageAlert[];
   warnings: WarningAlert[];
   ownFaults: OwnFault[];
+  /** Kept only while a channel takes announcements. */
+  announced?: SeenNotice[];
   storms: Storm[];
   queues: ChannelQueue[];
   /** It is the archive's copy, and may lack the latest alerts. */

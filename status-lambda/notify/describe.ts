@@ -1,7 +1,7 @@
 // Adds to a channel's alerts what the config says of their monitors, and their links, at the time that they are sent.
 import { ackUrl, type LinkKey } from "../../model/alerts/ack-links";
 import type { AlertSelector } from "../../model/alerts/open-alerts";
-import { rowUrl } from "../../model/formats/links";
+import { incidentUrl, rowUrl } from "../../model/formats/links";
 import { publicScopeOf } from "../../model/notices/scope";
 import type { StatusPlan } from "../../model/planning/status-plan";
 import { unique } from "../../model/util/collections";
@@ -11,7 +11,7 @@ import { isOutage, keyOf, type Alert } from "./alert-state";
 const ROUNDS_IN_LINK = 20;
 
 export interface DescribedAlert extends Alert {
-  /** Its row on the page, if it is public. */
+  /** Its place on the page, if it is public. */
   url?: string;
   runbook?: string;
   target?: string;
@@ -47,7 +47,7 @@ export function describeAlerts(
       const [row] = rowsOf([alert.monitor]);
       return {
         ...alert,
-        url: row && rowUrl(pageUrl, row),
+        url: alert.announcement ? incidentUrl(pageUrl, alert.incident) : row && rowUrl(pageUrl, row),
         runbook: monitor?.runbook,
         target: channel.details ? monitor?.fullTarget : undefined,
         fullReason: channel.details ? alert.fullReason : undefined,

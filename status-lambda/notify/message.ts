@@ -6,7 +6,7 @@ import { durationOf, NAMES_LISTED, subjectOf, type Alert, type Dependant } from 
 import type { DescribedAlert, DescribedAlerts } from "./describe";
 import { FLAPPING } from "./outages";
 
-export type Tone = "down" | "warning" | "acknowledged" | "ok";
+export type Tone = "down" | "warning" | "info" | "ok";
 
 export interface Link {
   label: string;
@@ -47,13 +47,14 @@ export interface Message {
 const TONES: Record<Alert["kind"], Tone> = {
   down: "down",
   reminder: "down",
-  acknowledged: "acknowledged",
+  acknowledged: "info",
+  announcement: "info",
   warning: "warning",
   unchecked: "warning",
   recovered: "ok",
   cleared: "ok",
 };
-const WORST_FIRST: Tone[] = ["down", "warning", "acknowledged", "ok"];
+const WORST_FIRST: Tone[] = ["down", "warning", "info", "ok"];
 
 /** For one monitor, and for several. */
 const TITLE_PHRASES = {
@@ -83,7 +84,7 @@ function acknowledgedSentence({ displayName, at, acknowledgement: { until, messa
 }
 
 function sentenceOf(alert: Alert): string {
-  const { kind, displayName, reason, stopped, flapping, faultOnly, several, agent } = alert;
+  const { kind, displayName, reason, stopped, flapping, faultOnly, several, agent, announcement } = alert;
   const duration = formatDuration(durationOf(alert));
   const names = several ? listOf(several.displayNames, several.count) : displayName;
   if (several && !agent && TONES[kind] === "down")
@@ -94,6 +95,7 @@ function sentenceOf(alert: Alert): string {
     down: `${displayName} is down${flapping ? " again, and flapping" : ""}: ${reason}`,
     reminder: `${displayName} is still down after ${duration}: ${reason}`,
     acknowledged: acknowledgedSentence(alert),
+    announcement: `${displayName} (${announcement?.status}, impact ${announcement?.impact}): ${oneLine(reason)}`,
     recovered: `${displayName} has recovered after ${duration}`,
     warning: `${displayName} has a warning: ${reason}`,
     cleared: `${displayName} no longer has this warning: ${reason}`,
@@ -146,7 +148,13 @@ function titleOf(alerts: readonly Alert[]): string {
     return others.length === 0 ? `${truncate(inGroup(first), 80)} ${one}` : `${others.length + 1} monitors ${many}`;
   });
   const unchecked = sum(byPhrase.get("unchecked")?.map(({ several }) => several?.count ?? 0) ?? []);
-  return [...parts, ...(unchecked > 0 ? [`Perch cannot check ${plural(unchecked, "monitor")}`] : [])].join(", ");
+  if (unchecked > 0) parts.push(`Perch cannot check ${plural(unchecked, "monitor")}`);
+  const [posted, ...morePosted] = byPhrase.get("announcement") ?? [];
+  if (posted)
+    parts.push(
+      `Posted: ${morePosted.length > 0 ? `${morePosted.length + 1} updates` : truncate(posted.displayName, 80)}`,
+    );
+  return parts.join(", ");
 }
 
 export function messageFor(
@@ -189,7 +197,7 @@ export function messageFor(
 export function signOf({ tone, test, alerts }: Message): string {
   // Green would read as "up", which nobody knows of a monitor that was stopped.
   const ok = alerts.every(({ stopped }) => stopped) ? "⚪" : "🟢";
-  return test ? "🔔" : { down: "🔴", warning: "🟡", acknowledged: "🔵", ok }[tone];
+  return test ? "🔔" : { down: "🔴", warning: "🟡", info: "🔵", ok }[tone];
 }
 
 export const headlineOf = (message: Message): string => `${signOf(message)} ${message.title}`;

@@ -6,6 +6,7 @@ import type { View } from "../history/view";
 import { documentsIn } from "../state/documents";
 import type { LiveState } from "../state/live";
 import type { AlertState, Storm } from "./alert-state";
+import { advanceAnnouncements } from "./announcements";
 import { failuresOf, rootCauses } from "./failures";
 import type { LatestResults } from "./latest-results";
 import { routeOutages } from "./outage-routing";
@@ -44,11 +45,14 @@ export function queueAlerts(
   const changes = advanceOutages(before.outages, context);
   advanceSilences(before.outages, context, changes);
   const { outages, open } = changes;
-  const acknowledgementOf = acknowledgementFinder(documentsIn(documents).acknowledgements, outages, projectView.now);
+  const { acknowledgements, incidents: posted } = documentsIn(documents);
+  const acknowledgementOf = acknowledgementFinder(acknowledgements, outages, projectView.now);
   const routing = { ...context, acknowledgementOf };
   const outageAlerts = routeOutages(changes, subscriptions, routing);
   const { warnings, alerts: warningAlerts } = advanceWarnings(before.warnings, subscriptions, { ...context, outages });
   const { ownFaults, alerts: faultAlerts } = advanceOwnFaults(before.ownFaults, subscriptions, context);
+  const notices = { plan, posted, now: projectView.now };
+  const { announced, alerts: postedAlerts } = advanceAnnouncements(before.announced, subscriptions, notices);
 
   const queues = new Map(before.queues.map((queue) => [queue.channel, queue]));
   const storms: Storm[] = [];
@@ -56,7 +60,7 @@ export function queueAlerts(
     const { name, tracksIncidents } = subscription;
     const alerts = [
       ...(before.isCopy && tracksIncidents ? resolveForgotten(before, subscription, context) : []),
-      ...[outageAlerts, warningAlerts, faultAlerts].flatMap((each) => each.get(subscription) ?? []),
+      ...[outageAlerts, warningAlerts, faultAlerts, postedAlerts].flatMap((each) => each.get(subscription) ?? []),
     ].map((alert) => ({ ...alert, queuedAt: projectView.now }));
     let queue = enqueue(queues.get(name) ?? emptyQueue(name), alerts, subscription);
     if (tracksIncidents) {
@@ -68,6 +72,6 @@ export function queueAlerts(
     queues.set(name, queue);
   }
   const busy = [...queues.values()].filter((queue) => !isIdle(queue, projectView.now));
-  const after = asStored({ outages, warnings, ownFaults, storms, queues: busy });
+  const after = asStored({ outages, warnings, ownFaults, announced, storms, queues: busy });
   return isDeepStrictEqual(after, before) ? before : after;
 }

@@ -12,6 +12,7 @@ export interface Subscription {
   /** Whether it hears that Perch cannot check the monitor. */
   getsUnchecked(monitor: StatusMonitor): boolean;
   getsAcknowledgements: boolean;
+  getsAnnouncements?: boolean;
   remindEveryMs?: number;
   /** It escalates: it hears of an outage only when the alert has gone this long unacknowledged. */
   afterMs?: number;
@@ -35,6 +36,7 @@ export function subscriptionsOf({ channels, emailWarnings, ackLinks }: StatusPla
       remindEveryMs: channel.remind_every_minutes && channel.remind_every_minutes * MINUTE,
       afterMs: channel.after_minutes && channel.after_minutes * MINUTE,
       getsAcknowledgements: ackLinks ?? !hasFixedEvents,
+      getsAnnouncements: channel.announcements,
       tracksIncidents,
       alertsPerMessage,
     };

@@ -19,7 +19,7 @@ export const apprise: Driver<ChannelOf<"apprise">> = {
   post({ api_url, key, tag = "all" }, message) {
     const { title, tone, test } = message;
     const body = textOf(message, { limit: BODY_LIMIT, escape });
-    const type = test ? "info" : { down: "failure", warning: "warning", acknowledged: "info", ok: "success" }[tone];
+    const type = test ? "info" : { down: "failure", warning: "warning", info: "info", ok: "success" }[tone];
     return {
       url: withPath(api_url, `/notify/${encodeURIComponent(key)}`),
       body: JSON.stringify({ title: escape(title), body, type, format: "text", tag }),

@@ -5,7 +5,7 @@ import { textOf } from "../layout";
 // A message over 4,096 bytes would become an attachment, and JSON's escapes count toward the request's own limit.
 const MESSAGE_BYTES = 4000;
 const DAILY_QUOTA = 42908;
-const TAGS = { down: "red_circle", warning: "yellow_circle", acknowledged: "large_blue_circle", ok: "green_circle" };
+const TAGS = { down: "red_circle", warning: "yellow_circle", info: "large_blue_circle", ok: "green_circle" };
 
 export const ntfy: Driver<ChannelOf<"ntfy">> = {
   gapMs: 100,

@@ -4,7 +4,7 @@ import { iso } from "../../../model/util/time";
 import { withPath, type Driver } from "../driver";
 
 const SUMMARY_LIMIT = 1024;
-const ACTIONS = { down: "trigger", warning: "trigger", acknowledged: "acknowledge", ok: "resolve" };
+const ACTIONS = { down: "trigger", warning: "trigger", info: "acknowledge", ok: "resolve" };
 
 export const pagerduty: Driver<ChannelOf<"pagerduty">> = {
   // About 120 events a minute for each key.
