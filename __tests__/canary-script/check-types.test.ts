@@ -60,7 +60,7 @@ test("every check type has cases", () => {
 });
 
 test.each(TYPES)("%s has a row in the docs' table of types", (type) => {
-  expect(readFileSync(join(ROOT, "docs/monitors.md"), "utf8")).toMatch(new RegExp(`^\\| \`${type}\` `, "m"));
+  expect(readFileSync(join(ROOT, "docs/monitors.md"), "utf8")).toMatch(new RegExp(`^\\| \\[\`${type}\``, "m"));
 });
 
 testCases(

@@ -156,7 +156,7 @@ describeWith(["moto_server"], "operating a deployment", () => {
       [
         "alarms have data",
         'not running" in us-east-1 is firing',
-        (d) => d.alarm(`${d.name} status page not running`, { StateValue: "ALARM" }),
+        (d) => d.alarm(`${d.name} status page not running`, { region: "us-east-1", StateValue: "ALARM" }),
       ],
       ["alarms have data", "does not exist", (d) => d.client(CloudWatch).deleteAlarms({ AlarmNames: [d.heartbeat] })],
     ])("stops at %s: %s", async (link, text, breakIt) => {

@@ -265,5 +265,6 @@ test("no feed item is dated after now, and no two share a date", async () => {
   await world.run(START + HOUR, { m0: "down", m1: "down" });
   await world.run(START + DAY + HOUR, { m0: "up", m1: "up" });
   const dates = [...world.text("feed.xml").matchAll(/<pubDate>(.*?)</g)].map(([, date]) => Date.parse(date));
-  expect([new Set(dates).size, Math.max(...dates) <= world.now]).toEqual([6, true]);
+  // Two outages and their ends, two windows to come, and one that is over.
+  expect([dates.length, new Set(dates).size, Math.max(...dates) <= world.now]).toEqual([7, 7, true]);
 });

@@ -29,7 +29,7 @@ describe.each(channel.options.map(({ shape }) => [shape.type.value, Object.keys(
     expect([...CHANNEL_TYPES, "email"]).toContain(type));
 
   test("is in the manual's table of channels, and all its keys are explained", () => {
-    const page = readFileSync(join(ROOT, "docs/notifications.md"), "utf8");
+    const page = readFileSync(join(ROOT, "docs/keys.md"), "utf8");
     const rowsOf = (name) => page.split("\n").filter((line) => line.split("|")[1]?.includes(`\`${name}\``));
     expect(rowsOf(type)).not.toEqual([]);
     const isCommon = (key) => channel.options.filter(({ shape }) => !(key in shape)).length <= 1;

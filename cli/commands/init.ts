@@ -35,7 +35,7 @@ const GITIGNORE = [
   ".env",
   ".env.*",
 ];
-const HEADING = "# Every key is described in Perch's docs/configuration.md and docs/monitors.md.\n\n";
+const HEADING = "# Every key is described in Perch's docs/keys.md.\n\n";
 
 const DEFAULT_MINUTES = 30;
 const CONFIRM_AFTER_SECONDS = 15;

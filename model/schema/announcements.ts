@@ -7,11 +7,8 @@ export const IMPACTS = ["none", "minor", "major", "critical"] as const;
 export const UPDATE_STATUSES = ["investigating", "identified", "monitoring", "resolved"] as const;
 
 export const announcement = z.strictObject({
-  title: text(200),
-  impact: z
-    .enum(IMPACTS)
-    .default("none")
-    .describe("Until it is resolved, minor makes the page degraded, and worse an outage."),
+  title: text(200).describe("Its heading."),
+  impact: z.enum(IMPACTS).default("none").describe("Shown on the page until it is resolved."),
   ...scope,
   updates: z
     .array(

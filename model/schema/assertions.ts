@@ -29,7 +29,7 @@ export const statusOrRange = z.union([
 const count = integer(0, 2 ** 31);
 const jsonPath = checkedUnlessTemplate(jsonPathProblem, z.string().trim());
 
-const severity = z.enum(["error", "warning"]).optional().describe("warning leaves the monitor up when this fails.");
+const severity = z.enum(["error", "warning"]).optional().describe("`error`, or `warning` to stay up when this fails.");
 
 export const encoding = z.enum(ENCODINGS);
 
@@ -100,8 +100,8 @@ const body = z
   .strictObject({
     type: z.literal("BODY"),
     severity,
-    target: z.enum(["JSON", "TEXT"]).optional().describe("JSON when there is a path, otherwise TEXT."),
-    path: jsonPath.optional().describe("A JSONPath (RFC 9535)."),
+    target: z.enum(["JSON", "TEXT"]).optional().describe("`JSON` with a path, else `TEXT`."),
+    path: jsonPath.optional().describe("A JSONPath."),
     operator: z.enum([...EQUALITY, ...SUBSTRING, ...ORDER, "IN_RANGE", "REGEX_MATCH", ...EXISTENCE]),
     value: scalar.optional(),
     range_min: z.number().optional(),
@@ -220,11 +220,11 @@ export type ConnectionAssertion = z.infer<typeof connectionAssertion>;
 export type AssertionOf<T extends Assertion["type"]> = Extract<Assertion, { type: T }>;
 
 const extractorKeys = z.strictObject({
-  name: variableName,
+  name: variableName.describe("The variable that it sets."),
   type: z.enum(["BODY"]).optional(),
-  path: jsonPath.optional(),
-  regex: checkedUnlessTemplate(regexProblem).optional(),
-  regex_group: integer(0, 99).default(0),
+  path: jsonPath.optional().describe("The first match of this JSONPath, in place of the whole text."),
+  regex: checkedUnlessTemplate(regexProblem).optional().describe("The first match within that."),
+  regex_group: integer(0, 99).default(0).describe("Of that match."),
 });
 
 const regexGroup = rule<{ regex?: string; regex_group: number }>(({ regex = "", regex_group }, refuse) => {
@@ -238,9 +238,11 @@ export const extractor: z.ZodType<Extractor> = extractorKeys.check(regexGroup);
 
 export const httpExtractor = extractorKeys
   .extend({
-    type: z.enum(["BODY", "HEADER", "COOKIE"]).optional(),
-    header_name: headerName.optional(),
-    cookie_name: matching(/^[^\s;=]+$/, "a cookie name has no spaces, semicolons or equals signs").optional(),
+    type: z.enum(["BODY", "HEADER", "COOKIE"]).optional().describe("`BODY`, or on HTTP `HEADER` or `COOKIE`."),
+    header_name: headerName.optional().describe("What to read."),
+    cookie_name: matching(/^[^\s;=]+$/, "a cookie name has no spaces, semicolons or equals signs")
+      .optional()
+      .describe("What to read."),
   })
   .check(
     regexGroup,

@@ -18,7 +18,7 @@ export const authentication = z.discriminatedUnion("type", [
     resource: z.string().optional(),
     token_api_auth: oneOrMany(z.enum(["BASIC_AUTH_HEADER", "REQUEST_BODY"]), 1)
       .default(["BASIC_AUTH_HEADER", "REQUEST_BODY"])
-      .describe("How to present the client's credentials. Each is tried in turn."),
+      .describe("`BASIC_AUTH_HEADER` and then `REQUEST_BODY`, unless set."),
     token_cache_ttl_seconds: integer(60, 31_536_000).default(3600),
   }),
   z.strictObject({ type: z.literal("SIGV4"), service: text(100), region, role_arn: roleArn }),

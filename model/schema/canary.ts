@@ -65,30 +65,37 @@ export const policyStatement = z.strictObject({
 export const bucketName = matching(/^[a-z0-9][a-z0-9.-]{1,61}[a-z0-9]$/, "give a bucket's name, without s3://");
 
 export const canarySettings = z.strictObject({
-  name: canaryName.optional().describe("project_name, unless set."),
+  name: canaryName.optional().describe("`project_name`, unless set."),
   memory_mb: integer(256, 3008, "Synthetics needs at least 960, and the lambda runner")
     .optional()
-    .describe("1024, or 512 with the lambda runner."),
-  timeout_seconds: timeoutSeconds.optional().describe("The interval or 840, whichever is less, unless set."),
+    .describe("1024, or 512 with the lambda runner. Synthetics takes steps of 64 from 960."),
+  timeout_seconds: timeoutSeconds.optional().describe("The interval or 840, unless set lower."),
   runtime_version: checked((version) => {
     const major = /^syn-nodejs-puppeteer-(\d+)\.\d+$/.exec(version)?.[1];
     if (!major) return `use a Puppeteer runtime, such as "${DEFAULT_RUNTIME}"`;
     return Number(major) < 15 ? "before 15.0 a run could pass despite failed steps. Use 15.0 or later" : undefined;
-  }, z.string().trim()).default(DEFAULT_RUNTIME),
-  tracing: z.boolean().default(false),
-  environment: environment.default({}),
-  success_retention_days: retentionDays.default(7),
-  failure_retention_days: retentionDays.default(31),
-  tags: tags.default({}),
+  }, z.string().trim())
+    .default(DEFAULT_RUNTIME)
+    .describe("A Puppeteer runtime from 15.0. Earlier ones could pass despite failed steps."),
+  tracing: z.boolean().default(false).describe("X-Ray."),
+  environment: environment.default({}).describe("Variables. They are in Terraform's state, so keep secrets out."),
+  success_retention_days: retentionDays.default(7).describe("How long Synthetics lists passed runs."),
+  failure_retention_days: retentionDays.default(31).describe("The same for failed runs."),
+  tags: tags.default({}).describe("For the canary alone."),
   vpc: z
     .strictObject({ subnet_ids: subnetIds, security_group_ids: securityGroupIds, ipv6: z.boolean().optional() })
-    .optional(),
+    .optional()
+    .describe("`subnet_ids`, `security_group_ids`, and `ipv6` for a dual-stack one."),
   role_arn: roleArn.optional().describe("An existing role. Perch then grants it nothing."),
-  policy_statements: z.array(policyStatement).default([]),
+  policy_statements: z
+    .array(policyStatement)
+    .default([])
+    .describe("More for the new role: `Sid`, `Effect`, `Action`, `Resource`, `Condition`."),
   artifact_bucket: bucketName
     .refine((name) => !name.includes("."), { error: "Synthetics cannot use a bucket with a dot in its name" })
-    .optional(),
-  start: z.boolean().default(true).describe("false deploys it stopped, with the heartbeat alarm silent."),
+    .optional()
+    .describe("An existing bucket for run reports, in the canary's region. Perch expires nothing in it."),
+  start: z.boolean().default(true).describe("`false` deploys it stopped, with its heartbeat silent."),
 });
 
 export type CanarySettings = z.infer<typeof canarySettings>;

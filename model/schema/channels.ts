@@ -25,10 +25,12 @@ const SECRET_RULE =
 const secret = checked(
   (value) => (referencesIn(value).some(parseSecretReference) ? undefined : SECRET_RULE),
   z.string({ error: SECRET_RULE }).trim(),
-);
+).describe("A secret.");
 
 const common = {
-  name: monitorName.optional().describe("Tells channels of one type apart. The type, unless set."),
+  name: monitorName
+    .optional()
+    .describe("Tells channels of one type apart. Keep it, since waiting messages are queued under it."),
   ...scope,
   remind_every_minutes: integer(...RANGES.remind_every_minutes)
     .optional()
@@ -36,15 +38,12 @@ const common = {
   warnings: z
     .boolean()
     .optional()
-    .describe("Whether it gets warnings. true, but false for PagerDuty, a webhook and a channel that escalates."),
+    .describe("Whether it gets warnings. Off for PagerDuty, a webhook and a channel that escalates, unless set."),
   after_minutes: integer(...RANGES.after_minutes)
     .optional()
-    .describe("Escalates: it hears of an outage only when the alert has gone this long unacknowledged."),
-  details: z.boolean().optional().describe("true adds the target and the full reason, with secrets masked."),
-  announcements: z
-    .boolean()
-    .optional()
-    .describe("true also sends each update of a posted incident. Not for PagerDuty."),
+    .describe("Escalate: tell it only of an alert that has gone this long unacknowledged."),
+  details: z.boolean().optional().describe("Add the target and the full reason."),
+  announcements: z.boolean().optional().describe("Also send each update of a posted incident. Not for PagerDuty."),
 };
 
 const BODY_HEADER = /^(content-length|content-type|transfer-encoding)$/i;
@@ -57,7 +56,7 @@ const overHttp = {
       error: "Perch sets Content-Type, Content-Length and Transfer-Encoding itself. Remove that header",
     })
     .optional()
-    .describe("Sent with each message, as for a proxy in front of the service. Values can be secret references."),
+    .describe("Sent with each message, as for a proxy. Values can be secrets."),
   ca_certificate: tlsSettings.shape.ca_certificate,
   allow_self_signed: tlsSettings.shape.allow_self_signed,
 };
@@ -127,9 +126,9 @@ export const channel = z.discriminatedUnion("type", [
   z.strictObject({
     type: z.literal("pushover"),
     ...overHttp,
-    token: secret.describe("The application's API token."),
-    user: secret.describe("A user key or a group key."),
-    priority: integer(-2, 2).default(1).describe("The priority of a message about an outage."),
+    token: secret,
+    user: secret.describe("A secret: a user's or a group's key."),
+    priority: integer(-2, 2).default(1).describe("For outages."),
     device: label(200).optional(),
     sound: label(100).optional(),
     api_url: httpUrl.default("https://api.pushover.net"),
@@ -138,8 +137,8 @@ export const channel = z.discriminatedUnion("type", [
     type: z.literal("gotify"),
     ...overHttp,
     api_url: httpUrl,
-    token: secret.describe("The application's token."),
-    priority: integer(0, 10).default(8).describe("The priority of a message about an outage."),
+    token: secret,
+    priority: integer(0, 10).default(8).describe("For outages."),
   }),
   z.strictObject({
     type: z.literal("google_chat"),
@@ -158,8 +157,7 @@ export const channel = z.discriminatedUnion("type", [
   z.strictObject({
     type: z.literal("email"),
     ...common,
-    name: common.name.describe(`Tells email channels apart. "${DEFAULT_EMAIL_NAME}", unless set.`),
-    to: oneOrMany(emailAddress, 1).describe("Who gets the mail. Each confirms a subscription once."),
+    to: oneOrMany(emailAddress, 1).describe("An address or a list."),
   }),
 ]);
 

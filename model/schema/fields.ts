@@ -143,7 +143,7 @@ export const agentName = matching(
 
 /** The monitors that a window, an announcement or a channel is about. */
 export const scope = {
-  monitors: oneOrMany(monitorName, 1).optional().describe("Names of the monitors this is about."),
-  groups: oneOrMany(label(100), 1).optional().describe("Groups whose monitors this is about."),
-  labels: oneOrMany(label(100), 1).optional().describe("Labels whose monitors this is about."),
+  monitors: oneOrMany(monitorName, 1).optional().describe("Select the monitors that it is about."),
+  groups: oneOrMany(label(100), 1).optional().describe("Select the monitors that it is about."),
+  labels: oneOrMany(label(100), 1).optional().describe("Select the monitors that it is about."),
 };

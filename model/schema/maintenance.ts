@@ -6,11 +6,11 @@ import { time, timeZone } from "./times";
 export const maintenanceWindow = z
   .strictObject({
     title: text(200).optional().describe('"Scheduled maintenance" in the page\'s language, unless set.'),
-    description: text(2000).optional(),
+    description: text(2000).optional().describe("For the page."),
     ...scope,
-    start: time.describe("The first occurrence, in time_zone unless it has an offset."),
-    end: time.optional(),
-    duration_minutes: integer(1, 44_640).optional(),
+    start: time.describe("The first occurrence, in `time_zone` unless it has an offset."),
+    end: time.optional().describe("The end of that occurrence."),
+    duration_minutes: integer(1, 44_640).optional().describe("In place of `end`."),
     time_zone: timeZone.optional().describe("The page's zone, unless set."),
     repeat: z.enum(["daily", "weekly", "monthly"]).optional(),
     weekdays: oneOrMany(z.enum(WEEKDAYS), 1).optional().describe("The start's weekday, unless set."),

@@ -22,15 +22,15 @@ const MAX_COMPONENTS = 500;
 
 const component = z
   .strictObject({
-    name: monitorName.describe("Names its link, its badges and its entry in status.json. No monitor can have it too."),
-    display_name: text(200).optional().describe("The name on the page."),
-    description: text(500).optional().describe("A line about it on the page."),
-    group: label(100).optional().describe("The heading it sits under on the page."),
-    previous_names: oneOrMany(monitorName).optional().describe("Earlier names whose posted incidents it keeps."),
-    uptime_target: uptimeTarget.optional().describe("The uptime, in percent, by which `perch report` judges it."),
-    monitors: scope.monitors.describe("Names of its members."),
-    groups: scope.groups.describe("Groups whose monitors are its members."),
-    labels: scope.labels.describe("Labels whose monitors are its members."),
+    name: monitorName.describe("Names its link and badges. No monitor can have it too."),
+    display_name: text(200).optional().describe("As for a monitor."),
+    description: text(500).optional().describe("As for a monitor."),
+    group: label(100).optional().describe("As for a monitor."),
+    previous_names: oneOrMany(monitorName).optional().describe("As for a monitor."),
+    uptime_target: uptimeTarget.optional().describe("As for a monitor."),
+    monitors: scope.monitors.describe("Select its members."),
+    groups: scope.groups.describe("Select its members."),
+    labels: scope.labels.describe("Select its members."),
   })
   .check(
     rule(({ monitors, groups, labels }, refuse) => {
@@ -43,15 +43,19 @@ export type ComponentSettings = z.infer<typeof component>;
 const trimmed = z.string().trim();
 export const statusPage = z.strictObject({
   title: text(100).optional().describe('"Service status" in the page\'s language, unless set.'),
-  description: text(500).optional(),
+  description: text(500).optional().describe("A line under the title."),
   logo: checked(
     (file) =>
       extname(file).toLowerCase() in IMAGE_TYPES && !file.includes("://")
         ? undefined
         : "give the path of a local SVG, PNG, JPEG or WebP file",
     trimmed,
-  ).optional(),
-  accent_color: matching(/^#([0-9a-fA-F]{3}){1,2}$/, 'write a colour such as "#0b6bcb"').optional(),
+  )
+    .optional()
+    .describe("A local SVG, PNG, JPEG or WebP file, of 256 KiB at most."),
+  accent_color: matching(/^#([0-9a-fA-F]{3}){1,2}$/, 'write a colour such as "#0b6bcb"')
+    .optional()
+    .describe("Such as `#0b6bcb`."),
   links: z
     .array(
       z.strictObject({
@@ -60,22 +64,23 @@ export const statusPage = z.strictObject({
       }),
     )
     .max(10, { error: "the page has room for 10" })
-    .default([]),
+    .default([])
+    .describe("Up to 10, each a `label` and a `url`."),
   language: z
     .enum(Object.keys(LANGUAGES) as [Language, ...Language[]])
     .default("en")
-    .describe("The language of the page's own words, its dates, the feed and the summary."),
+    .describe("Of the page's own words, its dates, the feed and mail."),
   time_zone: timeZone.default("UTC").describe("The zone in which days are cut."),
   components: z
     .array(component)
     .max(MAX_COMPONENTS, { error: `the page has room for ${MAX_COMPONENTS}` })
     .default([])
-    .describe("Rows that each stand for several monitors, which then leave the page."),
+    .describe("Rows that each stand for several monitors."),
   metrics: z.boolean().optional().describe("Publish metrics.txt, for Prometheus."),
-  subscribers: subscribers.optional().describe("Lets visitors subscribe by email, which is sent through SES."),
+  subscribers: subscribers.optional().describe("Lets visitors subscribe by email."),
   password_hash: matching(PASSWORD_HASH, 'run "perch password", and give the hash that it prints')
     .optional()
-    .describe("Makes the page private. `perch password` prints one."),
+    .describe("Makes the page private."),
 });
 
 /** As the config resolves it: with a title, and with its components and subscribers beside it. */

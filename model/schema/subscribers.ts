@@ -10,14 +10,10 @@ export const subscribers = z.strictObject({
         ? undefined
         : 'write one address, such as "status@example.com" or "Example <status@example.com>"',
     label(320),
-  ).describe("The sender, whose address or domain is verified in SES. Its name is the page's title, unless given."),
-  region: deployableRegion.optional().describe("Where the sender is verified, if not in the home region."),
-  outages_after_minutes: integer(0, 1440)
-    .optional()
-    .describe("Also mail about an outage that the checks find, once the page has shown it for this long."),
-  confirmations_per_day: integer(1, MAX_SUBSCRIBERS)
-    .default(100)
-    .describe("The most confirmation mails that the form sends in 24 hours."),
+  ).describe("The sender, verified in SES. Its name is the page's title, unless given."),
+  region: deployableRegion.optional().describe("Where it is verified, if not in `aws_region`."),
+  outages_after_minutes: integer(0, 1440).optional().describe("Also mail about an outage that has lasted this long."),
+  confirmations_per_day: integer(1, MAX_SUBSCRIBERS).default(100).describe("A cap on confirmation mails."),
 });
 
 export type SubscriberSettings = z.infer<typeof subscribers>;

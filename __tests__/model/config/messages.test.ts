@@ -26,7 +26,7 @@ describe("one mistake gives one message", () => {
     [{ monitors: { name: "a" }, maintenance: [{ ...WINDOW, monitors: "a" }] }, "monitors is an object; give a list"],
     [{ monitor: [website("a")], maintenance: [{ ...WINDOW, monitors: "a" }] }, 'Did you mean "monitors"?'],
     [{}, "monitors is missing; list at least one"],
-    [one({ type: "webiste" }), 'type is "webiste"; use one of website, api, dns, ssl, tcp, grpc, websocket, push. Did you mean "website"?'],
+    [one({ type: "webiste" }), 'type is "webiste"; use one of website, api, dns, ssl, tcp, grpc, websocket, domain, ping, docker, push. Did you mean "website"?'],
     [one({ name: "my api" }), 'name is "my api"; a name starts with a letter'],
     [one({ name: "perch-heartbeat" }), "Perch keeps that name"],
     [{ monitors: [website("a"), website("A")] }, 'monitors[1] "A": name is "A"; that is a duplicate of the name in'],

@@ -20,7 +20,7 @@ export function withKnownKeys(
   const guessed = new Set<string>();
   for (const key of Object.keys(given).filter((typed) => ![...CONFIG_KEYS, ...IGNORED_KEYS].includes(typed))) {
     const meant = closest(key, CONFIG_KEYS);
-    const hint = meant ? `Did you mean "${meant}"?` : "See docs/configuration.md for the keys.";
+    const hint = meant ? `Did you mean "${meant}"?` : "See docs/keys.md for the keys.";
     placeOfGiven(key).reportKey(`unknown key ${quote(key)}. ${hint}`, [key]);
     if (meant && values[meant] === undefined) {
       values[meant] = given[key];

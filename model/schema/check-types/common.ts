@@ -36,19 +36,21 @@ export const presentation = {
   runbook: checked(runbookProblem, z.string().trim())
     .optional()
     .describe("A private link, for messages and the alarm's description."),
-  public: z.boolean().default(true).describe("false keeps it out of every published file."),
-  alarm: z.boolean().default(true).describe("false leaves out the step metric and the alarm."),
+  public: z.boolean().default(true).describe("`false` keeps it out of every published file."),
+  alarm: z.boolean().default(true).describe("`false` leaves out the step metric and the alarm."),
   previous_names: oneOrMany(monitorName).optional().describe("Earlier names whose history it keeps."),
   uptime_target: uptimeTarget.optional().describe("The uptime, in percent, by which `perch report` judges it."),
 };
 
 export const common = {
-  name: monitorName.describe("Names the step, the alarm, the badge and the history."),
+  name: monitorName.describe("A letter, then letters, digits, `_` and `-`; 64 at most."),
   ...presentation,
-  labels: oneOrMany(label(100)).optional().describe("Private tags, by which channels and maintenance can select it."),
+  labels: oneOrMany(label(100))
+    .optional()
+    .describe("Private tags, which select it for channels, windows, components and reports."),
   ...schedule,
   show_target: z.boolean().optional().describe("Publish the host that is checked."),
-  timeout_ms: milliseconds.default(10_000).describe("The deadline of one attempt, from lookup to last byte."),
+  timeout_ms: milliseconds.default(10_000).describe("The deadline of one attempt, redirects included."),
   retries: integer(...RANGES.retries)
     .optional()
     .describe("Further attempts after a transient failure. 2, or 0 for POST and PATCH."),
@@ -56,7 +58,7 @@ export const common = {
     .optional()
     .describe("Slower than this is degraded, and still up."),
   after: oneOrMany(monitorName).optional().describe("Monitors that must pass first."),
-  extractors: z.array(extractor).optional().describe("Values to take from the response for other monitors."),
+  extractors: z.array(extractor).optional().describe("Values to take from the response."),
 };
 
 /** For a check type to which some of the common keys mean nothing. */
@@ -80,10 +82,13 @@ export const certificateWarningDays = integer(0, 365)
 
 export const tlsSettings = z.object({
   certificate_warning_days: certificateWarningDays,
-  verify_hostname: z.boolean().optional().describe("false accepts a certificate for another name."),
-  allow_self_signed: z.boolean().optional().describe("Accept a chain that ends in an untrusted root."),
-  ca_certificate: pem.optional().describe("PEM certificates to trust in place of the public ones."),
+  verify_hostname: z.boolean().optional().describe("`false` accepts a certificate for another name."),
+  allow_self_signed: z.boolean().optional().describe("Accept any issuer. Dates and the name still count."),
+  ca_certificate: pem
+    .optional()
+    .describe("PEM to trust in place of the public roots: a root, an intermediate or the leaf."),
   client_certificate: z
     .strictObject({ certificate: pem, private_key: pem, passphrase: z.string().optional() })
-    .optional(),
+    .optional()
+    .describe("`certificate` and `private_key` in PEM, and an optional `passphrase`."),
 });

@@ -8,12 +8,12 @@ import { tlsSettings } from "./common";
 
 /** Keys of every check that connects. */
 export const route = {
-  connect_to: hostname.optional().describe("An address or another name to connect to in place of the monitor's host."),
+  connect_to: hostname.optional().describe("An address or another name to connect to."),
   ip_version: z
     .number({ error: "use 4 or 6" })
     .pipe(z.literal([4, 6], { error: "use 4 or 6" }))
     .optional()
-    .describe("4 or 6, to use addresses of that version alone."),
+    .describe("Only addresses of version `4` or `6`."),
 };
 
 type Routed = z.infer<z.ZodObject<typeof route>> & TargetKeys;

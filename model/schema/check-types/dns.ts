@@ -8,12 +8,12 @@ import { route, routeRules } from "./connection";
 const keys = z.strictObject({
   type: z.literal("dns"),
   ...common,
-  domain: hostname.describe("The name to ask for. With PTR, an IP address stands for its reverse name."),
+  domain: hostname.describe("The name to ask for; with `PTR`, also an IP address."),
   record_type: z.enum(["A", "AAAA", "CAA", "CNAME", "MX", "NS", "PTR", "SOA", "SRV", "TLSA", "TXT"]).default("A"),
   nameserver: hostname.optional().describe("The machine's own, unless set."),
-  port: port.optional(),
+  port: port.optional().describe("The nameserver's. 53, unless set."),
   protocol: z.enum(["UDP", "TCP"]).default("UDP"),
-  expect_rcode: z.enum(RESPONSE_CODES).optional().describe("The response code that passes, in place of NOERROR."),
+  expect_rcode: z.enum(RESPONSE_CODES).optional().describe("The code that passes, if not `NOERROR`."),
   ...route,
   assertions: z.array(dnsAssertion).default([]),
 });

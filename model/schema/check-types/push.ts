@@ -35,11 +35,11 @@ const keys = z.strictObject({
     .describe("The job is due this long after its last result."),
   cron: checked(cronProblem, z.string().trim())
     .optional()
-    .describe("The job's crontab schedule, as five fields or a shortcut such as @daily, in place of a period."),
+    .describe("Or at the next match of these five crontab fields, or of a shortcut such as `@daily`."),
   time_zone: timeZone.optional().describe("The zone of cron. UTC, unless set."),
   grace_minutes: integer(...RANGES.grace_minutes)
     .default(60)
-    .describe("How late the job may be."),
+    .describe("How late it may be, and how long it may take after `/start`."),
   token: tokenReference.optional().describe("A secret reference to a token of your own."),
 });
 

@@ -14,15 +14,15 @@ export const recoverAfterPasses = integer(...RANGES.recover_after_passes)
   .describe("Passing runs in a row before the recovery is sent. 1, unless set. The page does not wait.");
 
 export const schedule = {
-  enabled: z.boolean().optional().describe("false pauses it and the monitors that depend on it."),
+  enabled: z.boolean().optional().describe("`false` pauses it and its dependants, and keeps their history."),
   location: agentName.optional().describe("The agent that checks it. AWS does, unless set."),
   interval_seconds: integer(...RANGES.interval_seconds)
     .optional()
-    .describe("For a monitor on an agent, in place of interval_minutes."),
+    .describe("On an agent, in place of `interval_minutes`."),
   interval_minutes: integer(...RANGES.interval_minutes)
     .optional()
-    .describe("canary_interval_minutes, unless set. On AWS, any other runs in a Lambda."),
-  confirm_after_seconds: confirmAfterSeconds,
-  alarm_after_failures: alarmAfterFailures,
-  recover_after_passes: recoverAfterPasses,
+    .describe("Its own interval."),
+  confirm_after_seconds: confirmAfterSeconds.describe("Replaces the stack's."),
+  alarm_after_failures: alarmAfterFailures.describe("Replaces the stack's."),
+  recover_after_passes: recoverAfterPasses.describe("Replaces the stack's."),
 };

@@ -9,13 +9,13 @@ const STARTTLS_PORTS = { smtp: "25 or 587", imap: "143", pop3: "110", postgres: 
 const keys = z.strictObject({
   type: z.literal("ssl"),
   ...common,
-  hostname,
-  port: port.default(443),
+  hostname: hostname.describe("The server."),
+  port: port.default(443).describe("Required with `starttls`."),
   starttls: z
     .enum(["smtp", "imap", "pop3", "postgres"])
     .optional()
     .describe("The protocol to speak before TLS begins."),
-  sni: z.boolean().default(true),
+  sni: z.boolean().default(true).describe("`false` sends no name."),
   ...tlsSettings.shape,
   ...route,
   assertions: z.array(sslAssertion).default([]),

@@ -10,17 +10,14 @@ import { route, routeRules, tlsKeyOf } from "./connection";
 const keys = z.strictObject({
   type: z.literal("tcp"),
   ...common,
-  hostname,
-  port,
-  protocol: z
-    .enum(["postgres", "mysql", "redis", "smtp"])
-    .optional()
-    .describe("Ask the server whether it is ready, in this protocol. It needs no credentials."),
-  tls: z.boolean().optional().describe("true speaks TLS, and checks the certificate."),
-  connection_timeout_ms: milliseconds.default(3000),
-  read_timeout_ms: milliseconds.default(2000).describe("The silence after which the response counts as complete."),
-  send_data: z.string().optional(),
-  expected_response: text(10_000).optional(),
+  hostname: hostname.describe("The server."),
+  port: port.describe("The server."),
+  protocol: z.enum(["postgres", "mysql", "redis", "smtp"]).optional().describe("Ask whether the server is ready."),
+  tls: z.boolean().optional().describe("Speak TLS."),
+  connection_timeout_ms: milliseconds.default(3000).describe("Within `timeout_ms`."),
+  read_timeout_ms: milliseconds.default(2000).describe("The silence that ends the response."),
+  send_data: z.string().optional().describe("Sent exactly, with no line break added."),
+  expected_response: text(10_000).optional().describe("The response must contain it."),
   encoding: encoding.default("UTF-8"),
   ...tlsSettings.shape,
   ...route,

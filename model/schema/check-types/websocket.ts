@@ -14,10 +14,13 @@ function websocketUrlProblem(url: string): string | undefined {
 const keys = z.strictObject({
   type: z.literal("websocket"),
   ...common,
-  url: checked(websocketUrlProblem, z.string({ error: 'give a URL, such as "wss://example.com/live"' }).trim()),
-  headers: z.record(headerName, headerValue).optional(),
+  url: checked(
+    websocketUrlProblem,
+    z.string({ error: 'give a URL, such as "wss://example.com/live"' }).trim(),
+  ).describe("`ws://` or `wss://`. A user and a password in it are sent as Basic."),
+  headers: z.record(headerName, headerValue).optional().describe("Such as `Origin` or `Sec-WebSocket-Protocol`."),
   send_data: z.string().optional().describe("A text message to send after the handshake."),
-  expected_response: text(10_000).optional().describe("Text that some message from the server must contain."),
+  expected_response: text(10_000).optional().describe("Some message must contain it."),
   ...tlsSettings.shape,
   ...route,
   assertions: z.array(connectionAssertion).default([]),
