@@ -1,6 +1,6 @@
 // Past releases, taken from this repository's history.
 import { execFileSync, spawnSync } from "node:child_process";
-import { symlinkSync } from "node:fs";
+import { symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { tempFolder } from "./files";
 import { describeWith, ROOT } from "./tools";
@@ -15,11 +15,13 @@ export function describeWithRelease(tools, title, suite, commit = VERSION_1) {
   else describe.skip(`${title} [skipped: git or the commit ${commit} not found]`, suite);
 }
 
-/** A folder with the release's sources, which use this checkout's packages. */
+/** A folder with the release's sources, which use this checkout's packages. One that only a release needs is a devDependency. */
 export function checkOutRelease(commit = VERSION_1) {
   const folder = tempFolder();
   const input = execFileSync("git", ["archive", commit], { cwd: ROOT, maxBuffer: 2 ** 26 });
   execFileSync("tar", ["-x"], { cwd: folder, input });
   symlinkSync(join(ROOT, "node_modules"), join(folder, "node_modules"));
+  // Its installer would empty this checkout's packages through that link.
+  writeFileSync(join(folder, "scripts/install-missing.js"), "exports.installMissing = () => {};\n");
   return folder;
 }
