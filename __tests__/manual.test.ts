@@ -46,7 +46,10 @@ test("the manual names every key and every choice", () => {
   });
   expect(words).toContain("REGEX_MATCH");
   const text = read("docs/keys.md") + read("docs/monitors.md");
-  expect([...words].filter((word) => !text.includes(`\`${word}\``) && !text.includes(`.${word}\``))).toEqual([]);
+  const named = new Set(
+    text.match(/`[^`\n]+`/g).flatMap((code) => [code.slice(1, -1), ...code.slice(1, -1).split(".")]),
+  );
+  expect([...words].filter((word) => !named.has(String(word)))).toEqual([]);
 });
 
 test("every link leads to a file and a heading", () => {

@@ -89,7 +89,11 @@ export class LiveUpdater {
   /** They are read after the state that they go into, so an older reading never replaces a newer one. */
   takeInDocuments(): Promise<Snapshot> {
     return this.save(async (live) => {
-      const documents = await syncDocuments({ copy: live.documents, plan: this.plan }, this.services, this.onError);
+      const documents = await syncDocuments(
+        { copy: live.documents, plan: this.plan, alerts: live.alerts },
+        this.services,
+        this.onError,
+      );
       return hashOfDocuments(documents) === hashOfDocuments(live.documents) ? live : { ...live, documents };
     }, this.alert);
   }

@@ -86,7 +86,11 @@ class Invocation {
   }
 
   private async takeInDocuments({ live }: Snapshot): Promise<Snapshot | undefined> {
-    const found = await syncDocuments({ copy: live.documents, plan: this.plan }, this.services, this.onError);
+    const found = await syncDocuments(
+      { copy: live.documents, plan: this.plan, alerts: live.alerts },
+      this.services,
+      this.onError,
+    );
     if (hashOfDocuments(found) === hashOfDocuments(live.documents)) return undefined;
     return this.announce(this.updater.takeInDocuments());
   }

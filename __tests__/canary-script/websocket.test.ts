@@ -3,6 +3,7 @@ import { chainOf, mint } from "../support/certificates";
 import { eventually } from "../support/processes";
 import { tcpServer, urlServing } from "../support/raw-servers";
 import { webSocketServer } from "../support/realtime-servers";
+import { skippingClock } from "../support/skipping-clock";
 import {
   casesOf,
   down,
@@ -186,7 +187,7 @@ test("the deployed bundle carries a value from one WebSocket to the next", async
 
 test("a 429 waits for Retry-After", async () => {
   const askedAt = [];
-  const verifyClient = (_info, done) => done(askedAt.push(Date.now()) > 1, 429, "", { "Retry-After": "3" });
+  const verifyClient = (_info, done) => done(askedAt.push(skippingClock.now()) > 1, 429, "", { "Retry-After": "3" });
   const monitor = { name: "live", ...(await webSocketServer(undefined, { verifyClient })), retries: 1 };
   expect((await runMonitors([monitor])).results.live).toMatchObject(UP);
   expect(askedAt[1] - askedAt[0]).toBeGreaterThan(2900);

@@ -69,7 +69,7 @@ describeWith(["moto_server"], "the status Lambda's bundle on moto", () => {
     expect(proxy.calls.map(({ action }) => action)).toEqual([
       "s3:GetObject",
       "s3:ListBucket",
-      ...Array(6).fill("s3:GetObject"),
+      ...Array(8).fill("s3:GetObject"),
     ]);
   });
 

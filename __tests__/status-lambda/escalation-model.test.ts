@@ -164,9 +164,12 @@ class Story {
     agent.observe(agent.isDown, world.now);
 
     if (!isScheduled) await this.run();
-    // An acknowledgement may arrive when an escalation is due, and no call has yet sent it.
-    else if (this.links.length > 0 && this.chance(0.5)) await this.pressLink();
-    if (isScheduled) await (this.chance(0.15) ? this.rename(tick) : world.update());
+    else if (this.chance(0.15)) await this.rename(tick);
+    else {
+      // An acknowledgement may arrive when an escalation is due, and no call has yet sent it.
+      if (this.links.length > 0 && this.chance(0.5)) await this.pressLink();
+      await world.update();
+    }
     this.check();
   }
 }

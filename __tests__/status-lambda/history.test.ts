@@ -103,7 +103,7 @@ test("an incident takes its id from its first failed run, and only a pass closes
   await world.run(START + 21 * HOUR, up());
   expect(world.json("status.json").incidents).toEqual([]);
   expect(world.json("history.json").incidents).toEqual([
-    { ...opened, ended_at: "2026-06-01T21:00:00.000Z", duration_seconds: 21 * 3600 },
+    { ...opened, ended_at: "2026-06-01T21:00:00.000Z", duration_seconds: 2 * 3600, maintenance_seconds: 19 * 3600 },
   ]);
 });
 

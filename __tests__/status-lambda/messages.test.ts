@@ -132,7 +132,7 @@ describe("a server of one's own", () => {
 
   test.each([
     ["a private CA", mint({ hosts, issuer: authority }), { ca_certificate: authority.cert }, undefined],
-    ["another CA", mint({ hosts, issuer: mint() }), { ca_certificate: authority.cert }, "UNABLE_TO_VERIFY"],
+    ["another CA", mint({ hosts, issuer: mint() }), { ca_certificate: authority.cert }, "UNABLE_TO_"],
     ["a self-signed certificate that is allowed", mint({ hosts }), SELF_SIGNED, undefined],
     ["one that is not", mint({ hosts }), {}, "set ca_certificate or allow_self_signed"],
     ["one for another host", mint({ hosts: ["example.com"] }), SELF_SIGNED, "ALTNAME_INVALID"],

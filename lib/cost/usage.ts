@@ -116,10 +116,10 @@ export function usageOf(config: Config): Usage {
   /** Of all that the HTTP API serves. */
   const api = (amount: keyof ApiUsage): number => pings[amount] + agents[amount];
   const mailer = subscriberUsage(config);
-  // Each scheduled call of the status Lambda reads the incidents, the windows, the exclusions, the acknowledgements, any
-  // register of jobs and any key for links. Alerts and their links are too few to count.
+  // Each scheduled call of the status Lambda reads the incidents, the windows, the exclusions, any register of jobs and
+  // any key for links. Alerts and their links are too few to count.
   const documentReads =
-    (SECONDS_IN_MONTH / CATCH_UP_SECONDS) * (4 + Number(jobs.length > 0) + Number(config.ack_links));
+    (SECONDS_IN_MONTH / CATCH_UP_SECONDS) * (3 + Number(jobs.length > 0) + Number(config.ack_links));
 
   const alarms = planAlarms(config, plans, "");
   const stepMetrics = (namespace: string): number =>

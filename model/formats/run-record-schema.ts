@@ -12,6 +12,7 @@ export const resultSchema = z.object({
   latencyMs: z.optional(z.number().check(z.nonnegative())),
   kind: z.optional(z.enum(Object.keys(FAILURE_KINDS) as FailureKind[])),
   summary: z.optional(z.string()),
+  reason: z.optional(z.string()),
   soleVoter: z.optional(z.literal(true)),
   expiryOnly: z.optional(z.literal(true)),
   warnings: z.optional(z.array(warningSchema)),

@@ -90,7 +90,7 @@ export const canarySettings = z.strictObject({
   policy_statements: z
     .array(policyStatement)
     .default([])
-    .describe("More for the new role: `Sid`, `Effect`, `Action`, `Resource`, `Condition`."),
+    .describe("More for the new role: `Sid`, `Effect` (`Allow` or `Deny`), `Action`, `Resource`, `Condition`."),
   artifact_bucket: bucketName
     .refine((name) => !name.includes("."), { error: "Synthetics cannot use a bucket with a dot in its name" })
     .optional()

@@ -3,6 +3,7 @@
 import { AGENTS, registerAgents } from "../../model/agents/register";
 import { deployedLinkKeys, LINK_KEYS } from "../../model/alerts/ack-links";
 import { ACKNOWLEDGEMENTS } from "../../model/alerts/acknowledgements";
+import { isOpen } from "../../model/alerts/open-alerts";
 import { WINDOWS } from "../../model/notices/ad-hoc-maintenance";
 import { EXCLUSIONS, followRenames } from "../../model/notices/exclusions";
 import { INCIDENTS } from "../../model/notices/incidents";
@@ -10,6 +11,7 @@ import { plannedJobsOf, type StatusPlan } from "../../model/planning/status-plan
 import { JOBS, mergeJobs, registerJobs } from "../../model/push/jobs";
 import { updateDocument, type StoredDocument } from "../../model/storage/document";
 import { shortHash } from "../../model/util/short-hash";
+import type { AlertState } from "../notify/alert-state";
 import type { StatusServices } from "../services";
 
 /** Each document holds one list, under the name that it has here. */
@@ -25,8 +27,8 @@ type Name = keyof Documents;
 
 interface Kind<N extends Name> {
   document: StoredDocument<Pick<Documents, N>>;
-  /** An empty document is not read for a stack that does not use it. */
-  isUsed?(plan: StatusPlan): boolean;
+  /** An empty document is not read while the stack has no use for it. */
+  isUsed?(plan: StatusPlan, alerts?: AlertState): boolean;
   /** Keeps the list in step with the config. */
   applyPlan?(items: Documents[N], plan: StatusPlan, now: number): Documents[N];
   /** In place of `withRestored`. */
@@ -43,7 +45,7 @@ const KINDS: { [N in Name]: Kind<N> } = {
     applyPlan: (jobs, plan, now) => registerJobs(jobs, plannedJobsOf(plan), now),
     restore: mergeJobs,
   },
-  acknowledgements: { document: ACKNOWLEDGEMENTS },
+  acknowledgements: { document: ACKNOWLEDGEMENTS, isUsed: (_plan, alerts) => alerts?.outages.some(isOpen) ?? true },
   linkKeys: {
     document: LINK_KEYS,
     isUsed: (plan) => plan.ackLinks === true,
@@ -75,18 +77,19 @@ export interface DocumentSources {
   imported?: Documents;
   /** The deployed config. */
   plan?: StatusPlan;
+  alerts?: AlertState;
 }
 
 export async function syncList<N extends Name>(
   name: N,
-  { copy, imported, plan }: DocumentSources,
+  { copy, imported, plan, alerts }: DocumentSources,
   { history, now }: Pick<StatusServices, "history" | "now">,
 ): Promise<Documents[N]> {
   const { document, isUsed, applyPlan, restore = withRestored<Documents[N]> }: Kind<N> = KINDS[name];
   const listIn = (documents?: Documents): Documents[N] => documentsIn(documents)[name];
   const none: Documents[N] = listIn();
   const copied: Documents[N] = listIn(copy);
-  if (plan && copied.length === 0 && isUsed?.(plan) === false) return none;
+  if (plan && copied.length === 0 && isUsed?.(plan, alerts) === false) return none;
   const contentOf = (items: Documents[N]): Pick<Documents, N> => ({ [name]: items }) as Pick<Documents, N>;
   const change = (stored: Pick<Documents, N>): Pick<Documents, N> => {
     const items = restore(stored[name], listIn(imported), now());
