@@ -3,6 +3,7 @@ import { chainOf, httpsServer, mint } from "../support/certificates";
 import { tcpServer } from "../support/raw-servers";
 import { grpcServer } from "../support/realtime-servers";
 import { httpServer, listen } from "../support/servers";
+import { skippingClock } from "../support/skipping-clock";
 import { casesOf, down, EVERY_WAY, ONE_WAY, runMonitors, testCases, UP } from "../support/verdicts";
 
 const root = mint();
@@ -127,7 +128,9 @@ test("a 429 waits for Retry-After", async () => {
   const refuse = answering("", undefined, { ":status": 429, "retry-after": "3" });
   const server = http2
     .createServer()
-    .on("stream", (stream) => (askedAt.push(Date.now()) > 1 ? answering(SERVING, OK) : refuse)(stream.resume()));
+    .on("stream", (stream) =>
+      (askedAt.push(skippingClock.now()) > 1 ? answering(SERVING, OK) : refuse)(stream.resume()),
+    );
   const monitor = { name: "rpc", ...plainly({ port: await listen(server) }), retries: 1 };
   expect((await runMonitors([monitor])).results.rpc).toMatchObject(UP);
   expect(askedAt[1] - askedAt[0]).toBeGreaterThan(2900);
