@@ -58,10 +58,13 @@ testCases(WAYS, {
 describeWith(["openssl"], "a server that prefers DHE of 768 bits, and also has ECDHE", () => {
   test("is up", async () => {
     const port = await freePort();
-    const cwd = tempFolder({ ...leaf({ keys: rsa(2048) }), dh: dhParameters("modp1") });
+    // It reads the group before it applies -cipher, so only its config can lower the security level in time.
+    const conf =
+      "openssl_conf = a\n[a]\nssl_conf = b\n[b]\nsystem_default = c\n[c]\nCipherString = DEFAULT:@SECLEVEL=0\n";
+    const cwd = tempFolder({ ...leaf({ keys: rsa(2048) }), dh: dhParameters("modp1"), conf });
     const ciphers = "DHE-RSA-AES128-GCM-SHA256:ECDHE-RSA-AES128-GCM-SHA256:@SECLEVEL=0";
     const words = `s_server -www -tls1_2 -serverpref -cert cert -key key -dhparam dh -cipher ${ciphers} -accept 127.0.0.1:${port}`;
-    const { output } = start(findTool("openssl"), words.split(" "), { cwd });
+    const { output } = start(findTool("openssl"), words.split(" "), { cwd, env: { OPENSSL_CONF: "conf" } });
     await eventually(() => output.stdout.includes("ACCEPT"));
     const { results } = await runMonitors([{ name: "site", url: `https://127.0.0.1:${port}`, ...trusting }]);
     expect(results.site).toMatchObject(UP);

@@ -44,7 +44,11 @@ function suite(commit) {
     const { world, duty, hook, refused } = await upgradedAfter({ m0: "down" }, { m0: "up", m1: "down" });
     await world.update();
     expect(hook.events()).toEqual(["m0 down", "m0 recovered", "m1 down"]);
-    expect(hook.server.requests[0].body).toBe(refused.body);
+    const first = JSON.parse(refused.body);
+    expect(JSON.parse(hook.server.requests[0].body)).toEqual({
+      ...first,
+      events: first.events.map((event) => ({ ...event, url: "https://status.example.com/#m0" })),
+    });
     expect(duty.open()).toEqual(["perch/told-20260601T000000Z", "perch/m1-20260601T010000Z"]);
 
     await world.play({ told: "u", m0: "u", m1: "u" });

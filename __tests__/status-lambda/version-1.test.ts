@@ -40,7 +40,12 @@ test("the state opens whole, and gives every published file with at least its fi
   for (const [path, text] of Object.entries(site)) {
     if (!path.endsWith(".json")) expect(world.text(path)).toEqual(expect.any(String));
     else {
-      const { tag, history_tag, ...fields } = JSON.parse(text);
+      // An incident's link now leads to the incident itself.
+      const { tag, history_tag, ...fields } = JSON.parse(text, (_key, value) =>
+        value?.shortlink
+          ? { ...value, shortlink: expect.stringContaining("https://status.example.com/#incident/") }
+          : value,
+      );
       expect(world.json(path)).toMatchObject(fields);
     }
   }
