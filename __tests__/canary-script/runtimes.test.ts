@@ -1,12 +1,9 @@
 // Cases on which releases of Node, OpenSSL or c-ares differ. Each must get one verdict on all of them.
 import { generateKeyPairSync, getDiffieHellman } from "node:crypto";
+import { connect } from "node:net";
 import { chainOf, httpsServer, mint } from "../support/certificates";
 import { dnsServer, resolverOf } from "../support/dns-server";
-import { tempFolder } from "../support/files";
-import { eventually, start } from "../support/processes";
-import { freePort } from "../support/servers";
-import { describeWith, findTool } from "../support/tools";
-import { rawUrl } from "../support/raw-servers";
+import { rawUrl, tcpServer } from "../support/raw-servers";
 import { casesOf, down, EVERY_WAY, runMonitors, runMonitorsInBundle, testCases, UP } from "../support/verdicts";
 
 const root = mint();
@@ -54,21 +51,24 @@ testCases(WAYS, {
   ),
 });
 
-// Node's own server refuses a group this small.
-describeWith(["openssl"], "a server that prefers DHE of 768 bits, and also has ECDHE", () => {
-  test("is up", async () => {
-    const port = await freePort();
-    // It reads the group before it applies -cipher, so only its config can lower the security level in time.
-    const conf =
-      "openssl_conf = a\n[a]\nssl_conf = b\n[b]\nsystem_default = c\n[c]\nCipherString = DEFAULT:@SECLEVEL=0\n";
-    const cwd = tempFolder({ ...leaf({ keys: rsa(2048) }), dh: dhParameters("modp1"), conf });
-    const ciphers = "DHE-RSA-AES128-GCM-SHA256:ECDHE-RSA-AES128-GCM-SHA256:@SECLEVEL=0";
-    const words = `s_server -www -tls1_2 -serverpref -cert cert -key key -dhparam dh -cipher ${ciphers} -accept 127.0.0.1:${port}`;
-    const { output } = start(findTool("openssl"), words.split(" "), { cwd, env: { OPENSSL_CONF: "conf" } });
-    await eventually(() => output.stdout.includes("ACCEPT"));
-    const { results } = await runMonitors([{ name: "site", url: `https://127.0.0.1:${port}`, ...trusting }]);
-    expect(results.site).toMatchObject(UP);
-  });
+// OpenSSL will not serve so small a group, so a front stands in for it, and fails any client that offers DHE.
+test("a server that prefers DHE of 768 bits, and also has ECDHE, is up", async () => {
+  const DHE_RSA_SUITES = [0x0033, 0x0039, 0x0067, 0x006b, 0x009e, 0x009f, 0xccaa];
+  const behind = await httpsServer({ ...leaf({ keys: rsa(2048) }), maxVersion: "TLSv1.2" });
+  const { port } = await tcpServer((socket) =>
+    socket.once("data", (hello) => {
+      const at = 44 + hello[43];
+      const suites = Array.from({ length: hello.readUInt16BE(at) / 2 }, (_, nth) =>
+        hello.readUInt16BE(at + 2 + 2 * nth),
+      );
+      if (suites.some((suite) => DHE_RSA_SUITES.includes(suite))) return socket.destroy();
+      const onward = connect(behind.port, "127.0.0.1").on("error", () => socket.destroy());
+      onward.write(hello);
+      socket.pipe(onward).pipe(socket);
+    }),
+  );
+  const { results } = await runMonitors([{ name: "site", url: `https://127.0.0.1:${port}`, ...trusting }]);
+  expect(results.site).toMatchObject(UP);
 });
 
 const hasMlKem = process.versions.openssl.localeCompare("3.5", "en", { numeric: true }) >= 0;

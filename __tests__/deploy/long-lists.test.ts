@@ -16,10 +16,10 @@ describeWith(REAL_PROVIDER, "a list that is kept by teams, under the real provid
       "outputs.json": { ...outputs, api_url: { ...outputs.api_url, value: "https://staging.acme.test" } },
     });
     const diff = await stack.perch("diff");
-    expect(diff).toMatch(/^Monitors: 3 changed ~ 3 monitors: in url, api.acme.test → staging.acme.test .* Plan: /);
+    expect(diff).toMatch(/\. Monitors: 3 changed ~ 3 monitors: in url, api.acme.test → staging.acme.test .* Plan: /);
 
     rmSync(join(stack.project, "terraform.tfvars"));
     stack.write({ "terraform.tfvars.json": WRITTEN_OUT });
-    expect(await stack.perch("diff")).toMatch(/^The config has not changed\. .*No changes\./);
+    expect(await stack.perch("diff")).toMatch(/\. The config has not changed\. .*No changes\./);
   });
 });
