@@ -13,6 +13,7 @@ import { AGENT_PATHS, type AgentReply, type Upload } from "../model/agents/proto
 import type { Config } from "../model/config/config";
 import { validateConfig } from "../model/config/validate";
 import { planAgents, type AgentPlan } from "../model/planning/agent-plan";
+import { formatDollars } from "../model/util/price";
 import { startEndpoints } from "./endpoints";
 import { PERCH, repeat, ROUNDS, scratch, scratchFile, seconds, startProgram, type Row } from "./measure";
 
@@ -132,8 +133,8 @@ export async function* agentRows(): AsyncGenerator<Row> {
   yield ["The agent's file", `${(statSync(FILE).size / 1e6).toFixed(2)} MB`, "2 MB"];
   const price = (config: Config): number => monthlyPriceOf(config).withFreeTier;
   const alone = { ...configOf(http, 0, 10), agents: [] };
-  const shares = [configOf(http, 20, 10), configOf(http, MONITORS, INTERVAL_SECONDS)].map(
-    (config) => `$${(price(config) - price(alone)).toFixed(2)}`,
+  const shares = [configOf(http, 20, 10), configOf(http, MONITORS, INTERVAL_SECONDS)].map((config) =>
+    formatDollars(price(config) - price(alone)),
   );
   yield [
     `Its share of the bill: 20 monitors every 10 s; ${MONITORS} every ${INTERVAL_SECONDS} s`,

@@ -1,5 +1,6 @@
 // What perch import prints and writes.
 import { DEFAULT_REGION } from "../model/schema/config";
+import { formatDollars } from "../model/util/price";
 import { plural } from "../model/util/text";
 import { printable } from "./terminal";
 import { toTfvars } from "./tfvars-writer";
@@ -59,7 +60,7 @@ function secretLines(result: ImportResult): string[] {
 
 function priceLines({ price, values }: ImportResult): string[] {
   if (!price) return [];
-  const [free, full] = [price.withFreeTier, price.withoutFreeTier].map((amount) => `$${amount.toFixed(2)}`);
+  const [free, full] = [price.withFreeTier, price.withoutFreeTier].map(formatDollars);
   return [
     "",
     `On the ${String(values.runner)} runner this costs about ${free} a month, or ${full} without AWS's free tier.`,

@@ -1,11 +1,13 @@
 import { HOURS_IN_MONTH } from "../../lib/cost/assumptions";
-import { billFor, type Amounts, type Line } from "../../lib/cost/bill";
+import { billFor, type Line } from "../../lib/cost/bill";
+import { monthlyPriceOf } from "../../lib/cost/price";
 import { usageOf } from "../../lib/cost/usage";
 import { unheardOf } from "../../model/advice/routing";
 import type { Config } from "../../model/config/config";
 import { loadConfig } from "../../model/config/load";
 import { alertTimesOf, atMost, type AlertTime } from "../../model/planning/alert-time";
 import { CATCH_UP_SECONDS } from "../../model/planning/function-sizes";
+import { formatDollars, type Price } from "../../model/util/price";
 import { plural } from "../../model/util/text";
 import { CONFIG_OPTION, defineCommand, JSON_OPTION } from "../command";
 import { headingRow, paint, printJson, table } from "../terminal";
@@ -17,15 +19,15 @@ AWS does not say whether the metrics that Synthetics publishes are billed, so bo
 Left out: CloudFront (free up to 1 TB, and 2 million requests to a private page), email (free up to 1,000),
 and a few more S3 writes for each outage.`;
 
-const dollars = ({ withFreeTier, withoutFreeTier }: Amounts): string[] =>
-  [withFreeTier, withoutFreeTier].map((amount) => `$${amount.toFixed(2)}`);
+const dollars = ({ withFreeTier, withoutFreeTier }: Price): string[] =>
+  [withFreeTier, withoutFreeTier].map(formatDollars);
 const row = (line: Line): string[] => [
   line.item,
   line.quantity.toLocaleString("en-US", { maximumFractionDigits: line.quantity < 10 ? 2 : 0 }),
   ...dollars(line),
 ];
-const totalRow = (label: string, amounts: Amounts): string[] =>
-  [label, "", ...dollars(amounts)].map((cell) => paint("bold", cell));
+const totalRow = (label: string, price: Price): string[] =>
+  [label, "", ...dollars(price)].map((cell) => paint("bold", cell));
 
 const NAMES_SHOWN = 3;
 
@@ -38,17 +40,17 @@ function unheardNote(config: Config): string {
 }
 
 /** Undefined when no monitor has an alarm to give up. */
-function totalWithoutAlarms(config: Config): Amounts | undefined {
+function totalWithoutAlarms(config: Config): Price | undefined {
   if (!config.alarm || !config.monitors.some(({ alarm }) => alarm)) return undefined;
   const monitors = config.monitors.map((monitor) => ({ ...monitor, alarm: false }));
-  return billFor(usageOf({ ...config, monitors })).total;
+  return monthlyPriceOf({ ...config, monitors });
 }
 
-function alarmsNote(total: Amounts, without: Amounts | undefined): string {
+function alarmsNote(total: Price, without: Price | undefined): string {
   const saving = without ? total.withFreeTier - without.withFreeTier : 0;
   if (!without || saving < 0.01) return "";
   return (
-    `\nalarm = false would save $${saving.toFixed(2)} a month, for a total of $${without.withFreeTier.toFixed(2)}. ` +
+    `\nalarm = false would save ${formatDollars(saving)} a month, for a total of ${formatDollars(without.withFreeTier)}. ` +
     "The status Lambda then sends the mail about outages.\n"
   );
 }

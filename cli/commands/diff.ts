@@ -6,6 +6,7 @@ import { SNAPSHOT_OUTPUT, SNAPSHOT_VERSION, type Snapshot } from "../../model/co
 import { labelOf } from "../../model/config/files/read-file";
 import { findConfigFiles, loadConfig, type LoadedConfig } from "../../model/config/load";
 import { UserError } from "../../model/util/errors";
+import { formatDollars } from "../../model/util/price";
 import { plural } from "../../model/util/text";
 import { defineCommand } from "../command";
 import { paint } from "../terminal";
@@ -55,7 +56,7 @@ function comparedWithState(terraform: Terraform): string {
   if (resources.some(({ mode }) => mode === "managed"))
     return "The state has no config that this version can compare with. It will have after the next deploy.";
   const monitors = plural(terraform.loaded.config.monitors.length, "monitor");
-  return `Nothing is deployed yet. This would deploy ${monitors}, for $${after.dollars.withFreeTier.toFixed(2)} a month.`;
+  return `Nothing is deployed yet. This would deploy ${monitors}, for ${formatDollars(after.dollars.withFreeTier)} a month.`;
 }
 
 export const command = defineCommand({

@@ -1,8 +1,7 @@
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { createInterface } from "node:readline/promises";
-import { billFor } from "../../lib/cost/bill";
-import { usageOf } from "../../lib/cost/usage";
+import { monthlyPriceOf } from "../../lib/cost/price";
 import type { Config } from "../../model/config/config";
 import { labelOf } from "../../model/config/files/read-file";
 import { findConfigFiles } from "../../model/config/load";
@@ -12,6 +11,7 @@ import { RANGES } from "../../model/limits";
 import { alertTimesOf, atMost } from "../../model/planning/alert-time";
 import { DEFAULT_REGION, type PerchConfig } from "../../model/schema/config";
 import { UserError } from "../../model/util/errors";
+import { formatDollars } from "../../model/util/price";
 import { plural } from "../../model/util/text";
 import { defineCommand, numberFlag } from "../command";
 import { isInteractive } from "../terminal";
@@ -60,10 +60,10 @@ async function askInterval(load: (minutes: number) => Config): Promise<string | 
   if (!isInteractive()) return undefined;
   for (const minutes of [DEFAULT_MINUTES, 1]) {
     const config = load(minutes);
-    const dollars = billFor(usageOf(config)).total.withFreeTier.toFixed(2);
+    const price = formatDollars(monthlyPriceOf(config).withFreeTier);
     const mail = atMost(alertTimesOf(config)[0]?.mailSeconds ?? 0);
     const runner = RUNNERS[config.runner].label;
-    console.log(`  Every ${plural(minutes, "minute")}, in ${runner}: mail within ${mail}, about $${dollars} a month`);
+    console.log(`  Every ${plural(minutes, "minute")}, in ${runner}: mail within ${mail}, about ${price} a month`);
   }
   return ask(`Interval in minutes, 1 to 60 (${DEFAULT_MINUTES}): `);
 }

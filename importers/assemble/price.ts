@@ -1,6 +1,7 @@
 // Makes the choices that decide the bill: the runner, and whether each monitor has an alarm.
 import type { Config } from "../../model/config/config";
 import { collecting } from "../../model/config/diagnostics/problems";
+import { formatDollars, type Price } from "../../model/util/price";
 import type { Conversion, Keys } from "../common/draft";
 import { configOf } from "./validation";
 
@@ -9,13 +10,7 @@ const WORTH_A_CHANGE = 5;
 
 type Values = Keys & { monitors: Keys[] };
 
-/** Dollars a month. */
-interface Price {
-  withFreeTier: number;
-  withoutFreeTier: number;
-}
-
-/** Throws a ConfigError for a config that cannot be planned. */
+/** For a month. Throws a ConfigError for a config that cannot be planned. */
 export type PriceOf = (config: Config) => Price;
 
 export interface PricedConfig {
@@ -48,7 +43,7 @@ export function cheapestForm(
   if (saving < WORTH_A_CHANGE) return withAlarms;
   notes.add(
     "differs",
-    `To save $${saving.toFixed(2)} a month, every monitor has alarm = false. The status Lambda still sends each alert, by email too.`,
+    `To save ${formatDollars(saving)} a month, every monitor has alarm = false. The status Lambda still sends each alert, by email too.`,
   );
   return withoutAlarms;
 }

@@ -1,16 +1,12 @@
 // Prices in us-east-1, in dollars, as of October 2026.
 import { sum } from "../../model/util/collections";
+import type { Price } from "../../model/util/price";
 import type { Usage } from "./usage";
 
 const FREE_METRICS = 10;
 const FREE_DASHBOARD_METRICS = 50;
 
-export interface Amounts {
-  withFreeTier: number;
-  withoutFreeTier: number;
-}
-
-export interface Line extends Amounts {
+export interface Line extends Price {
   item: string;
   quantity: number;
 }
@@ -19,15 +15,15 @@ export interface Bill {
   lines: Line[];
   /** AWS does not say whether the metrics that Synthetics publishes are billed as custom ones. */
   syntheticsMetrics: Line;
-  total: Amounts;
-  totalIfMetricsAreBilled: Amounts;
+  total: Price;
+  totalIfMetricsAreBilled: Price;
 }
 
 function line(item: string, quantity: number, price: number, free = 0): Line {
   return { item, quantity, withFreeTier: Math.max(0, quantity - free) * price, withoutFreeTier: quantity * price };
 }
 
-function totalOf(lines: readonly Line[]): Amounts {
+function totalOf(lines: readonly Line[]): Price {
   return {
     withFreeTier: sum(lines.map(({ withFreeTier }) => withFreeTier)),
     withoutFreeTier: sum(lines.map(({ withoutFreeTier }) => withoutFreeTier)),

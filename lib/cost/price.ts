@@ -1,7 +1,8 @@
 import type { Config } from "../../model/config/config";
-import { billFor, type Amounts } from "./bill";
+import type { Price } from "../../model/util/price";
+import { billFor } from "./bill";
 import { usageOf } from "./usage";
 
-export function monthlyPriceOf(config: Config): Amounts {
+export function monthlyPriceOf(config: Config): Price {
   return billFor(usageOf(config)).total;
 }

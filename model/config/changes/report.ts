@@ -1,5 +1,6 @@
 // Words the difference between two snapshots for someone who reviews it.
 import { groupBy, unique } from "../../util/collections";
+import { formatDollars, type Price } from "../../util/price";
 import { plural, truncate } from "../../util/text";
 import { compareFields, compareLists, type FieldChange, type ListChanges } from "./compare";
 import { withoutFingerprints, type Snapshot } from "./snapshot";
@@ -135,9 +136,9 @@ export function changeLines(before: Snapshot, after: Snapshot): string[] {
 }
 
 export function billLine(before: Snapshot, after: Snapshot): string {
-  const change = (key: keyof Snapshot["dollars"]): string => {
+  const change = (key: keyof Price): string => {
     const [from = 0, to = 0] = [before, after].map(({ dollars }) => Math.round(dollars[key] * 100));
-    const amount = (cents: number): string => `$${(Math.abs(cents) / 100).toFixed(2)}`;
+    const amount = (cents: number): string => formatDollars(Math.abs(cents) / 100);
     return from === to
       ? `stays ${amount(to)}`
       : `${amount(from)} → ${amount(to)} (${to > from ? "+" : "-"}${amount(to - from)})`;

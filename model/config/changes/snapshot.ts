@@ -4,6 +4,7 @@ import { holdsCredential } from "../../monitors/credentials";
 import { targetOf } from "../../monitors/check-types";
 import { expandReferences, parseSecretReference } from "../../monitors/references";
 import { compareText, groupBy, isRecord, mapStrings } from "../../util/collections";
+import type { Price } from "../../util/price";
 import { shortHash } from "../../util/short-hash";
 import { iso } from "../../util/time";
 import type { Config } from "../config";
@@ -28,7 +29,7 @@ export interface Snapshot {
   settings: Fields;
   /** The entries of each list, under its key in the config. */
   lists: Record<string, SnapshotEntry[]>;
-  dollars: { withFreeTier: number; withoutFreeTier: number };
+  dollars: Price;
 }
 
 const MASK = "***";
@@ -98,7 +99,7 @@ function byTitle<T extends { title: string }>(items: readonly T[], startOf: (ite
 }
 
 /** It says nothing of how the list was written or where its files are, so one list always gives one snapshot. */
-export function snapshotOf(config: Config, baseDir: string, dollars: Snapshot["dollars"]): Snapshot {
+export function snapshotOf(config: Config, baseDir: string, dollars: Price): Snapshot {
   const { monitors, scriptedCanaries, notifications, maintenance, announcements, ...rest } = config;
   const { source, loadWarnings, include, variables_file, blueprints, ...settings } = rest;
   const portable = <T>(value: T): T =>
