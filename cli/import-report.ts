@@ -1,7 +1,7 @@
 // What perch import prints and writes.
 import { DEFAULT_REGION } from "../model/schema/config";
 import { formatDollars } from "../model/util/price";
-import { plural } from "../model/util/text";
+import { listFirst, plural } from "../model/util/text";
 import { printable } from "./terminal";
 import { toTfvars } from "./tfvars-writer";
 import type { ImportResult, ReportedNote } from "../importers/assemble";
@@ -15,9 +15,8 @@ function noteLines(notes: readonly ReportedNote[], monitorCount: number): string
   if (notes[0]?.kind === "dropped") return [notes.map(({ text }) => text).join(", ")];
   return notes.map(({ kind, text, subjects }) => {
     const isEvery = kind !== "leftOut" && monitorCount > 1 && subjects.length === monitorCount;
-    const named = kind === "differs" ? subjects.slice(0, MAX_NAMES) : subjects;
-    const more = named.length < subjects.length ? ` and ${subjects.length - named.length} more` : "";
-    return subjects.length === 0 ? text : `${text} (${isEvery ? "every monitor" : named.join(", ") + more})`;
+    const named = listFirst(subjects, kind === "differs" ? MAX_NAMES : Infinity);
+    return subjects.length === 0 ? text : `${text} (${isEvery ? "every monitor" : named})`;
   });
 }
 

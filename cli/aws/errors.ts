@@ -1,5 +1,6 @@
 import { groupBy, unique } from "../../model/util/collections";
 import { codeOf, messageOf, nameOf, UserError, awsStatusOf } from "../../model/util/errors";
+import { listFirst } from "../../model/util/text";
 import { CommandFailure } from "../command";
 import { printable } from "../terminal";
 
@@ -50,10 +51,7 @@ export function distinctCauses(failures: readonly Error[]): string[] {
     failure instanceof PermissionDenied ? failure.action : failure.message,
   );
   return [...causes].map(([cause, group]) => {
-    const [first, ...more] = unique(
-      group.flatMap((failure) => (failure instanceof PermissionDenied ? failure.subject : [])),
-    );
-    if (first === undefined) return cause;
-    return new PermissionDenied(cause, more.length > 0 ? `${first} and ${more.length} more` : first).message;
+    const subjects = unique(group.flatMap((failure) => (failure instanceof PermissionDenied ? failure.subject : [])));
+    return subjects.length === 0 ? cause : new PermissionDenied(cause, listFirst(subjects, 1)).message;
   });
 }

@@ -2,6 +2,7 @@ import { acknowledge, MAX_ACK_MESSAGE_LENGTH, MAX_ACK_MINUTES, oneLine } from ".
 import { alertKeyOf } from "../../model/alerts/open-alerts";
 import { unique } from "../../model/util/collections";
 import { UserError } from "../../model/util/errors";
+import { listFirst } from "../../model/util/text";
 import { MINUTE } from "../../model/util/time";
 import { CommandFailure, defineCommand, numberFlag, pickByName } from "../command";
 import { newId, textArgument } from "../live/arguments";
@@ -11,10 +12,7 @@ import { printJson } from "../terminal";
 
 const NAMES_SHOWN = 10;
 
-function listed(names: readonly string[]): string {
-  const more = names.length - NAMES_SHOWN;
-  return names.slice(0, NAMES_SHOWN).join(", ") + (more > 0 ? ` and ${more} more` : "");
-}
+const listed = (names: readonly string[]): string => listFirst(names, NAMES_SHOWN);
 
 export const command = defineCommand({
   operands: "NAME...",

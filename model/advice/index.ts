@@ -8,7 +8,8 @@ import { planRuns, type RunPlan } from "../planning/run-plan";
 import { isEmail } from "../schema/channels";
 import type { Monitor } from "../schema/monitors";
 import { unique } from "../util/collections";
-import { listOf, loopbackAdvice, reachabilityAdvice } from "./reachability";
+import { nameMonitors } from "./name-monitors";
+import { loopbackAdvice, reachabilityAdvice } from "./reachability";
 import { routingAdvice } from "./routing";
 
 const SNS_MAILS_PER_SECOND = 10;
@@ -41,7 +42,7 @@ function mysqlAdvice({ source }: Config, monitors: readonly Monitor[]): string[]
   );
   if (bare.length === 0) return [];
   return [
-    `${source}: ${listOf(bare)}: MySQL and MariaDB block an address after 100 connections to port ${MYSQL_PORT} that do not ` +
+    `${source}: ${nameMonitors(bare)}: MySQL and MariaDB block an address after 100 connections to port ${MYSQL_PORT} that do not ` +
       'log in, and the port still opens. Set protocol = "mysql".',
   ];
 }

@@ -5,6 +5,7 @@ import { targetOf, targetOfUrl, type TargetKeys } from "../monitors/check-types"
 import { hasPublicSuffix } from "../monitors/domains";
 import { monitorsOnAws } from "../planning/placement";
 import type { Monitor } from "../schema/monitors";
+import { nameMonitors } from "./name-monitors";
 
 const SMTP_PORT = 25;
 // A single label, or one of the private suffixes that lie under a real top-level domain.
@@ -76,12 +77,6 @@ const LOOPBACK: Obstacle = {
   advice: "on AWS, a loopback address is the canary itself. Use an address that it can reach.",
 };
 
-export function listOf(monitors: readonly { name: string }[]): string {
-  const names = monitors.slice(0, 5).map(({ name }) => `"${name}"`);
-  const more = monitors.length > names.length ? ` and ${monitors.length - names.length} more` : "";
-  return `${monitors.length === 1 ? "monitor" : "monitors"} ${names.join(", ")}${more}`;
-}
-
 function adviseOn(obstacles: readonly Obstacle[], config: Config, monitors: readonly Monitor[]): string[] {
   const endpoints = monitorsOnAws({ ...config, monitors }).map((monitor) => ({
     monitor,
@@ -89,7 +84,9 @@ function adviseOn(obstacles: readonly Obstacle[], config: Config, monitors: read
   }));
   return obstacles.flatMap(({ applies, advice }) => {
     const affected = endpoints.filter(({ endpoint }) => applies(endpoint, config.canary.vpc));
-    return affected.length > 0 ? `${config.source}: ${listOf(affected.map(({ monitor }) => monitor))}: ${advice}` : [];
+    return affected.length > 0
+      ? `${config.source}: ${nameMonitors(affected.map(({ monitor }) => monitor))}: ${advice}`
+      : [];
   });
 }
 

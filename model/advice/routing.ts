@@ -3,7 +3,7 @@ import type { Config } from "../config/config";
 import { quote } from "../config/diagnostics/problems";
 import { isPaused } from "../monitors/alerting";
 import { entryOf, unique } from "../util/collections";
-import { listOf } from "./reachability";
+import { nameMonitors } from "./name-monitors";
 
 const MAX_PAIRS = 10;
 /** Shorter words that differ by a letter, such as "uk" and "us" or "test" and "text", are meant to. */
@@ -22,7 +22,7 @@ function unheardAdvice(config: Config): string[] {
   const unheard = config.notifications.length > 0 ? unheardOf(config) : [];
   if (unheard.length === 0) return [];
   return [
-    `${config.source}: ${listOf(unheard)}: nobody would hear of an outage, since no channel's monitors, groups or labels ` +
+    `${config.source}: ${nameMonitors(unheard)}: nobody would hear of an outage, since no channel's monitors, groups or labels ` +
       "cover it. Widen a channel, or set alert_email.",
   ];
 }

@@ -1,7 +1,7 @@
 // Words the difference between two snapshots for someone who reviews it.
 import { groupBy, unique } from "../../util/collections";
 import { formatDollars, type Price } from "../../util/price";
-import { plural, truncate } from "../../util/text";
+import { listFirst, plural, truncate } from "../../util/text";
 import { compareFields, compareLists, type FieldChange, type ListChanges } from "./compare";
 import { withoutFingerprints, type Snapshot } from "./snapshot";
 
@@ -23,10 +23,7 @@ const WIDTH = 100;
 
 const shown = (text: string): string => truncate(withoutFingerprints(text), MAX_VALUE_LENGTH);
 
-function listed(items: readonly string[]): string {
-  const more = items.length > MAX_LISTED ? ` and ${items.length - MAX_LISTED} more` : "";
-  return items.slice(0, MAX_LISTED).map(shown).join(", ") + more;
-}
+const listed = (items: readonly string[]): string => listFirst(items.map(shown), MAX_LISTED);
 
 /** The part of each text that differs, in whole words and host names. */
 function differingParts(before: string, after: string): [string, string] {
