@@ -9,6 +9,7 @@ import { alertTimesOf, atMost, type AlertTime } from "../../model/planning/alert
 import { CATCH_UP_SECONDS } from "../../model/planning/function-sizes";
 import { formatDollars, type Price } from "../../model/util/price";
 import { plural } from "../../model/util/text";
+import { formatInterval } from "../../model/util/time";
 import { CONFIG_OPTION, defineCommand, JSON_OPTION } from "../command";
 import { headingRow, paint, printJson, table } from "../terminal";
 
@@ -68,7 +69,7 @@ function timesTable(times: readonly AlertTime[]): string {
   if (times.length === 0) return "";
   const rows = times.map(({ monitors, intervalSeconds, chatSeconds, mailSeconds }) => [
     listed(monitors),
-    intervalSeconds < 60 ? `${intervalSeconds} s` : plural(intervalSeconds / 60, "minute"),
+    formatInterval(intervalSeconds),
     atMost(chatSeconds),
     atMost(mailSeconds),
   ]);

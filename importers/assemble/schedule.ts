@@ -7,8 +7,7 @@ import { placementOf } from "../../model/planning/placement";
 import { planRuns } from "../../model/planning/run-plan";
 import type { Monitor } from "../../model/schema/monitors";
 import { groupBy } from "../../model/util/collections";
-import { plural } from "../../model/util/text";
-import { SECOND } from "../../model/util/time";
+import { formatInterval, SECOND } from "../../model/util/time";
 import type { Keys } from "../common/draft";
 import { nearestAllowed } from "../common/monitor-keys";
 import type { ImportedMonitor } from "./monitors";
@@ -33,8 +32,6 @@ export function hoist(monitors: readonly ImportedMonitor[], key: string, among =
   return common;
 }
 
-const wordsFor = (seconds: number): string => (seconds % 60 === 0 ? plural(seconds / 60, "minute") : `${seconds} s`);
-
 function setSchedule({ keys, intervalSeconds: old, waitSeconds, notes }: ImportedMonitor): void {
   if (old === undefined) return;
   let seconds =
@@ -44,7 +41,7 @@ function setSchedule({ keys, intervalSeconds: old, waitSeconds, notes }: Importe
   if (seconds !== old)
     notes.add(
       "differs",
-      `The interval of ${wordsFor(old)} is now ${wordsFor(seconds)}, the nearest that Perch allows.`,
+      `The interval of ${formatInterval(old)} is now ${formatInterval(seconds)}, the nearest that Perch allows.`,
     );
   if (waitSeconds !== undefined) {
     seconds = intervalForWait(seconds, waitSeconds, notes);

@@ -2,6 +2,7 @@
 import { RANGES } from "../../model/limits";
 import { isIdempotent } from "../../model/monitors/monitor-kinds";
 import { plural } from "../../model/util/text";
+import { formatInterval } from "../../model/util/time";
 import type { Keys } from "../common/draft";
 import { clamp, nearestAllowed } from "../common/monitor-keys";
 import type { Notes } from "../common/notes";
@@ -19,7 +20,7 @@ export function intervalForWait(intervalSeconds: number, waitSeconds: number, no
   if (seconds > intervalSeconds)
     notes.add(
       "differs",
-      `It is now checked every ${seconds < 60 ? `${seconds} s` : plural(seconds / 60, "minute")}, so that people are still ` +
+      `It is now checked every ${formatInterval(seconds)}, so that people are still ` +
         `told ${plural(Math.round(waitSeconds / 60), "minute")} after the first failure. Perch counts at most ${MAX_FURTHER_RUNS + 1} failures.`,
     );
   return seconds;

@@ -1,3 +1,5 @@
+import { plural } from "./text";
+
 export const SECOND = 1000;
 export const MINUTE = 60 * SECOND;
 export const HOUR = 60 * MINUTE;
@@ -22,4 +24,9 @@ export function formatDuration(ms: number, units = ENGLISH_UNITS): string {
     .filter(([count]) => count > 0)
     .map((part) => part.join(""))
     .join(" ");
+}
+
+/** As in "20 s" or "5 minutes". */
+export function formatInterval(seconds: number): string {
+  return seconds % 60 === 0 ? plural(seconds / 60, "minute") : `${seconds} s`;
 }

@@ -7,7 +7,7 @@ import { placementOf } from "../../planning/placement";
 import { RUNNERS } from "../../planning/runners";
 import type { Settings } from "../../schema/config";
 import type { Monitor } from "../../schema/monitors";
-import { plural } from "../../util/text";
+import { formatInterval } from "../../util/time";
 import { quote, type Place } from "../diagnostics/problems";
 import type { Entry } from "./monitor-list";
 import { ONE_LATE_RUN } from "./setting-rules";
@@ -38,10 +38,7 @@ function checkRunnable(place: Place, monitor: Monitor, settings: Settings): void
 
 function checkChain(place: Place, monitor: Monitor, parents: readonly Monitor[], settings: Settings): void {
   const where = ({ location }: Monitor): string => (location ? `on the agent ${quote(location)}` : "on AWS");
-  const when = (each: Monitor): string => {
-    const seconds = placementOf(each, settings).intervalSeconds;
-    return `every ${seconds < 60 ? `${seconds} s` : plural(seconds / 60, "minute")}`;
-  };
+  const when = (each: Monitor): string => `every ${formatInterval(placementOf(each, settings).intervalSeconds)}`;
   const describe = parents.some((parent) => where(parent) !== where(monitor)) ? where : when;
   const other = parents.find((parent) => describe(parent) !== describe(monitor));
   if (!other) return;
