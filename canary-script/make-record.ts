@@ -5,7 +5,7 @@ import { monitorsCheckedAt, votesOn, type PlacedMonitor } from "../model/plannin
 import type { RunPlan } from "../model/planning/run-plan";
 import type { DocumentStore } from "../model/storage/document";
 import { entryOf, unique } from "../model/util/collections";
-import { codeOf, nameOf } from "../model/util/errors";
+import { codeOrNameOf } from "../model/util/errors";
 import { plural } from "../model/util/text";
 import { iso } from "../model/util/time";
 import { containExceptions } from "./attempt/exceptions";
@@ -104,7 +104,7 @@ export async function makeRecord(
     maintenanceEnd: (name, time) => maintenance.endOfWindowAt(name, time),
     onError: onFault,
   });
-  const onError = (error: unknown): void => onFault(`an error inside Perch (${codeOf(error) || nameOf(error)})`);
+  const onError = (error: unknown): void => onFault(`an error inside Perch (${codeOrNameOf(error)})`);
 
   const checked = await containExceptions(onError, async () => {
     const checks = await CheckRun.start(monitors, {

@@ -3,7 +3,7 @@ import type { RunRecord } from "../model/formats/run-record";
 import { monitorsCheckedAt } from "../model/planning/placement";
 import type { RunPlan } from "../model/planning/run-plan";
 import { RESERVES } from "../model/planning/time-budget";
-import { codeOf, nameOf } from "../model/util/errors";
+import { codeOrNameOf } from "../model/util/errors";
 import { judgedAt, makeRecord, type RecordOptions, type RecordServices } from "./make-record";
 import type { Logger, Steps } from "./reporting/runtime";
 import { takeTurns } from "./reporting/sequential-turns";
@@ -40,9 +40,7 @@ export async function runCanary(plan: RunPlan, services: CanaryServices): Promis
   const stored = services
     .storeRecord(record)
     .then(markStored)
-    .catch((error: unknown) =>
-      reporter.failHeartbeat(`the run record could not be stored (${codeOf(error) || nameOf(error)})`),
-    );
+    .catch((error: unknown) => reporter.failHeartbeat(`the run record could not be stored (${codeOrNameOf(error)})`));
   for (const monitor of unreported) await reporter.report(monitor, verdicts.get(monitor.name));
   await stored;
   await reporter.reportHeartbeat();

@@ -1,5 +1,5 @@
 import type { AuthenticationOf } from "../../model/schema/authentication";
-import { codeOf, isTransientAwsError, nameOf } from "../../model/util/errors";
+import { codeOrNameOf, isTransientAwsError } from "../../model/util/errors";
 import { MINUTE } from "../../model/util/time";
 import type { Attempt } from "../attempt/attempt";
 import type { HttpContext } from "./context";
@@ -25,7 +25,7 @@ async function assumeRole(
   attempt.onEnd(() => client.destroy());
   const command = new AssumeRoleCommand({ RoleArn: role_arn, RoleSessionName: "perch", DurationSeconds: 3600 });
   const { Credentials: issued } = await client.send(command).catch((error: unknown) => {
-    throw new CheckFailure("authentication", `the role could not be assumed (${codeOf(error) || nameOf(error)})`, {
+    throw new CheckFailure("authentication", `the role could not be assumed (${codeOrNameOf(error)})`, {
       transient: isTransientAwsError(error),
       nextStep: "Check role_arn, and that the role trusts the one that runs the check.",
     });

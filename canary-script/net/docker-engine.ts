@@ -4,7 +4,7 @@ import { get, type IncomingMessage } from "node:http";
 import { connect } from "node:net";
 import { LIMITS } from "../../model/limits";
 import { isRecord } from "../../model/util/collections";
-import { codeOf, nameOf } from "../../model/util/errors";
+import { codeOrNameOf } from "../../model/util/errors";
 import { tryParseJson } from "../../model/util/json";
 import type { Attempt } from "../attempt/attempt";
 import { CannotCheck } from "../attempt/verdict";
@@ -74,8 +74,8 @@ export async function stateOfContainer(
     .catch((error: unknown) => {
       if (error instanceof CannotCheck) throw error;
       throw new CannotCheck("Docker's socket cannot be reached", {
-        code: codeOf(error) || nameOf(error),
-        observed: `${codeOf(error) || nameOf(error)} at ${socketPath}`,
+        code: codeOrNameOf(error),
+        observed: `${codeOrNameOf(error)} at ${socketPath}`,
         transient: true,
         nextStep: "Check that Docker is running, and that this user may open the socket.",
       });

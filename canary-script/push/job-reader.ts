@@ -4,7 +4,7 @@ import { judgeJob, type JobState } from "../../model/push/judge";
 import { pingsOf, type Pings } from "../../model/push/pings";
 import type { PushMonitor } from "../../model/schema/monitors";
 import { readDocument, updateDocument, type DocumentStore } from "../../model/storage/document";
-import { codeOf, nameOf } from "../../model/util/errors";
+import { codeOrNameOf } from "../../model/util/errors";
 import { within } from "../attempt/within";
 
 export interface JobReaderOptions {
@@ -35,7 +35,7 @@ export class JobReader {
     try {
       return await orTimeout(monitor.timeout_ms, this.judge(monitor));
     } catch (error) {
-      this.options.onError(`the pings of ${monitor.name} could not be read (${codeOf(error) || nameOf(error)})`);
+      this.options.onError(`the pings of ${monitor.name} could not be read (${codeOrNameOf(error)})`);
       return { status: "unknown" };
     }
   }
@@ -46,9 +46,7 @@ export class JobReader {
       const store = this.marks.get(name);
       if (!store) return;
       await orTimeout(MARK_TIMEOUT_MS, store()).catch((error: unknown) =>
-        this.options.onError(
-          `the failure of ${name} could not be marked as reported (${codeOf(error) || nameOf(error)})`,
-        ),
+        this.options.onError(`the failure of ${name} could not be marked as reported (${codeOrNameOf(error)})`),
       );
     };
     await Promise.all(names.map(mark));

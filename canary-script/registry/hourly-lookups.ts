@@ -2,7 +2,7 @@
 // regions run at once, so the last answer is kept in the history bucket, and a run claims its turn there before it asks.
 import { REGISTRATIONS_PREFIX } from "../../model/aws/names";
 import { updateDocument, type DocumentStore, type StoredDocument } from "../../model/storage/document";
-import { codeOf, nameOf } from "../../model/util/errors";
+import { codeOrNameOf } from "../../model/util/errors";
 import { HOUR } from "../../model/util/time";
 import { CannotCheck } from "../attempt/verdict";
 import type { Miss, Registration } from "./rdap";
@@ -39,7 +39,7 @@ async function takeTurn(store: DocumentStore, id: string, ask: Ask, now: number)
   const update = (change: (stored: Lookups) => Lookups): Promise<Lookups> =>
     updateDocument(store, documentOf(id), change, { replaceCorrupt: true }).catch((error: unknown) => {
       throw new CannotCheck("a registry's last answer cannot be read or stored", {
-        code: codeOf(error) || nameOf(error),
+        code: codeOrNameOf(error),
       });
     });
   let isOurTurn = false;

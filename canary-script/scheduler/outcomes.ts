@@ -1,7 +1,7 @@
 // What an attempt comes to, and the verdict for each way in which it can end.
 import type { AttemptTrace } from "../../model/formats/attempt-trace";
 import type { Monitor } from "../../model/schema/monitors";
-import { codeOf, messageOf, nameOf } from "../../model/util/errors";
+import { codeOrNameOf, messageOf } from "../../model/util/errors";
 import type { Mask } from "../attempt/mask";
 import { CannotCheck, CheckFailure, type RateLimit, type Verdict } from "../attempt/verdict";
 
@@ -27,7 +27,7 @@ const REFUSED_SETTING =
 /** Anything else that a check throws is a bug in Perch. */
 export function asFailure(error: unknown): CheckFailure | CannotCheck {
   if (error instanceof CheckFailure || error instanceof CannotCheck) return error;
-  const [code, observed] = [codeOf(error) || nameOf(error), messageOf(error)];
+  const [code, observed] = [codeOrNameOf(error), messageOf(error)];
   return REFUSED_SETTING.test(code)
     ? new CheckFailure("setup", `the check could not be run (${code})`, { observed })
     : new CannotCheck("an error inside Perch stopped the check", { code, observed, nextStep: "Report it as a bug." });

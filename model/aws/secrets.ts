@@ -7,7 +7,7 @@ import {
   type Environment,
 } from "../monitors/secret-store";
 import { entryOf } from "../util/collections";
-import { codeOf, isTransientAwsError, nameOf } from "../util/errors";
+import { codeOrNameOf, isTransientAwsError } from "../util/errors";
 import { sdkTimeouts } from "./function-environment";
 
 /** Gives the value of a reference such as `AWS_SSM:/app/token`. Its errors never hold a value. `fresh` reads it anew. */
@@ -70,7 +70,7 @@ export function secretReader(region: string | undefined, environment: Environmen
     entryOf(fetched, `${secret.store}:${secret.id}`, () =>
       fetchWithFallback(secret, region, (signal ??= AbortSignal.timeout(SECRET_READ_MS))).catch((error: unknown) => {
         const hint = environment.AWS_LAMBDA_FUNCTION_NAME ? "" : `; set ${standInName(secret)} to stand in for it`;
-        const message = `secret ${secret.id} could not be read (${codeOf(error) || nameOf(error)})${hint}`;
+        const message = `secret ${secret.id} could not be read (${codeOrNameOf(error)})${hint}`;
         throw isTransientAwsError(error) ? new SecretStoreUnavailable(message) : new Error(message);
       }),
     );

@@ -18,6 +18,11 @@ export function nameOf(error: unknown): string {
   return (error as Partial<Error> | undefined)?.name ?? "Error";
 }
 
+/** Names an error without its message, which may quote a URL or a secret. */
+export function codeOrNameOf(error: unknown): string {
+  return codeOf(error) || nameOf(error);
+}
+
 /** The HTTP status that an AWS call failed with, if it got an answer. */
 export function awsStatusOf(error: unknown): number | undefined {
   return (error as { $metadata?: { httpStatusCode?: number } }).$metadata?.httpStatusCode;
