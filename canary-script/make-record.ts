@@ -4,7 +4,7 @@ import { RUN_RECORD_VERSION, type RunRecord, type RunResult, type Unchecked } fr
 import { monitorsCheckedAt, votesOn, type PlacedMonitor } from "../model/planning/placement";
 import type { RunPlan } from "../model/planning/run-plan";
 import type { DocumentStore } from "../model/storage/document";
-import { entryOf, unique } from "../model/util/collections";
+import { groupBy, unique } from "../model/util/collections";
 import { codeOrNameOf } from "../model/util/errors";
 import { plural } from "../model/util/text";
 import { iso } from "../model/util/time";
@@ -77,9 +77,10 @@ function resultsOf(verdicts: readonly Verdict[], onError: (error: unknown) => vo
 }
 
 function uncheckedOf(verdicts: readonly Verdict[], onFault: RecordOptions["onFault"]): Unchecked[] | undefined {
-  const byFault = new Map<string, Verdict[]>();
-  for (const verdict of verdicts)
-    if (verdict.status === "unchecked") entryOf(byFault, verdict.summary ?? "", () => []).push(verdict);
+  const byFault = groupBy(
+    verdicts.filter(({ status }) => status === "unchecked"),
+    ({ summary = "" }) => summary,
+  );
   for (const [summary, group] of byFault) {
     const codes = unique(group.flatMap(({ errorCode }) => errorCode ?? [])).map((code) => ` (${code})`);
     onFault(

@@ -3,6 +3,7 @@ import { TerraformOutput, TerraformResource, type TerraformStack } from "cdktf";
 import { SNAPSHOT_OUTPUT } from "../model/config/changes/snapshot";
 import type { LoadedConfig } from "../model/config/load";
 import { snapshotFor } from "./cost/snapshot";
+import { addressOf } from "./terraform/address";
 import { RenderedFiles } from "./terraform/rendered-files";
 
 /** Call it last. It is an output, since that adds no resource, and a sensitive one, which keeps it out of every plan. */
@@ -18,8 +19,5 @@ export function recordConfig(stack: TerraformStack, loaded: LoadedConfig): void 
   });
   // A deploy that fails half way must not count as done. CDKTF would write dependsOn with ${...}, which Terraform refuses.
   const resources = stack.node.findAll().filter((construct) => construct instanceof TerraformResource);
-  output.addOverride(
-    "depends_on",
-    resources.map(({ terraformResourceType, friendlyUniqueId }) => `${terraformResourceType}.${friendlyUniqueId}`),
-  );
+  output.addOverride("depends_on", resources.map(addressOf));
 }

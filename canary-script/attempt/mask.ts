@@ -1,5 +1,5 @@
 import { unescape } from "node:querystring";
-import { isRecord } from "../../model/util/collections";
+import { isRecord, unique } from "../../model/util/collections";
 import { escapeRegex, truncate } from "../../model/util/text";
 import { parseUrl } from "../../model/util/url";
 
@@ -22,7 +22,7 @@ function patternFor(character: string): string {
     bytes.toString("hex").replace(/../g, "%$&"),
     "&#?\\w{2,8};",
     `(?:\\\\{1,2}u[0-9a-f]{4}){${character.length}}`,
-    `\\\\{0,3}(?:${[...new Set(escaped)].join("|")})`,
+    `\\\\{0,3}(?:${unique(escaped).join("|")})`,
     ...(character === " " ? ["\\+"] : bytes.length > 1 ? [bytes.toString("latin1")] : []),
   ].join("|")})`;
 }
@@ -97,7 +97,7 @@ export class Mask {
   }
 
   private apply(text: string): string {
-    this.patterns ??= [...new Set([...this.secrets].flatMap(encodingsOf))]
+    this.patterns ??= unique([...this.secrets].flatMap(encodingsOf))
       .sort((a, b) => b.length - a.length)
       .flatMap(chunksOf)
       .map((characters) => new RegExp(characters.map(patternFor).join(""), "gi"));

@@ -2,6 +2,7 @@
 import type { X509Certificate } from "node:crypto";
 import type { AssertionTrace, AttemptTrace, CertificateTrace, HopTrace } from "../../model/formats/attempt-trace";
 import type { Assertion } from "../../model/schema/assertions";
+import { unique } from "../../model/util/collections";
 import { iso } from "../../model/util/time";
 import { describeExpectation } from "../assertions/compare";
 import type { Mask } from "../attempt/mask";
@@ -54,7 +55,7 @@ export function describeAttempt(
     durationMs,
     reason,
     hops: trace.hops.map((hop) => describeHop(hop, mask)),
-    assertions: [...new Set([...trace.assertions.keys(), ...assertions])].map((assertion) => ({
+    assertions: unique([...trace.assertions.keys(), ...assertions]).map((assertion) => ({
       assertion: mask.excerpt(`${assertion.type} ${describeExpectation(assertion)}`),
       result: resultOf(assertion),
     })),

@@ -7,7 +7,7 @@ import { addressOf, splitMailbox } from "../../model/subscribers/address";
 import { choiceResolver, choicesOf, type Choices } from "../../model/subscribers/choices";
 import { forgetAddresses } from "../../model/subscribers/leave";
 import { ListIsFull, MAX_SUBSCRIBERS, newLinkToken, SUBSCRIBERS, withSubscribers } from "../../model/subscribers/list";
-import { compareText, unique } from "../../model/util/collections";
+import { compareText, sum, unique } from "../../model/util/collections";
 import { UserError } from "../../model/util/errors";
 import { plural, truncate } from "../../model/util/text";
 import { iso } from "../../model/util/time";
@@ -36,7 +36,7 @@ async function rowsOf(operands: readonly string[]): Promise<{ rows: Row[]; other
     return { rows: [{ place: "", address: splitMailbox(operand).address, components: "" }], others: 0 };
   };
   const lists = await Promise.all(operands.map(read));
-  return { rows: lists.flatMap(({ rows }) => rows), others: lists.reduce((total, { others }) => total + others, 0) };
+  return { rows: lists.flatMap(({ rows }) => rows), others: sum(lists.map(({ others }) => others)) };
 }
 
 /** Reads every row before anything is changed, so that a file is taken whole or not at all. */

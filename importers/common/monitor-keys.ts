@@ -1,5 +1,6 @@
 // Helpers for the monitor keys that several sources need.
 import { RANGES } from "../../model/limits";
+import { withoutBrackets } from "../../model/util/url";
 import { CannotImport, type MonitorKeys } from "./draft";
 import type { Notes } from "./notes";
 import { hasVariable } from "./source-variables";
@@ -37,7 +38,7 @@ export function addressOf(target: string, defaultPort?: number): { hostname: str
     throw new CannotImport("The port comes from a variable. Write it out, and import again");
   const port = typed === undefined ? defaultPort : Number(typed);
   if (port === undefined || Number.isNaN(port)) throw new CannotImport("The address has no port");
-  return { hostname: hostname.replace(/^\[(.*)\]$/, "$1"), port };
+  return { hostname: withoutBrackets(hostname), port };
 }
 
 /** The other tools have one timeout, where Perch's shorter ones for connecting and reading would come first. */

@@ -9,7 +9,7 @@ export const intervalOf = (monitor: Section): number =>
   Math.max(0, monitor.number("interval") ?? 0) || DEFAULT_INTERVAL_SECONDS;
 
 /** After a first failure Kuma checks some more times, at the retry interval, before it says down. */
-export function retrySecondsOf(monitor: Section): number {
+function retrySecondsOf(monitor: Section): number {
   const count = Math.max(0, monitor.number("maxretries") ?? 0);
   return count * (Math.max(0, monitor.number("retry_interval") ?? 0) || intervalOf(monitor));
 }

@@ -5,6 +5,7 @@ import { CloudwatchLogGroup } from "@cdktf/provider-aws/lib/cloudwatch-log-group
 import { TerraformResource } from "cdktf";
 import type { Construct } from "constructs";
 import { logGroupOf, statusFunctionName } from "../../model/aws/names";
+import { unique } from "../../model/util/collections";
 import type { Context } from "../context";
 import { addressOf } from "../terraform/address";
 
@@ -20,7 +21,7 @@ const ADOPTING_TYPES = [
 export function guardNames(scope: Construct, guard: TerraformResource): void {
   for (const resource of scope.node.findAll().filter(TerraformResource.isTerraformResource)) {
     if (ADOPTING_TYPES.includes(resource.terraformResourceType))
-      resource.dependsOn = [...new Set([...(resource.dependsOn ?? []), addressOf(guard)])];
+      resource.dependsOn = unique([...(resource.dependsOn ?? []), addressOf(guard)]);
   }
 }
 

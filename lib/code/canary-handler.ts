@@ -2,6 +2,7 @@
 // plans are empty. It does read a canary's handler back from AWS. So the handler is named after the code, and a canary
 // that has other code shows in the plan.
 import { createHash } from "node:crypto";
+import { compareText } from "../../model/util/collections";
 import { CANARY_FOLDER, type Files } from "./bundles";
 
 export interface CanaryCode {
@@ -11,7 +12,7 @@ export interface CanaryCode {
 
 function fingerprintOf(files: Files, runtimeVersion: string): string {
   const hash = createHash("sha256").update(runtimeVersion);
-  for (const [path, content] of [...files].sort(([a], [b]) => (a < b ? -1 : 1)))
+  for (const [path, content] of [...files].sort(([a], [b]) => compareText(a, b)))
     hash.update(`\0${path}\0${Buffer.byteLength(content)}\0`).update(content);
   return hash.digest("hex").slice(0, 12);
 }

@@ -22,7 +22,7 @@ export const isEachReference = (reference: string): boolean => /^each(\.|$)/.tes
 const wholeReference = (text: string): string | undefined => /^\s*\$\{([^{}]*)\}\s*$/.exec(text)?.[1];
 
 /** A valid name that depends on the text alone. Where letters are lost, a hash keeps two names apart. */
-export function validName(text: string): string {
+function validName(text: string): string {
   const unaccented = text.normalize("NFKD").replace(/\p{M}/gu, "");
   const name = unaccented
     .replace(/\W+/g, (gap) => (/^-+$/.test(gap) ? gap : "-"))
