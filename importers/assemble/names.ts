@@ -2,6 +2,7 @@ import { HEARTBEAT_STEP } from "../../model/formats/run-record";
 import { monitorName } from "../../model/schema/fields";
 import { groupBy } from "../../model/util/collections";
 import { shortHash } from "../../model/util/short-hash";
+import { withoutAccents } from "../../model/util/text";
 import type { Identity } from "../common/draft";
 
 // A name may have 64 characters. The rest is kept for a suffix such as "-2".
@@ -9,7 +10,7 @@ const MAX_STEM_LENGTH = 57;
 const HASH_LENGTH = 6;
 
 function slugOf(text: string, noun: string): string {
-  const plain = text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
+  const plain = withoutAccents(text).toLowerCase();
   const words: string[] = plain.match(/[a-z0-9_]+/g) ?? [];
   // A name holds its history, so what sets it apart must come from the text, and not from its place in the list.
   const losesLetters = words.length === 0 || /(?!\p{Script=Latin})\p{L}/u.test(plain);

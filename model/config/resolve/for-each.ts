@@ -2,6 +2,7 @@
 import { expandReferences, referencesIn } from "../../monitors/references";
 import { isRecord, mapStrings } from "../../util/collections";
 import { shortHash } from "../../util/short-hash";
+import { withoutAccents } from "../../util/text";
 import type { Place } from "../diagnostics/problems";
 import { suggestion } from "../diagnostics/suggestions";
 import { isUnreadable, unreadable } from "../diagnostics/unreadable";
@@ -23,7 +24,7 @@ const wholeReference = (text: string): string | undefined => /^\s*\$\{([^{}]*)\}
 
 /** A valid name that depends on the text alone. Where letters are lost, a hash keeps two names apart. */
 function validName(text: string): string {
-  const unaccented = text.normalize("NFKD").replace(/\p{M}/gu, "");
+  const unaccented = withoutAccents(text);
   const name = unaccented
     .replace(/\W+/g, (gap) => (/^-+$/.test(gap) ? gap : "-"))
     .replace(/^-+|(?<!-)-+$/g, "")
