@@ -6,7 +6,7 @@ import { WINDOWS } from "../../model/notices/ad-hoc-maintenance";
 import { planAgents } from "../../model/planning/agent-plan";
 import { AGENT_API_MEMORY_MB } from "../../model/planning/function-sizes";
 import type { ApiPurpose } from "../api/purpose";
-import { allow } from "../aws/policies";
+import { allow, seeMissingKeys } from "../aws/policies";
 
 export const agents: ApiPurpose = {
   isNeeded: (config) => config.agents.length > 0,
@@ -16,8 +16,7 @@ export const agents: ApiPurpose = {
   memoryMb: AGENT_API_MEMORY_MB,
   plan: planAgents,
   statements: (_context, { arn }) => [
-    // Without this S3 answers 403 for what does not exist yet.
-    allow(["s3:ListBucket"], [arn]),
+    seeMissingKeys(arn),
     allow(["s3:GetObject"], [`${arn}/${AGENTS.key}`, `${arn}/${WINDOWS.key}`]),
     allow(["s3:GetObject", "s3:PutObject"], [`${arn}/${PRESENCE_PREFIX}*`]),
     allow(["s3:PutObject"], [`${arn}/${RUNS_PREFIX}*`]),

@@ -2,7 +2,7 @@ import { ACK_PATH, LINK_KEYS } from "../../model/alerts/ack-links";
 import { ACKNOWLEDGEMENTS } from "../../model/alerts/acknowledgements";
 import { LIVE_KEYS } from "../../model/aws/names";
 import type { ApiPurpose } from "../api/purpose";
-import { allow } from "../aws/policies";
+import { allow, seeMissingKeys } from "../aws/policies";
 
 export const ack: ApiPurpose = {
   isNeeded: (config) => config.ack_links,
@@ -12,8 +12,7 @@ export const ack: ApiPurpose = {
   // It reads the live state, which in a mass outage has an alert for each monitor.
   memoryMb: 512,
   statements: (_context, { arn }) => [
-    // Without this S3 answers 403 for what does not exist yet.
-    allow(["s3:ListBucket"], [arn]),
+    seeMissingKeys(arn),
     allow(["s3:GetObject"], [`${arn}/${LINK_KEYS.key}`, `${arn}/${LIVE_KEYS.state}`]),
     allow(["s3:GetObject", "s3:PutObject"], [`${arn}/${ACKNOWLEDGEMENTS.key}`]),
   ],

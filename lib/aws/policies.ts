@@ -23,6 +23,11 @@ export function policyDocument(statements: readonly Statement[]): string {
   });
 }
 
+/** S3 answers 403 for a missing key, as for a forbidden one, unless the caller may list the bucket. */
+export function seeMissingKeys(...bucketArns: string[]): Statement {
+  return allow(["s3:ListBucket"], bucketArns);
+}
+
 export function publishMetrics(namespace: string): Statement {
   return allow(["cloudwatch:PutMetricData"], ["*"], { StringEquals: { "cloudwatch:namespace": namespace } });
 }

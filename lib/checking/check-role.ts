@@ -21,7 +21,14 @@ import { JOBS } from "../../model/push/jobs";
 import { mapStrings, unique } from "../../model/util/collections";
 import { FunctionRole } from "../aws/function-role";
 import { writeLogs } from "../aws/node-function";
-import { allow, executionStatements, publishMetrics, secretStatements, type Statement } from "../aws/policies";
+import {
+  allow,
+  executionStatements,
+  publishMetrics,
+  secretStatements,
+  seeMissingKeys,
+  type Statement,
+} from "../aws/policies";
 import type { Context } from "../context";
 import { pingStatements } from "../push/ping-access";
 import { literal } from "../terraform/literal";
@@ -30,11 +37,7 @@ import { canaryRoleName } from "./canary";
 const isDomain = ({ type }: { type: string }): boolean => type === "domain";
 
 function registrationStatements({ arn }: S3Bucket): Statement[] {
-  return [
-    // Without this S3 answers 403 for a domain that has no stored answer yet.
-    allow(["s3:ListBucket"], [arn]),
-    allow(["s3:GetObject", "s3:PutObject"], [`${arn}/${REGISTRATIONS_PREFIX}*`]),
-  ];
+  return [seeMissingKeys(arn), allow(["s3:GetObject", "s3:PutObject"], [`${arn}/${REGISTRATIONS_PREFIX}*`])];
 }
 
 /** What running these plans needs, beyond what any canary or function does. */

@@ -13,7 +13,7 @@ import { CATCH_UP_SECONDS, statusFunctionSize } from "../../model/planning/funct
 import type { StatusPlan } from "../../model/planning/status-plan";
 import { plannedArguments } from "../alerting/alarms";
 import { consoleLinks } from "../aws/console-links";
-import { allow, secretStatements, type Statement } from "../aws/policies";
+import { allow, secretStatements, seeMissingKeys, type Statement } from "../aws/policies";
 import { ScheduledFunction } from "../aws/scheduled-function";
 import { statusFiles } from "../code/bundles";
 import type { Context } from "../context";
@@ -48,8 +48,7 @@ function statements(context: Context, props: StatusFunctionProps): Statement[] {
   const { plan, history, site, topicArn, channelTopicArns } = props;
   const inHistory = (...keys: string[]): string[] => keys.map((key) => `${history.bucket.arn}/${key}`);
   return [
-    // Without this S3 answers 403 for a missing key, and a first start would look like a permissions error.
-    allow(["s3:ListBucket"], [history.bucket.arn, site.bucket.arn]),
+    seeMissingKeys(history.bucket.arn, site.bucket.arn),
     allow(["s3:GetObject", "s3:DeleteObject"], inHistory(`${RUNS_PREFIX}*`)),
     allow(
       ["s3:GetObject", "s3:PutObject"],

@@ -14,15 +14,14 @@ import { tokenSecretsOf } from "../../model/monitors/push";
 import { isEmail } from "../../model/schema/channels";
 import { SUBSCRIBERS } from "../../model/subscribers/list";
 import { REQUESTS } from "../../model/subscribers/requests";
-import { allow, secretStatements, type Statement } from "../aws/policies";
+import { allow, secretStatements, seeMissingKeys, type Statement } from "../aws/policies";
 import { bucketPrefixOf } from "../aws/private-bucket";
 import { functionPrefixOf } from "../checking/canary";
 import { ARTIFACTS_PREFIX } from "../checking/canary-bucket";
 import { actions, type Grant } from "./by-resource";
 
-/** S3 answers 403 for a missing key when the caller may not list the bucket. */
 const readObjects = (bucket: string, keys: string): Statement[] => [
-  allow(["s3:ListBucket"], [`arn:aws:s3:::${bucket}`]),
+  seeMissingKeys(`arn:aws:s3:::${bucket}`),
   allow(["s3:GetObject"], [`arn:aws:s3:::${bucket}/${keys}`]),
 ];
 

@@ -10,7 +10,7 @@ import { MAILER_STATE } from "../../model/subscribers/mailer-state";
 import { REQUESTS } from "../../model/subscribers/requests";
 import { plannedArguments } from "../alerting/alarms";
 import { consoleLinks } from "../aws/console-links";
-import { allow, type Statement } from "../aws/policies";
+import { allow, seeMissingKeys, type Statement } from "../aws/policies";
 import { ScheduledFunction } from "../aws/scheduled-function";
 import { mailFiles } from "../code/bundles";
 import type { Context } from "../context";
@@ -31,8 +31,7 @@ function statements({ region, account }: Context, { plan, history, site }: Maile
     documents.map(({ key }) => `${history.bucket.arn}/${key}`);
   const [ses, sender] = [`arn:aws:ses:${plan.region ?? region}:${account}`, literal(plan.from.address)];
   return [
-    // Without this S3 answers 403 for what does not exist yet.
-    allow(["s3:ListBucket"], [history.bucket.arn, site.bucket.arn]),
+    seeMissingKeys(history.bucket.arn, site.bucket.arn),
     allow(
       ["s3:GetObject"],
       [`${site.bucket.arn}/status.json`, `${site.bucket.arn}/history.json`, ...inHistory(REQUESTS)],

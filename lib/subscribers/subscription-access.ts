@@ -3,7 +3,7 @@ import { planSubscribers } from "../../model/planning/subscriber-plan";
 import { SUBSCRIBERS } from "../../model/subscribers/list";
 import { REQUESTS } from "../../model/subscribers/requests";
 import type { ApiPurpose } from "../api/purpose";
-import { allow } from "../aws/policies";
+import { allow, seeMissingKeys } from "../aws/policies";
 
 /** What CloudFront forwards to the API, so that the form and every link in a mail have the page's own address. */
 export const SUBSCRIPTION_PATHS = [`/${SUBSCRIBE_PATH}*`, `/${UNSUBSCRIBE_PATH}/*`];
@@ -22,8 +22,7 @@ export const subscriptions: ApiPurpose = {
   plan: planSubscribers,
   // It cannot send mail: it only leaves a request for the mailer.
   statements: (_context, { arn }) => [
-    // Without this S3 answers 403 for what does not exist yet.
-    allow(["s3:ListBucket"], [arn]),
+    seeMissingKeys(arn),
     allow(["s3:GetObject", "s3:PutObject"], [`${arn}/${SUBSCRIBERS.key}`, `${arn}/${REQUESTS.key}`]),
   ],
 };
