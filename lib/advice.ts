@@ -1,6 +1,6 @@
 import { deployAdvice } from "../model/advice";
 import type { Config } from "../model/config/config";
-import { existingRoleAdvice } from "./checking/check-role";
+import { existingRoleAdvice } from "./checking/existing-role-advice";
 import { scriptAdvice } from "./code/script-review";
 import { runnerAdvice } from "./cost/runner-advice";
 

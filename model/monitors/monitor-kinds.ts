@@ -1,4 +1,4 @@
-// What planning, the stack and the engine need to know about a monitor. Apart from `isHttp`, it is read from the
+// What planning, the stack and the engine need to know about a monitor. Apart from its kind, it is read from the
 // monitor's keys. A key means the same on every type that has it, so a new check type needs no entry here.
 import type { Assertion } from "../schema/assertions";
 import type { Authentication } from "../schema/authentication";
@@ -18,6 +18,8 @@ interface SharedKeys {
 export function isHttp(monitor: Monitor): monitor is HttpMonitor {
   return monitor.type === "website" || monitor.type === "api";
 }
+
+export const isDomain = ({ type }: Monitor): boolean => type === "domain";
 
 export function assertionsOf({ assertions = [] }: SharedKeys): Assertion[] {
   return assertions;
