@@ -1,3 +1,4 @@
+import { HISTORY_PATH, STATUS_PATH } from "../model/formats/links";
 import type { HistoryFile, StatusFile } from "../model/formats/published";
 import { showBanner, type FetchFailure } from "./banner";
 import { currentOf } from "./current";
@@ -38,7 +39,7 @@ function render(): void {
 
 async function fetchStatus(): Promise<FetchFailure | undefined> {
   try {
-    const fetched = await fetchJson<StatusFile>("status.json");
+    const fetched = await fetchJson<StatusFile>(STATUS_PATH);
     // A missing file is not an error before the first run has published one.
     if (fetched === undefined && status === undefined) return undefined;
     if (!Array.isArray(fetched?.endpoints)) return "unreachable";
@@ -56,7 +57,7 @@ async function refresh(): Promise<void> {
   if (first) openLinkedMonitor();
 
   if (failure || status?.history_tag === historyTag) return;
-  const days = await fetchJson<HistoryFile>("history.json").catch(() => undefined);
+  const days = await fetchJson<HistoryFile>(HISTORY_PATH).catch(() => undefined);
   history = days ?? history;
   // Keep the fetched file's tag, not status.json's, so that a stale cached copy is fetched again.
   historyTag = days?.tag;

@@ -1,4 +1,5 @@
 import { statusFunctionName } from "../../model/aws/names";
+import { STATUS_PATH } from "../../model/formats/links";
 import type { StatusFile } from "../../model/formats/published";
 import { isPaused } from "../../model/monitors/alerting";
 import { sendsRequests } from "../../model/monitors/check-types";
@@ -14,7 +15,7 @@ import { fail, type Check } from "./check";
 async function statusInBucket(deployment: Deployment): Promise<Response> {
   const bucket = (await statusEnvironment(deployment)).PERCH_SITE_BUCKET;
   const site = await openBucket(deployment.homeRegion, bucket);
-  const found = await callAws("s3:GetObject", `the bucket ${bucket}`, () => site.get("status.json"));
+  const found = await callAws("s3:GetObject", `the bucket ${bucket}`, () => site.get(STATUS_PATH));
   return new Response(found?.body.toString(), { status: found ? 200 : 404 });
 }
 

@@ -7,6 +7,7 @@ import { PRESENCE_PREFIX } from "../../model/agents/presence";
 import { DEPLOY_EVENT } from "../../model/aws/deploy-event";
 import type { StatusEnvironment } from "../../model/aws/function-environment";
 import { DOCUMENTS_PREFIX, LIVE_PREFIX, SET_ASIDE_PREFIX, STATE_KEY, statusFunctionName } from "../../model/aws/names";
+import { CALENDAR_PATH, FEED_PATH, HISTORY_PATH, METRICS_PATH, STATUS_PATH } from "../../model/formats/links";
 import { RUNS_PREFIX } from "../../model/formats/run-record";
 import { statusAlarms } from "../../model/planning/alarm-plan";
 import { CATCH_UP_SECONDS, statusFunctionSize } from "../../model/planning/function-sizes";
@@ -22,12 +23,12 @@ import type { StatusSite } from "./status-site";
 
 /** What the function may write. The page's HTML and script are left out, so that only a deploy can change them. */
 export const PUBLISHED = [
-  "status.json",
-  "history.json",
+  STATUS_PATH,
+  HISTORY_PATH,
   "summary.html",
-  "feed.xml",
-  "maintenance.ics",
-  "metrics.txt",
+  FEED_PATH,
+  CALENDAR_PATH,
+  METRICS_PATH,
   "details/*",
   "badges/*",
   "api/*",

@@ -9,6 +9,7 @@ import {
   STATE_KEY,
 } from "../../model/aws/names";
 import type { Config } from "../../model/config/config";
+import { STATUS_PATH } from "../../model/formats/links";
 import { RUNS_PREFIX } from "../../model/formats/run-record";
 import { tokenSecretsOf } from "../../model/monitors/push";
 import { isEmail } from "../../model/schema/channels";
@@ -45,7 +46,7 @@ function historyStatements(bucket: string): Statement[] {
 
 const BY_BUCKET_PREFIX: Record<string, (bucket: string) => Statement[]> = {
   [bucketPrefixOf("history")]: historyStatements,
-  [bucketPrefixOf("site")]: (bucket) => readObjects(bucket, "status.json"),
+  [bucketPrefixOf("site")]: (bucket) => readObjects(bucket, STATUS_PATH),
   [bucketPrefixOf("canary")]: (bucket) => readObjects(bucket, `${ARTIFACTS_PREFIX}*`),
 };
 

@@ -2,6 +2,7 @@ import { CloudwatchMetricAlarm } from "@cdktf/provider-aws/lib/cloudwatch-metric
 import { Construct } from "constructs";
 import type { MailEnvironment } from "../../model/aws/function-environment";
 import { mailFunctionName } from "../../model/aws/names";
+import { HISTORY_PATH, STATUS_PATH } from "../../model/formats/links";
 import { mailAlarm } from "../../model/planning/alarm-plan";
 import { MAILER } from "../../model/planning/function-sizes";
 import type { SubscriberPlan } from "../../model/planning/subscriber-plan";
@@ -34,7 +35,7 @@ function statements({ region, account }: Context, { plan, history, site }: Maile
     seeMissingKeys(history.bucket.arn, site.bucket.arn),
     allow(
       ["s3:GetObject"],
-      [`${site.bucket.arn}/status.json`, `${site.bucket.arn}/history.json`, ...inHistory(REQUESTS)],
+      [`${site.bucket.arn}/${STATUS_PATH}`, `${site.bucket.arn}/${HISTORY_PATH}`, ...inHistory(REQUESTS)],
     ),
     allow(["s3:GetObject", "s3:PutObject"], inHistory(SUBSCRIBERS, MAILER_STATE)),
     allow(["ses:GetAccount"], ["*"]),

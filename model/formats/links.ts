@@ -1,5 +1,7 @@
 // The addresses of things on the page. The page bundles this file, so it must need nothing from Node.
 
+export const STATUS_PATH = "status.json";
+export const HISTORY_PATH = "history.json";
 export const FEED_PATH = "feed.xml";
 export const CALENDAR_PATH = "maintenance.ics";
 export const METRICS_PATH = "metrics.txt";
