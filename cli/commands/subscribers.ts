@@ -1,93 +1,26 @@
-import { existsSync } from "node:fs";
-import { buffer } from "node:stream/consumers";
-import { suggestion } from "../../model/config/diagnostics/suggestions";
-import { labelOf, readBytes } from "../../model/config/files/read-file";
 import { readDocument, updateDocument } from "../../model/storage/document";
-import { addressOf, splitMailbox } from "../../model/subscribers/address";
-import { choiceResolver, choicesOf, type Choices } from "../../model/subscribers/choices";
+import { choiceResolver, choicesOf } from "../../model/subscribers/choices";
 import { forgetAddresses } from "../../model/subscribers/leave";
 import { ListIsFull, MAX_SUBSCRIBERS, newLinkToken, SUBSCRIBERS, withSubscribers } from "../../model/subscribers/list";
-import { compareText, sum, unique } from "../../model/util/collections";
+import { compareText, unique } from "../../model/util/collections";
 import { UserError } from "../../model/util/errors";
-import { plural, truncate } from "../../model/util/text";
+import { plural } from "../../model/util/text";
 import { iso } from "../../model/util/time";
 import { defineCommand, type Flags } from "../command";
 import { verbOf } from "../live/arguments";
 import { LIVE_OPTIONS, openLiveStack, type LiveStack } from "../live/stack";
-import { readSubscriberCsv, subscribersCsv, type Row } from "../subscriber-csv";
-import { printable, printJson } from "../terminal";
-
-const PROBLEMS_SHOWN = 20;
-const ALL = "*";
+import { subscribersCsv } from "../subscribers/csv";
+import { ALL_COMPONENTS, componentReader, emailOf, readEveryRow, rowsOf } from "../subscribers/rows";
+import { printJson } from "../terminal";
 
 const OPTIONS = {
   component: {
     value: "NAME",
     multiple: true,
-    help: `For add: what they follow, in place of what a file says. "${ALL}" is everything. Repeat it for more.`,
+    help: `For add: what they follow, in place of what a file says. "${ALL_COMPONENTS}" is everything. Repeat it for more.`,
   },
   ...LIVE_OPTIONS,
 } as const;
-
-async function rowsOf(operands: readonly string[]): Promise<{ rows: Row[]; others: number }> {
-  const read = async (operand: string): Promise<{ rows: Row[]; others: number }> => {
-    if (operand === "-") return readSubscriberCsv(await buffer(process.stdin), "stdin");
-    if (!operand.includes("@") || existsSync(operand)) return readSubscriberCsv(readBytes(operand), labelOf(operand));
-    return { rows: [{ place: "", address: splitMailbox(operand).address, components: "" }], others: 0 };
-  };
-  const lists = await Promise.all(operands.map(read));
-  return { rows: lists.flatMap(({ rows }) => rows), others: sum(lists.map(({ others }) => others)) };
-}
-
-/** Reads every row before anything is changed, so that a file is taken whole or not at all. */
-function readAll<Result>(rows: readonly Row[], read: (row: Row) => Result): Result[] {
-  const problems: string[] = [];
-  const results = rows.flatMap((row) => {
-    try {
-      return [read(row)];
-    } catch (error) {
-      if (!(error instanceof UserError)) throw error;
-      problems.push(printable(row.place + error.message));
-      return [];
-    }
-  });
-  if (problems.length === 0) return results;
-  const more = problems.length > PROBLEMS_SHOWN ? [`And ${problems.length - PROBLEMS_SHOWN} more.`] : [];
-  throw new UserError([...problems.slice(0, PROBLEMS_SHOWN), ...more, "Nothing was changed."].join("\n"));
-}
-
-function emailOf({ address }: Row): string {
-  const email = addressOf(address);
-  if (email) return email;
-  throw new UserError(
-    `"${truncate(address, 80)}" is not one email address, with only ASCII before the @. Correct or remove it.`,
-  );
-}
-
-/** Reads names or display names. Nothing at all means everything. */
-function componentReader(choices: Choices): (text: string) => string[] | undefined {
-  const resolve = choiceResolver(choices);
-  const byLabel = new Map([
-    ...choices.offered.map(({ name, displayName }) => [displayName.toLowerCase(), name] as const),
-    ...[...choices.moved.map(([name]) => name), ...choices.offered.map(({ name }) => name)].map(
-      (name) => [name.toLowerCase(), name] as const,
-    ),
-  ]);
-  const find = (label: string): string | undefined => byLabel.get(label.trim().toLowerCase());
-  const namesIn = (label: string): string[] => {
-    const names = (find(label) ? [label] : label.trim().split(/\s+/)).map(find);
-    if (names.every((name) => name !== undefined)) return names;
-    const hint = suggestion(label.trim(), byLabel.values());
-    throw new UserError(
-      `the page has no component "${truncate(label.trim(), 80)}".${hint} To ignore the file's, give --component "${ALL}".`,
-    );
-  };
-  return (text) => {
-    if (text === "" || text === ALL || (/^all( components)?$/i.test(text) && !find(text))) return undefined;
-    const labels = find(text) ? [text] : text.split(/[,;|\n]/).filter((label) => label.trim());
-    return labels.length > 0 ? resolve(labels.flatMap(namesIn)) : undefined;
-  };
-}
 
 async function list({ plan, history }: LiveStack, json: boolean | undefined): Promise<void> {
   const choices = choicesOf(plan);
@@ -116,9 +49,9 @@ async function add(
   const { rows, others } = await rowsOf(operands);
   const componentsIn = componentReader(choicesOf(plan));
   const given = flags.component?.join(",");
-  if (given) readAll([{ place: "--component: ", address: "", components: given }], () => componentsIn(given));
+  if (given) readEveryRow([{ place: "--component: ", address: "", components: given }], () => componentsIn(given));
   const active = rows.filter(({ isInactive }) => !isInactive);
-  const people = readAll(active, (row) => ({
+  const people = readEveryRow(active, (row) => ({
     email: emailOf(row),
     token: newLinkToken(),
     since: row.since ?? Date.now(),
@@ -149,7 +82,7 @@ async function add(
 }
 
 async function remove({ history }: LiveStack, operands: string[], json: boolean | undefined): Promise<void> {
-  const addresses = new Set(readAll((await rowsOf(operands)).rows, emailOf));
+  const addresses = new Set(readEveryRow((await rowsOf(operands)).rows, emailOf));
   const { subscribers } = await readDocument(history, SUBSCRIBERS);
   await forgetAddresses(history, addresses);
   const removed = subscribers.filter(({ email }) => addresses.has(email)).length;

@@ -3,10 +3,10 @@ import { CsvError, parse } from "csv-parse/sync";
 import { stringify } from "csv-stringify/sync";
 import { decode } from "whatwg-encoding";
 import { isUtf8 } from "node:buffer";
-import { splitMailbox } from "../model/subscribers/address";
-import type { Subscriber } from "../model/subscribers/list";
-import { UserError } from "../model/util/errors";
-import { iso } from "../model/util/time";
+import { splitMailbox } from "../../model/subscribers/address";
+import type { Subscriber } from "../../model/subscribers/list";
+import { UserError } from "../../model/util/errors";
+import { iso } from "../../model/util/time";
 
 /** Headings, in lower case and with only their letters. */
 const COLUMNS = {
