@@ -44,14 +44,17 @@ RestartSec=30
 WantedBy=multi-user.target
 `;
 
-const HELPERS = { Dockerfile: DOCKERFILE, "compose.yaml": COMPOSE, "perch-agent.service": UNIT };
+const SERVICE_FILES = { Dockerfile: DOCKERFILE, "compose.yaml": COMPOSE, "perch-agent.service": UNIT };
 
 /** The agent is always replaced. Its owner may have edited the other files, so those that exist are kept. */
 export function exportAgent(folder: string): { written: string[]; kept: string[] } {
   mkdirSync(folder, { recursive: true });
   writeFileSync(join(folder, AGENT_FILE), agentBundle());
-  const missing = Object.entries(HELPERS).filter(([name]) => !existsSync(join(folder, name)));
+  const missing = Object.entries(SERVICE_FILES).filter(([name]) => !existsSync(join(folder, name)));
   for (const [name, text] of missing) writeFileSync(join(folder, name), text);
   const written = missing.map(([name]) => name);
-  return { written: [AGENT_FILE, ...written], kept: Object.keys(HELPERS).filter((name) => !written.includes(name)) };
+  return {
+    written: [AGENT_FILE, ...written],
+    kept: Object.keys(SERVICE_FILES).filter((name) => !written.includes(name)),
+  };
 }

@@ -72,26 +72,26 @@ export function incidentList(incidents: (PublishedIncident | PublishedAnnounceme
 }
 
 /** Where an entry is shown: among what is going on, among the past, or alone, by its own link. */
-export type Placement = "notices" | "past" | "alone";
+type ShownIn = "notices" | "past" | "alone";
 
-function titleLine(id: string, title: string, label: Child, placement: Placement): HTMLElement {
-  const heading = h(placement === "past" ? "h4" : "h2", {}, placement === "alone" ? title : incidentLink(id, title));
+function titleLine(id: string, title: string, label: Child, shownIn: ShownIn): HTMLElement {
+  const heading = h(shownIn === "past" ? "h4" : "h2", {}, shownIn === "alone" ? title : incidentLink(id, title));
   return h("div", "split title", heading, label);
 }
 
-function announcementBody(announcement: PublishedAnnouncement, nameOf: NameOf, placement: Placement): Child {
+function announcementBody(announcement: PublishedAnnouncement, nameOf: NameOf, shownIn: ShownIn): Child {
   const { id, title, monitors, updates, ended_at } = announcement;
   const entries = updates.map(({ at, status, message }) =>
     h(
       "li",
       {},
       h("p", "stage", h("b", {}, words.updates[status]), " ", h("span", "muted", timeElement(at))),
-      messageElement(message, placement === "alone" ? undefined : incidentLink(id, words.incidents.readMore)),
+      messageElement(message, shownIn === "alone" ? undefined : incidentLink(id, words.incidents.readMore)),
     ),
   );
   return [
-    titleLine(id, title, impactLabel(announcement), placement),
-    ended_at && h("p", "muted", timesOf(announcement, placement === "past")),
+    titleLine(id, title, impactLabel(announcement), shownIn),
+    ended_at && h("p", "muted", timesOf(announcement, shownIn === "past")),
     affected(monitors, nameOf),
     h("ol", "updates", entries),
   ];
@@ -101,23 +101,23 @@ export function stageOf({ starts_at, ends_at }: PublishedMaintenance, now: numbe
   return Date.parse(ends_at) <= now ? "completed" : Date.parse(starts_at) <= now ? "in_progress" : "scheduled";
 }
 
-function maintenanceBody(window: PublishedMaintenance, nameOf: NameOf, placement: Placement, now: number): Child {
+function maintenanceBody(window: PublishedMaintenance, nameOf: NameOf, shownIn: ShownIn, now: number): Child {
   const { id, title, description, monitors, starts_at, ends_at } = window;
   return [
-    titleLine(id, title, stateLabel("maintenance", words.maintenance[stageOf(window, now)]), placement),
-    h("p", placement === "past" ? "muted" : {}, timeRange(starts_at, ends_at, placement === "past")),
+    titleLine(id, title, stateLabel("maintenance", words.maintenance[stageOf(window, now)]), shownIn),
+    h("p", shownIn === "past" ? "muted" : {}, timeRange(starts_at, ends_at, shownIn === "past")),
     description && messageElement(description),
     affected(monitors, nameOf),
   ];
 }
 
-function incidentBody(incident: PublishedIncident, nameOf: NameOf, placement: Placement): Child {
+function incidentBody(incident: PublishedIncident, nameOf: NameOf, shownIn: ShownIn): Child {
   const { id, monitor, reason, ended_at, checks_stopped } = incident;
   const label = !ended_at
     ? stateLabel("outage")
     : !checks_stopped && h("span", "tag operational", words.updates.resolved);
   return [
-    titleLine(id, fill(words.incidents.outageOf, { name: nameOf(monitor) }), label, placement),
+    titleLine(id, fill(words.incidents.outageOf, { name: nameOf(monitor) }), label, shownIn),
     h("p", {}, reasonIn(words, reason)),
     h("p", "muted", timesOf(incident)),
     exclusionNote(incident),
@@ -125,9 +125,9 @@ function incidentBody(incident: PublishedIncident, nameOf: NameOf, placement: Pl
   ];
 }
 
-export function entryBody(entry: Entry, nameOf: NameOf, placement: Placement, now: number): Child {
-  if ("starts_at" in entry) return maintenanceBody(entry, nameOf, placement, now);
-  return "updates" in entry ? announcementBody(entry, nameOf, placement) : incidentBody(entry, nameOf, placement);
+export function entryBody(entry: Entry, nameOf: NameOf, shownIn: ShownIn, now: number): Child {
+  if ("starts_at" in entry) return maintenanceBody(entry, nameOf, shownIn, now);
+  return "updates" in entry ? announcementBody(entry, nameOf, shownIn) : incidentBody(entry, nameOf, shownIn);
 }
 
 /** The colour of a card's edge, which only what is going on has. */
@@ -137,6 +137,6 @@ function toneOf(entry: Entry, now: number): string {
   return "updates" in entry ? (IMPACT_STATUS[entry.impact] ?? "maintenance") : "outage";
 }
 
-export function entryCard(entry: Entry, nameOf: NameOf, placement: Placement, now: number): HTMLElement {
-  return h("article", `card notice ${toneOf(entry, now)}`, entryBody(entry, nameOf, placement, now));
+export function entryCard(entry: Entry, nameOf: NameOf, shownIn: ShownIn, now: number): HTMLElement {
+  return h("article", `card notice ${toneOf(entry, now)}`, entryBody(entry, nameOf, shownIn, now));
 }

@@ -6,11 +6,11 @@ import { words } from "./words";
 
 export type Range = keyof EndpointDetails["latency"];
 
-const HOUR = 3600;
+const HOUR_SECONDS = 3600;
 export const RANGES: Record<Range, { seconds: number; bucket: number; format: Intl.DateTimeFormat }> = {
-  "24h": { seconds: 24 * HOUR, bucket: HOUR, format: formats.hour },
-  "7d": { seconds: 7 * 24 * HOUR, bucket: 6 * HOUR, format: formats.shortDay },
-  "30d": { seconds: 30 * 24 * HOUR, bucket: 24 * HOUR, format: formats.shortDay },
+  "24h": { seconds: 24 * HOUR_SECONDS, bucket: HOUR_SECONDS, format: formats.hour },
+  "7d": { seconds: 7 * 24 * HOUR_SECONDS, bucket: 6 * HOUR_SECONDS, format: formats.shortDay },
+  "30d": { seconds: 30 * 24 * HOUR_SECONDS, bucket: 24 * HOUR_SECONDS, format: formats.shortDay },
 };
 
 /** A round number at or above the value, whose half is round too. */

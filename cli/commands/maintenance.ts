@@ -57,10 +57,10 @@ function checkCanStart({ config, plan }: LiveStack, names: readonly string[]): v
 }
 
 /** The monitors and components that were named, and the monitors that have one of these labels. */
-function chosenNames({ plan, config }: LiveStack, typed: string[], wanted: string[] = []): string[] {
-  const named = typed.length > 0 ? pickByName(servicesOf(plan), typed, "monitor", config.source) : [];
+function chosenNames({ plan, config }: LiveStack, typedNames: string[], typedLabels: string[] = []): string[] {
+  const named = typedNames.length > 0 ? pickByName(servicesOf(plan), typedNames, "monitor", config.source) : [];
   const known = unique(plan.monitors.flatMap(({ labels = [] }) => labels)).map((name) => ({ name }));
-  const picked = wanted.length > 0 ? pickByName(known, wanted, "label", config.source) : [];
+  const picked = typedLabels.length > 0 ? pickByName(known, typedLabels, "label", config.source) : [];
   const labelled = plan.monitors.filter(({ labels = [] }) => picked.some(({ name }) => labels.includes(name)));
   return unique([...named, ...labelled].map(({ name }) => name));
 }
