@@ -11,11 +11,10 @@ import { agentBundle } from "../lib/code/bundles";
 import { monthlyPriceOf } from "../lib/cost/price";
 import { AGENT_PATHS, type AgentReply, type Upload } from "../model/agents/protocol";
 import type { Config } from "../model/config/config";
-import { validateConfig } from "../model/config/validate";
 import { planAgents, type AgentPlan } from "../model/planning/agent-plan";
 import { formatDollars } from "../model/util/price";
 import { startEndpoints } from "./endpoints";
-import { PERCH, repeat, ROUNDS, scratch, scratchFile, seconds, startProgram, type Row } from "./measure";
+import { configFrom, PERCH, repeat, ROUNDS, scratch, scratchFile, seconds, startProgram, type Row } from "./measure";
 
 const [MONITORS, INTERVAL_SECONDS] = [200, 20];
 const RUNS_IN_DAY = 86_400 / INTERVAL_SECONDS;
@@ -26,7 +25,7 @@ function configOf(base: string, count: number, interval_seconds: number): Config
     return { name: `m${index}`, url: `${base}/${index}`, location: "home", interval_seconds };
   });
   const monitors = [{ name: "on-aws", url: base }, ...onAgent];
-  return validateConfig({ agents: ["home"], monitors }, { source: "bench", baseDir: scratch });
+  return configFrom({ agents: ["home"], monitors });
 }
 
 function startAgent(url: string, token: string): ChildProcess {

@@ -6,13 +6,14 @@ import { runCanary } from "../canary-script/run-canary";
 import { localSteps } from "../cli/local/local-steps";
 import { listenOnLoopback } from "../cli/local/site-server";
 import { runnerFiles } from "../lib/code/bundles";
-import { validateConfig } from "../model/config/validate";
 import { planRuns, type RunPlan } from "../model/planning/run-plan";
 import type { RunRecord } from "../model/formats/run-record";
 import { secretReader } from "../model/aws/secrets";
 import { startBlackbox, type Blackbox } from "./blackbox";
 import { DELAY_MS, startEndpoints } from "./endpoints";
 import {
+  awsAt,
+  configFrom,
   median,
   percentile,
   repeat,
@@ -63,7 +64,7 @@ function checker(urls: string[], options: CheckOptions): () => Promise<Timed & {
     concurrency,
     monitors: monitorsFor(urls).map((monitor) => ({ ...monitor, alarm: false })),
   };
-  const shards = planRuns(validateConfig(values, { source: "bench", baseDir: scratch }));
+  const shards = planRuns(configFrom(values));
   // One process takes them all, though synth would share out a list so long in case every check timed out.
   const plan = { ...shards[0], monitors: shards.flatMap(({ monitors }) => monitors) } as RunPlan;
   const folder = mkdtempSync(join(scratch, "runner-"));
@@ -72,11 +73,7 @@ function checker(urls: string[], options: CheckOptions): () => Promise<Timed & {
   return async () => {
     const aws = await started;
     const env = {
-      AWS_ENDPOINT_URL: aws.url,
-      AWS_REGION: "us-east-1",
-      AWS_ACCESS_KEY_ID: "made-up",
-      AWS_SECRET_ACCESS_KEY: "made-up",
-      AWS_EC2_METADATA_DISABLED: "true",
+      ...awsAt(aws.url),
       PERCH_HOME_REGION: "us-east-1",
       PERCH_HISTORY_BUCKET: "history",
       NODE_EXTRA_CA_CERTS: urls[0]?.startsWith("https") ? certificate : undefined,
@@ -153,9 +150,7 @@ export async function* scaleRows(): AsyncGenerator<Row> {
 export async function* hangingRows(): AsyncGenerator<Row> {
   const { http } = await startEndpoints();
   const urls = urlsAt(http, 600).map((url, index) => (index % 6 === 0 ? `${http}/hang/${index}` : url));
-  const plans = planRuns(
-    validateConfig({ canary_interval_minutes: 5, monitors: monitorsFor(urls) }, { source: "bench", baseDir: scratch }),
-  );
+  const plans = planRuns(configFrom({ canary_interval_minutes: 5, monitors: monitorsFor(urls) }));
   const records: RunRecord[] = [];
   const services = {
     region: "local",

@@ -2,6 +2,8 @@ import { spawn, type ChildProcess } from "node:child_process";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import type { Config } from "../model/config/config";
+import { validateConfig } from "../model/config/validate";
 
 /** As an installed Perch runs it. In a checkout, bin/perch.js first looks for changed sources. */
 export const PERCH = join(__dirname, "../dist/cli/main.js");
@@ -24,6 +26,17 @@ export function scratchFile(name: string, content: unknown): string {
 
 export const websites = (count: number): object[] =>
   Array.from({ length: count }, (_, index) => ({ name: `m${index}`, url: `http://127.0.0.1/${index}`, alarm: false }));
+
+export const configFrom = (values: object): Config => validateConfig(values, { source: "bench", baseDir: scratch });
+
+/** The environment that sends every AWS call of a process to a stand-in. */
+export const awsAt = (url: string): NodeJS.ProcessEnv => ({
+  AWS_ENDPOINT_URL: url,
+  AWS_REGION: "us-east-1",
+  AWS_ACCESS_KEY_ID: "made-up",
+  AWS_SECRET_ACCESS_KEY: "made-up",
+  AWS_EC2_METADATA_DISABLED: "true",
+});
 
 /** Starts a program that ends with the benchmark. */
 export function startProgram(program: string, words: string[]): ChildProcess {

@@ -3,13 +3,23 @@ import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { historyStoreIn } from "../cli/local/folder-store";
 import { writeManifest } from "../cli/local/manifest";
-import { validateConfig } from "../model/config/validate";
 import { runKey, RUNS_PREFIX } from "../model/formats/run-record";
 import { planRuns, type RunPlan } from "../model/planning/run-plan";
 import { planStatus, type StatusPlan } from "../model/planning/status-plan";
 import { DAY, iso } from "../model/util/time";
 import { emptyArchive, saveArchive } from "../status-lambda/state/archive";
-import { median, PERCH, repeat, scratch, scratchFile, seconds, timeNode, websites, type Row } from "./measure";
+import {
+  configFrom,
+  median,
+  PERCH,
+  repeat,
+  scratch,
+  scratchFile,
+  seconds,
+  timeNode,
+  websites,
+  type Row,
+} from "./measure";
 import { historyOf, roundAt } from "./status-history";
 
 const MONITORS = 1000;
@@ -31,7 +41,7 @@ async function dataFolder(
   minutes: number,
 ): Promise<{ folder: string; runs: RunPlan[]; plan: StatusPlan }> {
   const values = { runner: "lambda", canary_interval_minutes: minutes, monitors: websites(MONITORS) };
-  const config = validateConfig(values, { source: "bench", baseDir: scratch });
+  const config = configFrom(values);
   const [folder, runs] = [join(scratch, name), planRuns(config)];
   const plan = planStatus(config, runs);
   await writeManifest(folder, { url: "http://127.0.0.1", config, plan });

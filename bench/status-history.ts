@@ -1,8 +1,8 @@
 // Makes up records, and a long history of them, for a stack of some size.
+import { seededRandom } from "../cli/local/seeded-random";
 import { RUN_RECORD_VERSION, type RunRecord, type RunResult } from "../model/formats/run-record";
 import type { RunPlan } from "../model/planning/run-plan";
 import type { StatusPlan } from "../model/planning/status-plan";
-import { shortHash } from "../model/util/short-hash";
 import { DAY, HOUR, iso } from "../model/util/time";
 import {
   EMPTY_HISTORY,
@@ -20,8 +20,7 @@ const DISTINCT_PASTS = 100;
 const MEAN_TIME_TO_FAILURE_MS = 10 * DAY;
 
 function recordAt(run: RunPlan, region: string, at: number, failureRate: number): RunRecord {
-  let seed = (parseInt(shortHash(`${at} ${region} ${run.canary}`), 16) % 2_147_483_646) + 1;
-  const random = (): number => (seed = (seed * 48_271) % 2_147_483_647) / 2_147_483_647;
+  const random = seededRandom(`${at} ${region} ${run.canary}`);
   const results = run.monitors.map(({ name }): RunResult =>
     random() < failureRate
       ? { name, status: "down", kind: "timeout", attempts: 3 }

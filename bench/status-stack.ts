@@ -3,7 +3,6 @@ import { join } from "node:path";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { statusFiles } from "../lib/code/bundles";
 import { writeFiles } from "../lib/code/write-files";
-import { validateConfig } from "../model/config/validate";
 import { runKey, type RunRecord, type RunResult } from "../model/formats/run-record";
 import { statusFunctionSize } from "../model/planning/function-sizes";
 import { planRuns, type RunPlan } from "../model/planning/run-plan";
@@ -12,7 +11,7 @@ import type { Store } from "../model/storage/store";
 import { DAY, HOUR, iso } from "../model/util/time";
 import { emptyArchive, saveArchive } from "../status-lambda/state/archive";
 import { updateStatus } from "../status-lambda/update";
-import { median, scratch, scratchFile, seconds, timeNode, websites } from "./measure";
+import { awsAt, configFrom, median, scratch, scratchFile, seconds, timeNode, websites } from "./measure";
 import { startS3, type S3StandIn } from "./s3-stand-in";
 import { historyOf, roundAt } from "./status-history";
 
@@ -69,7 +68,7 @@ export class StatusBench {
       regions: ["us-east-1", "eu-west-1", "ap-south-1"].slice(0, regions),
       monitors: websites(monitors),
     };
-    const config = validateConfig(values, { source: "bench", baseDir: scratch });
+    const config = configFrom(values);
     this.runs = planRuns(config);
     this.plan = planStatus(config, this.runs);
     this.memoryMb = statusFunctionSize(config).memoryMb;
@@ -179,11 +178,7 @@ export class StatusBench {
 
   async call(key = ""): Promise<Call> {
     const env = {
-      AWS_ENDPOINT_URL: this.s3.url,
-      AWS_REGION: "us-east-1",
-      AWS_ACCESS_KEY_ID: "made-up",
-      AWS_SECRET_ACCESS_KEY: "made-up",
-      AWS_EC2_METADATA_DISABLED: "true",
+      ...awsAt(this.s3.url),
       AWS_PROFILE: undefined,
       AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED: "true",
       PERCH_HISTORY_BUCKET: "history",

@@ -4,11 +4,11 @@ import { RUN_RECORD_VERSION, type RunRecord, type RunResult } from "../../model/
 import { SHOWN_DAYS } from "../../model/formats/status-words";
 import type { StatusPlan } from "../../model/planning/status-plan";
 import { chunks } from "../../model/util/collections";
-import { shortHash } from "../../model/util/short-hash";
 import { DAY, iso, MINUTE } from "../../model/util/time";
 import { EMPTY_HISTORY, rulesOf, seal } from "../../status-lambda/history/history";
 import { addRecords } from "../../status-lambda/history/run-log";
 import { emptyArchive, type Archive } from "../../status-lambda/state/archive";
+import { seededRandom } from "./seeded-random";
 
 const INTERVAL_MS = 15 * MINUTE;
 const RUNS_PER_DAY = DAY / INTERVAL_MS;
@@ -16,8 +16,7 @@ const KINDS: FailureKind[] = ["server_error", "timeout", "refused", "content"];
 
 /** Generates a monitor's results run by run. The name is the seed, so they are the same every time. */
 function simulator(name: string): (run: number, nearEnd: boolean) => RunResult {
-  let seed = (parseInt(shortHash(name), 16) % 2_147_483_646) + 1;
-  const random = (): number => (seed = (seed * 48_271) % 2_147_483_647) / 2_147_483_647;
+  const random = seededRandom(name);
   const [usualMs, incidentsPerDay] = [40 + random() * 260, 0.03 + random() * 0.07];
   let incident: { result: RunResult; runsLeft: number } | undefined;
   return (run, nearEnd) => {
