@@ -108,16 +108,10 @@ export async function loadConfig(file?: string, folder = process.cwd()): Promise
   const files = new Map<string, SourceFile>();
   const loadWarnings: string[] = [];
   const terraformValues: Record<string, unknown>[] = [];
+  const loaded = (config: Config): LoadedConfig => ({ config, baseDir, environment, stateFile, terraformValues });
   for (const { path, file: source, values, warnings = [], asTerraformReads } of await readAll(paths)) {
-    if (file !== undefined && isBlueprint(values)) {
-      return {
-        config: validateConfig({}, { source: source.label, baseDir, blueprintFile: source }, values),
-        baseDir,
-        environment,
-        stateFile,
-        terraformValues,
-      };
-    }
+    if (file !== undefined && isBlueprint(values))
+      return loaded(validateConfig({}, { source: source.label, baseDir, blueprintFile: source }, values));
     if (!isRecord(values) || !isRecord(asTerraformReads)) fail(path, 'it must hold an object with a "monitors" list.');
     terraformValues.push(asTerraformReads);
     for (const warning of warnings) loadWarnings.push(warning);
@@ -130,11 +124,5 @@ export async function loadConfig(file?: string, folder = process.cwd()): Promise
   }
   if (!["monitors", "include", "blueprints", "scripts"].some((key) => merged.has(key))) pointToImport(baseDir);
   const origin = { source: files.get("monitors")?.label ?? labelOf(first), baseDir, files, paths, loadWarnings };
-  return {
-    config: validateConfig(Object.fromEntries(merged), origin),
-    baseDir,
-    environment,
-    stateFile,
-    terraformValues,
-  };
+  return loaded(validateConfig(Object.fromEntries(merged), origin));
 }
