@@ -31,6 +31,7 @@ export const mebibytes = (bytes: number): string => `${bytes / MIB} MiB`;
 export const RANGES = {
   after_minutes: [1, 10_080],
   alarm_after_failures: [1, 24],
+  confirm_after_seconds: [5, 300],
   degraded_after_ms: [1, 300_000],
   grace_minutes: [1, 31 * 24 * 60],
   interval_minutes: [1, 60],

@@ -7,7 +7,7 @@ import type { Keys } from "../common/draft";
 import { clamp, nearestAllowed } from "../common/monitor-keys";
 import type { Notes } from "../common/notes";
 
-const CONFIRM_SECONDS = { min: 5, max: 300 };
+const [MIN_PAUSE_SECONDS, MAX_PAUSE_SECONDS] = RANGES.confirm_after_seconds;
 /** In a shorter run, a pause and a second attempt would leave too little for the timeout. */
 const MIN_INTERVAL_TO_CONFIRM = 300;
 const MAX_FURTHER_RUNS = RANGES.alarm_after_failures[1] - 1;
@@ -28,7 +28,7 @@ export function intervalForWait(intervalSeconds: number, waitSeconds: number, no
 
 export function thresholdKeys(keys: Keys, intervalSeconds: number, waitSeconds: number, notes: Notes): Keys {
   const fitsOneRun =
-    waitSeconds >= CONFIRM_SECONDS.min && waitSeconds <= Math.min(CONFIRM_SECONDS.max, intervalSeconds / 2);
+    waitSeconds >= MIN_PAUSE_SECONDS && waitSeconds <= Math.min(MAX_PAUSE_SECONDS, intervalSeconds / 2);
   // Perch never repeats a POST or a PATCH within a run.
   const repeatable = isIdempotent({ http_method: keys.http_method as string | undefined });
   if (repeatable && fitsOneRun && intervalSeconds >= MIN_INTERVAL_TO_CONFIRM)

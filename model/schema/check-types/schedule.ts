@@ -3,7 +3,7 @@ import * as z from "zod";
 import { RANGES } from "../../limits";
 import { agentName, integer } from "../fields";
 
-export const confirmAfterSeconds = integer(5, 300)
+export const confirmAfterSeconds = integer(...RANGES.confirm_after_seconds)
   .optional()
   .describe("What failed is checked again after this pause, within the run.");
 export const alarmAfterFailures = integer(...RANGES.alarm_after_failures)
