@@ -3,6 +3,7 @@ import { wordsOf } from "../languages";
 import { LIMITS } from "../limits";
 import { announcement } from "../schema/announcements";
 import { channel } from "../schema/channels";
+import type { Settings } from "../schema/config";
 import { maintenanceWindow } from "../schema/maintenance";
 import { isRecord, sum } from "../util/collections";
 import { codeOf } from "../util/errors";
@@ -13,7 +14,7 @@ import { collecting, ConfigError, Place, tooManyMonitors } from "./diagnostics/p
 import { readBlueprint } from "./files/blueprint";
 import { nestsTooDeep, TOO_DEEP } from "./files/depth-limit";
 import { readJsonFile } from "./files/read-file";
-import { readIncludes } from "./resolve/includes";
+import { readIncludes, type Included } from "./resolve/includes";
 import { componentEntries, coveringMembers, resolveComponents, withComponents } from "./resolve/components";
 import { inherit } from "./resolve/inheritance";
 import { checkNames, checkOrder, parseMonitors, type MonitorSource } from "./resolve/monitor-list";
@@ -21,7 +22,7 @@ import { checkPlacements } from "./resolve/placement-rules";
 import { resolveAnnouncement, resolveChannels, resolveWindow, type Members } from "./resolve/scopes";
 import { findScripts } from "./resolve/scripts";
 import { checkLogo, checkSettings } from "./resolve/setting-rules";
-import { itemsOf, parseItems, parseSettings, withKnownKeys } from "./resolve/settings";
+import { itemsOf, parseItems, parseSettings, withKnownKeys, type Part } from "./resolve/settings";
 import { Templates } from "./resolve/templates";
 import { parseVariables } from "./resolve/variables";
 import { withVariablesFiles } from "./resolve/variables-file";
@@ -52,27 +53,48 @@ function searching<T>(place: Place, key: string, search: () => T): T | undefined
   }
 }
 
-/** Throws a ConfigError that lists every problem. `blueprint` is one that was given in place of a config. */
-export function validateConfig(given: unknown, origin: Origin, blueprint?: unknown): Config {
-  if (!isRecord(given)) throw new ConfigError([`${origin.source}: it must hold an object with a "monitors" list.`]);
-  if (nestsTooDeep(given)) throw new ConfigError([`${origin.source}: ${TOO_DEEP}`]);
-  const problems: string[] = [];
-  const { values, placeOf } = withKnownKeys(
-    given,
-    (key) => new Place(problems, origin.files?.get(key) ?? origin.source),
-  );
-  const { settings, invalidKeys } = parseSettings(values, placeOf);
-  const { templates: _, variables: __, scripts, script_config_file, ...plainSettings } = settings;
+/** The main config, once its top-level keys have been read. */
+interface TopLevel extends Part {
+  problems: string[];
+  origin: Origin;
+  settings: Settings;
+  invalidKeys: ReadonlySet<string>;
+}
 
-  const problemsBeforeIncludes = problems.length;
-  const included = searching(placeOf("include"), "include", () =>
+interface AllFiles extends Included {
+  /** False when an error may have left a file out. */
+  allIncluded: boolean;
+}
+
+/** Its `parts` begin with the main config. */
+function withIncludes({ problems, origin, values, placeOf, settings, invalidKeys }: TopLevel): AllFiles {
+  const problemsBefore = problems.length;
+  const {
+    paths = [],
+    parts = [],
+    warnings = [],
+  } = searching(placeOf("include"), "include", () =>
     readIncludes(placeOf("include"), settings.include, origin.baseDir, origin.paths ?? []),
-  );
-  const allIncluded = problems.length === problemsBeforeIncludes && !invalidKeys.has("include");
-  const parts = [{ values, placeOf }, ...(included?.parts ?? [])];
-  const windows = parseItems(parts, "maintenance", maintenanceWindow);
-  checkSettings(placeOf, { ...settings, maintenance: windows.map(({ value }) => value) }, invalidKeys);
+  ) ?? {};
+  const allIncluded = problems.length === problemsBefore && !invalidKeys.has("include");
+  return { paths, parts: [{ values, placeOf }, ...parts], warnings, allIncluded };
+}
 
+interface MonitorList {
+  sources: MonitorSource[];
+  /** The paths of the blueprints that the config names. */
+  blueprints: string[];
+  warnings: string[];
+  /** False when an error may have hidden a monitor or a script. */
+  complete: boolean;
+}
+
+/** Every monitor of the files and the blueprints, written out but not yet parsed. */
+function listMonitors(
+  { problems, origin, values, placeOf, settings, invalidKeys }: TopLevel,
+  { parts, allIncluded }: AllFiles,
+  blueprint: unknown,
+): MonitorList {
   const ownVariables = parseVariables(placeOf("variables"), values.variables);
   const { variables, warnings: variableWarnings } = withVariablesFiles(
     placeOf("variables_file"),
@@ -94,23 +116,44 @@ export function validateConfig(given: unknown, origin: Origin, blueprint?: unkno
   if (count > LIMITS.monitors) throw tooManyMonitors(origin.source, count);
   const listIsValid = allIncluded && list.complete && parts.every((part) => Array.isArray(part.values.monitors ?? []));
   const fileKeysAreValid = !invalidKeys.has("blueprints") && !invalidKeys.has("scripts");
-  const hasFiles = blueprint !== undefined || blueprints.length + scripts.length > 0 || !fileKeysAreValid;
+  const hasFiles = blueprint !== undefined || blueprints.length + settings.scripts.length > 0 || !fileKeysAreValid;
   if (count === 0 && listIsValid && !hasFiles) {
     const rule = 'list at least one, such as { name = "home", url = "https://example.com" }';
     placeOf("monitors").refuse(["monitors"], values.monitors ?? undefined, rule);
   }
+  return {
+    sources,
+    blueprints,
+    warnings: [...variableWarnings, ...list.warnings, ...templates.unusedWarnings()],
+    complete: listIsValid && fileKeysAreValid && fromFiles.every((source) => source?.entries.length),
+  };
+}
 
-  const entries = sources.flatMap((source) => parseMonitors(source, settings.alarm));
+/** Throws a ConfigError that lists every problem. `blueprint` is one that was given in place of a config. */
+export function validateConfig(given: unknown, origin: Origin, blueprint?: unknown): Config {
+  if (!isRecord(given)) throw new ConfigError([`${origin.source}: it must hold an object with a "monitors" list.`]);
+  if (nestsTooDeep(given)) throw new ConfigError([`${origin.source}: ${TOO_DEEP}`]);
+  const problems: string[] = [];
+  const { values, placeOf } = withKnownKeys(
+    given,
+    (key) => new Place(problems, origin.files?.get(key) ?? origin.source),
+  );
+  const { settings, invalidKeys } = parseSettings(values, placeOf);
+  const { templates: _, variables: __, scripts, script_config_file, ...plainSettings } = settings;
+
+  const topLevel = { problems, origin, values, placeOf, settings, invalidKeys };
+  const included = withIncludes(topLevel);
+  const { parts } = included;
+  const windows = parseItems(parts, "maintenance", maintenanceWindow);
+  checkSettings(placeOf, { ...settings, maintenance: windows.map(({ value }) => value) }, invalidKeys);
+
+  const list = listMonitors(topLevel, included, blueprint);
+  const entries = list.sources.flatMap((source) => parseMonitors(source, settings.alarm));
   const problemsBeforeScripts = problems.length;
   const foundScripts =
     searching(placeOf("scripts"), "scripts", () => findScripts(placeOf("scripts"), settings, origin.baseDir)) ?? [];
   // An earlier error may have hidden a monitor, and references to it must not then be reported as unknown.
-  const allNamesKnown =
-    problems.length === problemsBeforeScripts &&
-    listIsValid &&
-    fileKeysAreValid &&
-    fromFiles.every((source) => source?.entries.length) &&
-    entries.every(({ name }) => name);
+  const allNamesKnown = problems.length === problemsBeforeScripts && list.complete && entries.every(({ name }) => name);
   const { components: componentSettings, subscribers, ...page } = settings.status_page;
   const givenComponents = componentEntries(placeOf("status_page"), componentSettings);
   checkNames([
@@ -138,16 +181,10 @@ export function validateConfig(given: unknown, origin: Origin, blueprint?: unkno
   const config: Config = {
     ...plainSettings,
     source: origin.source,
-    loadWarnings: [
-      ...(origin.loadWarnings ?? []),
-      ...(included?.warnings ?? []),
-      ...variableWarnings,
-      ...list.warnings,
-      ...templates.unusedWarnings(),
-    ],
-    include: included?.paths ?? [],
+    loadWarnings: [...(origin.loadWarnings ?? []), ...included.warnings, ...list.warnings],
+    include: included.paths,
     variables_file: settings.variables_file.map((file) => resolve(origin.baseDir, file)),
-    blueprints,
+    blueprints: list.blueprints,
     status_page: { ...page, title, logo: logoFile },
     components,
     subscribers,
