@@ -8,8 +8,8 @@ import { choiceResolver, type Choices } from "../../model/subscribers/choices";
 import { sum } from "../../model/util/collections";
 import { UserError } from "../../model/util/errors";
 import { truncate } from "../../model/util/text";
-import { readSubscriberCsv, type Row } from "./csv";
 import { printable } from "../terminal";
+import { readSubscriberCsv, type Row } from "./csv";
 
 const PROBLEMS_SHOWN = 20;
 export const ALL_COMPONENTS = "*";

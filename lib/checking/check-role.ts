@@ -7,7 +7,7 @@ import { RUNS_PREFIX } from "../../model/formats/run-record";
 import { isDomain, isHttp } from "../../model/monitors/monitor-kinds";
 import { isPush } from "../../model/monitors/push";
 import { WINDOWS } from "../../model/notices/ad-hoc-maintenance";
-import { type RunPlan } from "../../model/planning/run-plan";
+import type { RunPlan } from "../../model/planning/run-plan";
 import { mapStrings, unique } from "../../model/util/collections";
 import { FunctionRole } from "../aws/function-role";
 import { writeLogs } from "../aws/node-function";

@@ -69,13 +69,10 @@ interface AllFiles extends Included {
 /** Its `parts` begin with the main config. */
 function withIncludes({ problems, origin, values, placeOf, settings, invalidKeys }: TopLevel): AllFiles {
   const problemsBefore = problems.length;
-  const {
-    paths = [],
-    parts = [],
-    warnings = [],
-  } = searching(placeOf("include"), "include", () =>
+  const included = searching(placeOf("include"), "include", () =>
     readIncludes(placeOf("include"), settings.include, origin.baseDir, origin.paths ?? []),
-  ) ?? {};
+  );
+  const { paths = [], parts = [], warnings = [] } = included ?? {};
   const allIncluded = problems.length === problemsBefore && !invalidKeys.has("include");
   return { paths, parts: [{ values, placeOf }, ...parts], warnings, allIncluded };
 }
