@@ -91,12 +91,13 @@ test("perch dev takes the socket too", async () => {
 test("and so does the agent", async () => {
   const monitors = [{ name: "web", type: "docker", container: "web", location: "home" }];
   const cwd = tempFolder({ "terraform.tfvars.json": { agents: ["home"], monitors } });
-  const { states } = await dev(cwd, ["--agents", "--data", "data"]);
+  const { states, output } = await dev(cwd, ["--agents", "--data", "data"]);
   const { url, token } = JSON.parse((await perch(["agent-token", "home", "--data", "data", "--json"], { cwd })).stdout);
   const env = { PERCH_AGENT_URL: url, PERCH_AGENT_TOKEN: token };
   expect(await states()).toEqual({ web: "unknown" });
   start(process.execPath, [PERCH, "agent", "--docker-socket", await socketOf(likeDocker)], { env });
   await eventually(async () => (await states()).web === "operational");
+  await eventually(() => /home: 1 up/.test(output.stdout));
 });
 
 const afterPing = (respond) => (request, response) =>

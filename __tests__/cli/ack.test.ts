@@ -66,6 +66,15 @@ describe("perch ack", () => {
     expect([hook.events().length, await acknowledged()]).toEqual([3, [undefined, undefined, undefined]]);
   });
 
+  test("resolving a posted incident says what is still down", async () => {
+    const { command } = running;
+    const { stdout } = await command("incident", "open", "Broken", "--monitor", `${LONG_NAME},fine`, "--json");
+    expect(await command("incident", "resolve", JSON.parse(stdout).id)).toMatchObject({
+      code: 0,
+      stderr: "The checks still find api down.\n",
+    });
+  });
+
   test("perch maintenance takes a label", async () => {
     const { command } = running;
     const { stdout } = await command("maintenance", "start", "--minutes", "5", "--label", "edge", "--json");
@@ -92,7 +101,6 @@ describeWith(["chromium"], "an alert's link", () => {
     const { y, height } = await page.locator("button").boundingBox();
     expect([y + height <= 640, height >= 44, await violations(page)]).toEqual([true, true, []]);
     expect((await command("status")).stdout).not.toContain("acknowledged");
-    if (process.env.SHOT) await page.screenshot({ path: process.env.SHOT });
 
     await page.selectOption("select", "60");
     await page.fill("input", "<i>Je m'en occupe</i>");

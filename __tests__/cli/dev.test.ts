@@ -28,6 +28,15 @@ test("with no config it monitors the demo, and serves the page with the deployed
   await stop();
 });
 
+test("a second one on the same folder is refused", async () => {
+  const cwd = tempFolder();
+  await dev(cwd);
+  expect(await perch(["dev", "--port", "0"], { cwd })).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining("Another perch dev is using"),
+  });
+});
+
 test("it reloads a changed config, and carries on through a bad one", async () => {
   const server = await httpServer(({ url }, response) => response.writeHead(url === "/bad" ? 404 : 200).end());
   const cwd = tempFolder(tfvars(["home", server.url]));

@@ -192,6 +192,11 @@ describe("a database", () => {
     ]);
   });
 
+  test("says when reminders split a channel", async () => {
+    const { report } = await importPath(dirname(databaseOf(`${SQL}\nINSERT INTO monitor_notification VALUES (2, 1);`)));
+    expect(report).toContain("The channels gotify, gotify-2 are one");
+  });
+
   test("gives channels, reminders, proxies and a group's maintenance", async () => {
     const imported = await importPath(dirname(databaseOf(SQL)));
     expect(imported.notifications).toMatchObject([

@@ -51,7 +51,9 @@ beforeAll(async () => {
 test("it holds nothing that the page does not show, unless asked", async () => {
   const { html, stderr } = await write();
   expect(html).not.toMatch(/secret|127\.0\.0\.1|us-east-1/);
-  expect(stderr).toContain("leaves out 2 monitors");
+  expect(stderr).toContain("leaves out 1 monitor ");
+  const ofMembers = (await write("secret-member")).html;
+  expect([ofMembers.includes('id="pay"'), ofMembers.includes("secret")]).toEqual([true, false]);
   expect((await write("secret-db", "--include-private")).html.match(/secret-\w+/g)).toEqual([
     "secret-db",
     "secret-db",

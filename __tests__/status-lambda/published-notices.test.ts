@@ -201,7 +201,7 @@ test("the feed and the summary are in the page's language, and the API's fixed w
   });
   await world.run(START + 30 * MINUTE, { ...UP, web: "down" });
   expect(feedItems(world)).toMatchObject([
-    { title: "web ist ausgefallen", description: "Serverfehler." },
+    { title: "Ausfall: web", description: "Serverfehler." },
     { title: "Wartung: Geplante Wartung", description: expect.stringMatching(/Von Mi\., 3\. Juni 2026.* 22:00 MESZ/) },
   ]);
   expect(world.text("summary.html")).toMatch(/<html lang="de">[^]*<h1>Dienststatus[^]*Gesamt: Ausfall/);

@@ -89,9 +89,9 @@ export const command = defineCommand({
       headingRow("EACH MONTH", "QUANTITY", "WITH FREE TIER", "WITHOUT"),
       ...bill.lines.map(row),
       totalRow("Total", bill.total),
-      [],
-      row(bill.syntheticsMetrics),
-      totalRow("Total if metrics are billed", bill.totalIfMetricsAreBilled),
+      ...(bill.syntheticsMetrics.quantity > 0
+        ? [[], row(bill.syntheticsMetrics), totalRow("Total if metrics are billed", bill.totalIfMetricsAreBilled)]
+        : []),
     ];
     console.log(
       `${table(rows, [1, 2, 3])}\n${alarmsNote(bill.total, withoutAlarms)}${timesTable(alertTimes)}${escalationNotes(config)}${unheardNote(config)}${NOTES}`,

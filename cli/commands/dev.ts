@@ -1,4 +1,4 @@
-import { rmSync, statSync } from "node:fs";
+import { statSync } from "node:fs";
 import type { Server } from "node:http";
 import { dirname, relative, resolve } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -13,7 +13,7 @@ import { startDemo } from "../local/demo";
 import { DOCKER_OPTION } from "../local/docker-option";
 import { planLocally, type LocalPlan } from "../local/local-plan";
 import { LocalStack } from "../local/local-stack";
-import { DEV_FOLDER } from "../local/manifest";
+import { claimFolder, DEV_FOLDER } from "../local/manifest";
 import { RunScheduler } from "../local/run-scheduler";
 import { listenOnLoopback, siteServer } from "../local/site-server";
 import { paint } from "../terminal";
@@ -37,14 +37,14 @@ function fingerprint(file: string | undefined, { include, variables_file, bluepr
   return paths.map((path) => `${path} ${statSync(path, { throwIfNoEntry: false })?.ctimeMs}`).join();
 }
 
-function summary(results: readonly RunResult[]): string {
+function summary(results: readonly RunResult[], from = ""): string {
   const withStatus = (status: string): RunResult[] => results.filter((result) => result.status === status);
   const counts = ["up", "degraded", "down", "maintenance"].flatMap((status) =>
     withStatus(status).length > 0 ? `${withStatus(status).length} ${status}` : [],
   );
   const failures = withStatus("down").map((result) => paint("dim", `  ${result.name}: ${result.summary}`));
   const line = counts.join(", ") || "no verdicts";
-  return [`${paint("dim", new Date().toLocaleTimeString())} ${line}`, ...failures].join("\n");
+  return [`${paint("dim", new Date().toLocaleTimeString())} ${from}${line}`, ...failures].join("\n");
 }
 
 export const command = defineCommand({
@@ -84,11 +84,13 @@ export const command = defineCommand({
     let seen = fingerprint(flags.config, deployed.config);
 
     const folder = resolve(flags.data ?? (flags["sample-history"] ? ".perch/sample" : DEV_FOLDER));
-    const stack = new LocalStack(folder, flags["docker-socket"]);
-    if (flags["sample-history"]) {
-      if (!flags.data) rmSync(folder, { recursive: true, force: true });
-      await stack.fillWithSample(deployed);
-    }
+    await claimFolder(folder, { emptied: Boolean(flags["sample-history"]) && !flags.data });
+    const dataFlag = `--data ${flags.data ?? relative("", folder)}`;
+    const stack = new LocalStack(folder, {
+      dockerSocket: flags["docker-socket"],
+      onUpload: ({ region, results }) => console.log(summary(results, `${region}: `)),
+    });
+    if (flags["sample-history"]) await stack.fillWithSample(deployed);
     const server = siteServer(stack.siteFolder, {
       passwordHash: () => deployed.config.status_page.password_hash,
       apiServices: () => stack.apiServices(deployed, url),
@@ -96,12 +98,10 @@ export const command = defineCommand({
     const url = await listen(server, port);
     await stack.deploy(deployed, url);
     console.log(
-      `Checking ${plural(deployed.config.monitors.length, "monitor")} from ${deployed.config.source}. Stop with Ctrl-C.\nStatus page: ${paint("bold", url)}`,
+      `Checking ${plural(deployed.config.monitors.length, "monitor")} from ${deployed.config.source}. Stop with Ctrl-C.\nStatus page: ${paint("bold", url)}\nOther commands act on it with ${dataFlag}`,
     );
     for (const { name } of deployed.status.agents ?? [])
-      console.log(
-        `Waiting for the agent "${name}". Its variables: perch agent-token ${name} --data ${flags.data ?? relative("", folder)}`,
-      );
+      console.log(`Waiting for the agent "${name}". Its variables: perch agent-token ${name} ${dataFlag}`);
     if (deployed.subscribers) console.log(`Mail to subscribers is not sent. It is written to ${stack.mailer.folder}`);
     if (deployed.config.notifications.length > deployed.status.channels.length)
       console.log("Notification channels are left alone. Add --notify to use them.");

@@ -16,8 +16,9 @@ import { IMPACTS, UPDATE_STATUSES } from "../../model/schema/announcements";
 import { readDocument, updateDocument } from "../../model/storage/document";
 import { UserError } from "../../model/util/errors";
 import { iso } from "../../model/util/time";
-import { defineCommand, numberFlag, type Flags } from "../command";
+import { defineCommand, numberFlag, pickByName, type Flags } from "../command";
 import { choiceFlag, newId, pastTimeFlag, textArgument, verbOf } from "../live/arguments";
+import { readOpenAlerts } from "../live/open-alerts";
 import { LIVE_OPTIONS, openLiveStack, scopeOf, type LiveStack } from "../live/stack";
 import { headingRow, paint, printable, printJson, table } from "../terminal";
 
@@ -79,7 +80,8 @@ function subjectOf(stack: LiveStack, flags: IncidentFlags): Change["subject"] {
   const names = flags.monitor?.flatMap((given) => given.split(",").map((name) => name.trim()));
   if (!names) return undefined;
   const publicScope = publicScopeOf(stack.plan);
-  const publicNames = names.filter((name) => publicScope([name]).length > 0);
+  const named = pickByName(servicesOf(stack.plan), names, "monitor", stack.config.source);
+  const publicNames = named.map(({ name }) => name).filter((name) => publicScope([name]).length > 0);
   return { monitors: scopeOf(stack, names), publicMonitors: publicNames };
 }
 
@@ -178,6 +180,18 @@ function detailLines({ plan }: LiveStack, { impact, monitors, updates }: ManualI
   ];
 }
 
+/** Readers are being told that it is over, while the page may go on saying otherwise. */
+async function warnIfStillDown(stack: LiveStack, { monitors }: ManualIncident): Promise<void> {
+  const { plan } = stack;
+  const named = scopeResolver(servicesOf(plan))(monitors) ?? [];
+  const { outages, nameOf } = await readOpenAlerts(stack);
+  const open = new Set(outages.map(nameOf));
+  const down = plan.monitors.filter(
+    ({ name, memberOf = [] }) => open.has(name) && [name, ...memberOf].some((each) => named.includes(each)),
+  );
+  if (down.length > 0) console.error(`The checks still find ${down.map(({ name }) => name).join(", ")} down.`);
+}
+
 export const command = defineCommand({
   operands: "open TITLE | update ID | resolve ID | edit ID | delete ID | show ID | list",
   about:
@@ -202,6 +216,8 @@ export const command = defineCommand({
     const subject = subjectOf(stack, flags);
     const incident = await act(verb, stack, operand, { ...given, at, subject });
     if (subject?.publicMonitors?.length === 0) console.error("It names only private monitors, so it is not published.");
+    // The incident has been changed by now, so a state that cannot be read is no failure of this command.
+    if (given.status === "resolved") await warnIfStillDown(stack, incident).catch(() => undefined);
     if (flags.json) return printJson({ ...asJson(stack, incident), deleted: verb === "delete" || undefined });
     const state = verb === "delete" ? "deleted" : statusOf(incident);
     console.log(`Incident ${paint("bold", incident.id)} (${state}): ${printable(incident.title)}`);

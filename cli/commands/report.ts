@@ -1,4 +1,4 @@
-import { readFileSync, writeFileSync } from "node:fs";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { contentTypeOf } from "../../model/formats/site";
 import { uptimeTarget } from "../../model/schema/fields";
 import { codeOf, UserError } from "../../model/util/errors";
@@ -59,6 +59,12 @@ function targetFlag(typed: string | undefined): number | undefined {
 
 function checkFormat(flags: Flags<typeof OPTIONS>): void {
   if (flags.json && flags.csv) throw new UserError("--json and --csv each print the report. Give one of them.");
+  if (flags.html && /\.pdf$/i.test(flags.html))
+    throw new UserError(
+      `--html is "${flags.html}"; Perch writes HTML. Name a .html file, and print that from a browser.`,
+    );
+  if (flags.html && existsSync(flags.html) && !/\.html?$/i.test(flags.html))
+    throw new UserError(`--html is "${flags.html}", which exists and is no HTML file. Give a name that ends in .html.`);
   if (flags["include-private"] && !flags.html)
     throw new UserError("--include-private is for --html. The other formats always have private monitors.");
 }
@@ -86,14 +92,24 @@ function writeHtml(
   }
 }
 
-function onPage(subjects: readonly Subject[]): Subject[] {
-  const shown = subjects.filter(({ isOnPage }) => isOnPage);
-  if (shown.length === 0)
-    throw new UserError("The page shows none of these monitors. Add --include-private to put them in the file.");
-  const hidden = subjects.length - shown.length;
-  if (hidden > 0)
+/** A component stands for its members, if all of them were chosen. */
+function onPage(chosen: readonly Subject[], all: readonly Subject[]): Subject[] {
+  const names = new Set(chosen.map(({ name }) => name));
+  const shown = all.filter(
+    ({ name, isOnPage, members }) => isOnPage && (names.has(name) || members?.every((member) => names.has(member))),
+  );
+  const covered = new Set(shown.flatMap(({ name, members = [] }) => [name, ...members]));
+  const hidden = chosen.filter(({ name }) => !covered.has(name));
+  if (shown.length === 0) {
+    const component = all.find(({ members }) => members?.some((member) => names.has(member)));
+    const instead = component ? `, or name their component, such as ${component.name}` : "";
+    throw new UserError(
+      `The page shows none of these monitors. Add --include-private to put them in the file${instead}.`,
+    );
+  }
+  if (hidden.length > 0)
     console.error(
-      `The file leaves out ${plural(hidden, "monitor")} that the page does not show. See --include-private.`,
+      `The file leaves out ${plural(hidden.length, "monitor")} that the page does not show. See --include-private.`,
     );
   return shown;
 }
@@ -119,7 +135,13 @@ export const command = defineCommand({
     if (sample) console.error("The history in this folder is simulated.");
 
     if (flags.html) {
-      writeHtml(flags.html, flags["include-private"] ? subjects : onPage(subjects), history, scope, stack);
+      writeHtml(
+        flags.html,
+        flags["include-private"] ? subjects : onPage(subjects, history.subjects),
+        history,
+        scope,
+        stack,
+      );
       if (!flags.json && !flags.csv) return void console.log(`Wrote ${flags.html}.`);
     }
     const rows = subjects.map((subject) => reportRow(subject, history.pastOf(subject), scope));

@@ -33,11 +33,11 @@ function scheduleSecondsOf({ agents, channels }: StatusPlan): number {
   return Math.min(agents?.[0]?.uploadSeconds ?? Infinity, channels.some(isTimed) ? TIMED_ALERT_SECONDS : Infinity);
 }
 
-/** Of the text it prints only a link to acknowledge, which can be tried here. */
+/** Of the text it prints only a link to acknowledge, which can be tried here. An alarm's mail would have none. */
 async function printMail(subject: string, text: string, channel?: string): Promise<void> {
   const link = text.split("\n").findLast((line) => line.startsWith("Acknowledge"));
   console.log(paint("yellow", `  Would mail${channel ? ` ${channel}` : ""}: ${printable(subject)}`));
-  if (link) console.log(`  ${printable(link)}`);
+  if (link && channel) console.log(`  ${printable(link)}`);
 }
 
 export class LocalStack {
@@ -53,7 +53,7 @@ export class LocalStack {
 
   constructor(
     private readonly folder: string,
-    private readonly dockerSocket?: string,
+    private readonly options: { dockerSocket?: string; onUpload(record: RunRecord): void },
   ) {
     this.siteFolder = join(folder, "site");
     this.history = historyStoreIn(folder);
@@ -87,9 +87,10 @@ export class LocalStack {
   apiServices(deployed: LocalPlan, pageUrl: string): LocalApiServices {
     const put: Store["put"] = async (key, body, options) => {
       const etag = await this.history.put(key, body, options);
+      if (!key.startsWith(RUNS_PREFIX)) return etag;
+      this.options.onUpload(JSON.parse(String(body)) as RunRecord);
       // Stands in for the S3 event, which nobody waits for.
-      if (key.startsWith(RUNS_PREFIX))
-        this.update(this.latest ?? deployed, pageUrl, [key]).catch((error: unknown) => console.error(messageOf(error)));
+      this.update(this.latest ?? deployed, pageUrl, [key]).catch((error: unknown) => console.error(messageOf(error)));
       return etag;
     };
     const readSecret = localSecretReader(deployed.config);
@@ -122,7 +123,7 @@ export class LocalStack {
         log,
         storeRecord,
         history: this.history,
-        dockerSocket: this.dockerSocket,
+        dockerSocket: this.options.dockerSocket,
         readSecret: localSecretReader(deployed.config),
       });
     await this.update(this.latest ?? deployed, pageUrl, records.map(runKey));

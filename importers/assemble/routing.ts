@@ -56,6 +56,14 @@ export function channelsOf(monitors: readonly ImportedMonitor[], notes: Notes, c
     merged.map(({ item }) => item),
     { noun: "channel", reserved: EMAIL_CHANNEL },
   );
+  const withoutReminders = ({ title, keys }: ChannelDraft): string =>
+    JSON.stringify([title, { ...keys, remind_every_minutes: undefined }]);
+  for (const parts of groupBy([...merged.entries()], ([, { item }]) => withoutReminders(item)).values())
+    if (parts.length > 1)
+      notes.add(
+        "differs",
+        `The channels ${parts.map(([index]) => names[index]).join(", ")} are one, whose monitors had different reminders. Each is told when an agent falls silent.`,
+      );
   return merged.flatMap(({ item, members }, index): Keys[] => {
     try {
       return [

@@ -49,9 +49,9 @@ function mysqlAdvice({ source }: Config, monitors: readonly Monitor[]): string[]
 
 function noEmailAdvice({ alert_email, notifications }: Config): string[] {
   if (alert_email.some((address) => !address.endsWith("@example.com"))) return [];
-  if (notifications.some(isEmail))
-    return ["alert_email has no real address, so nobody is mailed if Perch itself stops."];
-  return ["alert_email has no real address, so nobody is mailed about an outage, or if Perch itself stops."];
+  const unheard = notifications.some(isEmail) ? "if Perch itself stops" : "about an outage, or if Perch itself stops";
+  const fix = alert_email.length > 0 ? " Replace the one at example.com." : "";
+  return [`alert_email has no real address, so nobody is mailed ${unheard}.${fix}`];
 }
 
 function canaryTagAdvice({ source, tags, canary, runner, monitors, scriptedCanaries }: Config): string[] {

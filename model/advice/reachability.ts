@@ -64,7 +64,7 @@ const OBSTACLES: Obstacle[] = [
   {
     applies: ({ host }, vpc) => !vpc && isPrivate(host),
     advice:
-      "a private or cluster-internal address cannot be reached from AWS without canary.vpc. Set it, or use a public one.",
+      "a private or cluster-internal address cannot be reached from AWS without canary.vpc. Set it, or give the monitor an agent as its location.",
   },
   {
     applies: ({ needsIpv6 }, vpc) => needsIpv6 && !vpc?.ipv6,

@@ -52,9 +52,9 @@ export const de: Words = {
     refreshes: "Diese Seite aktualisiert sich von selbst.",
   },
   oneService: {
-    outage: "{name} ist ausgefallen",
-    degraded: "{name} ist beeinträchtigt",
-    unknown: "{name} meldet keine Daten",
+    outage: "Ausfall: {name}",
+    degraded: "Beeinträchtigung: {name}",
+    unknown: "Keine Daten: {name}",
   },
   someServices: {
     outage: "{count} von {total} Diensten sind ausgefallen",
@@ -160,7 +160,7 @@ export const de: Words = {
     calendar: "Wartungskalender",
     calendarHint: "Fügen Sie diese Adresse Ihrer Kalender-App hinzu.",
     email: "E-Mail",
-    emailHint: "Erhalten Sie eine E-Mail zu jeder Störung und Wartung.",
+    emailHint: "Erhalten Sie eine E-Mail, wenn wir eine Störung oder Wartung bekannt geben.",
     address: "E-Mail-Adresse",
     sent: "In Ihrem Posteingang finden Sie einen Link zur Bestätigung. Jede Adresse erhält höchstens einen pro Tag.",
     invalid: "Das sieht nicht wie eine E-Mail-Adresse aus.",

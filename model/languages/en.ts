@@ -167,7 +167,7 @@ export const en = {
     calendar: "Maintenance calendar",
     calendarHint: "Add this address to your calendar app.",
     email: "Email",
-    emailHint: "Get a mail about each incident and maintenance.",
+    emailHint: "Get a mail when we announce an incident or maintenance.",
     address: "Email address",
     sent: "Check your inbox for a link to confirm. An address gets at most one a day.",
     invalid: "That does not look like an email address.",

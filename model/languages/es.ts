@@ -52,9 +52,9 @@ export const es: Words = {
     refreshes: "Esta página se actualiza sola.",
   },
   oneService: {
-    outage: "{name} no está disponible",
-    degraded: "{name} funciona con problemas",
-    unknown: "{name} no envía datos",
+    outage: "Interrupción: {name}",
+    degraded: "Problemas de funcionamiento: {name}",
+    unknown: "Sin datos: {name}",
   },
   someServices: {
     outage: "{count} de {total} servicios no están disponibles",
@@ -160,7 +160,7 @@ export const es: Words = {
     calendar: "Calendario de mantenimiento",
     calendarHint: "Añada esta dirección a su aplicación de calendario.",
     email: "Correo electrónico",
-    emailHint: "Reciba un correo sobre cada incidente y mantenimiento.",
+    emailHint: "Reciba un correo cuando anunciemos un incidente o un mantenimiento.",
     address: "Dirección de correo",
     sent: "Busque en su bandeja de entrada el enlace de confirmación. Cada dirección recibe uno al día como máximo.",
     invalid: "No parece una dirección de correo.",

@@ -52,9 +52,9 @@ export const fr: Words = {
     refreshes: "Cette page s’actualise automatiquement.",
   },
   oneService: {
-    outage: "{name} est en panne",
-    degraded: "{name} fonctionne en mode dégradé",
-    unknown: "{name} ne transmet pas de données",
+    outage: "Panne : {name}",
+    degraded: "Mode dégradé : {name}",
+    unknown: "Aucune donnée : {name}",
   },
   someServices: {
     outage: "{count} services sur {total} sont en panne",
@@ -160,7 +160,7 @@ export const fr: Words = {
     calendar: "Calendrier de maintenance",
     calendarHint: "Ajoutez cette adresse à votre agenda.",
     email: "E-mail",
-    emailHint: "Recevez un e-mail à chaque incident et maintenance.",
+    emailHint: "Recevez un e-mail lorsque nous annonçons un incident ou une maintenance.",
     address: "Adresse e-mail",
     sent: "Un lien de confirmation vous attend dans votre boîte de réception. Une adresse en reçoit au plus un par jour.",
     invalid: "Cela ne ressemble pas à une adresse e-mail.",

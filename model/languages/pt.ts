@@ -52,9 +52,9 @@ export const pt: Words = {
     refreshes: "Esta página se atualiza sozinha.",
   },
   oneService: {
-    outage: "{name} está fora do ar",
-    degraded: "{name} está com desempenho reduzido",
-    unknown: "{name} não está enviando dados",
+    outage: "Interrupção: {name}",
+    degraded: "Desempenho reduzido: {name}",
+    unknown: "Sem dados: {name}",
   },
   someServices: {
     outage: "{count} de {total} serviços estão fora do ar",
@@ -160,7 +160,7 @@ export const pt: Words = {
     calendar: "Calendário de manutenção",
     calendarHint: "Adicione este endereço ao seu aplicativo de calendário.",
     email: "E-mail",
-    emailHint: "Receba um e-mail sobre cada incidente e manutenção.",
+    emailHint: "Receba um e-mail quando anunciarmos um incidente ou uma manutenção.",
     address: "Endereço de e-mail",
     sent: "Procure o link de confirmação na sua caixa de entrada. Cada endereço recebe no máximo um por dia.",
     invalid: "Isso não parece um endereço de e-mail.",

@@ -158,7 +158,7 @@ export const zh: Words = {
     calendar: "维护日历",
     calendarHint: "将此地址添加到您的日历应用。",
     email: "电子邮件",
-    emailHint: "通过邮件接收每次事件和维护的通知。",
+    emailHint: "我们发布事件或维护公告时，您将收到邮件。",
     address: "邮箱地址",
     sent: "请在收件箱中查收确认链接。每个地址每天最多收到一封。",
     invalid: "这不是有效的邮箱地址。",
