@@ -18,7 +18,11 @@ test("a token reads its own plan and no other", async () => {
 
 test.each([undefined, "0".repeat(32), "two words"])("the token %j is refused, and writes nothing", async (token) => {
   const world = await agentWorld(TWO_AGENTS);
-  const body = JSON.stringify({ version: 1, process: { id: "a", uptimeMs: 0 }, runs: [reportAt(world.now, { wiki: "down" })] });
+  const body = JSON.stringify({
+    version: 1,
+    process: { id: "a", uptimeMs: 0 },
+    runs: [reportAt(world.now, { wiki: "down" })],
+  });
   const answer = await world.callApi("/agent/runs", token, body);
   expect(answer).toMatchObject({ status: 401, written: [] });
   expect(answer.calls.length).toBeLessThanOrEqual(1);
@@ -40,12 +44,21 @@ test.each([
   ["a foreign fault", (now) => reportAt(now, {}, { unchecked: [{ summary: "x", names: ["shop"] }] }), 422, '"shop"'],
   ["a run from the future", (now) => reportAt(now + 3 * MINUTE, { wiki: "up" }), 422, "only those of the hour"],
   ["a run from two hours ago", (now) => reportAt(now - 2 * HOUR, { wiki: "up" }), 422, "only those of the hour"],
-  ["a run that holds for a week", (now) => reportAt(now, { wiki: "up" }, { timeoutSeconds: 6e5 }), 400, "timeoutSeconds"],
+  [
+    "a run that holds for a week",
+    (now) => reportAt(now, { wiki: "up" }, { timeoutSeconds: 6e5 }),
+    400,
+    "timeoutSeconds",
+  ],
   ["an unknown status", (now) => reportAt(now, { wiki: "fine" }), 400, "runs.0.results.0.status"],
   ["too much", (now) => reportAt(now, { wiki: { status: "down", reason: "x".repeat(3e6) } }), 413, "at most 2 MiB"],
 ])("%s is refused, and nothing is written", async (_title, runAt, status, error) => {
   const world = await agentWorld(TWO_AGENTS);
-  expect(await world.upload([runAt(world.now)])).toMatchObject({ status, error: expect.stringContaining(error), written: [] });
+  expect(await world.upload([runAt(world.now)])).toMatchObject({
+    status,
+    error: expect.stringContaining(error),
+    written: [],
+  });
 });
 
 test("the function says where a run was made, and who votes", async () => {
@@ -97,6 +110,48 @@ test("maintenance that the agent has not heard of excuses its failures, and tell
   expect([world.endpoint("wiki").status, world.mail]).toEqual(["maintenance", []]);
 });
 
+describe("maintenance that the agent has not heard of", () => {
+  const BLOCKED = { status: "down", kind: "dependency", summary: "not checked, because its parent is down" };
+
+  async function inMaintenance(...monitors) {
+    const world = await agentWorld({
+      alarm_after_failures: 1,
+      monitors: [
+        onAgent("db", { previous_names: "store" }),
+        onAgent("cache"),
+        onAgent("app", { after: ["db", "cache"] }),
+        onAgent("wiki", { after: ["app"] }),
+      ],
+    });
+    const window = { id: "w", title: "Upgrade", monitors, start: world.now, end: world.now + HOUR };
+    await updateDocument(world.history, WINDOWS, () => ({ windows: [window] }));
+    const statuses = () => ["db", "app", "wiki"].map((name) => world.endpoint(name).status);
+    return { world, statuses };
+  }
+
+  test.each(["db", "store"])("excuses what failed only for %s", async (name) => {
+    const { world, statuses } = await inMaintenance("db");
+    await world.report({ wiki: BLOCKED, app: BLOCKED, [name]: "down", cache: "up" });
+    expect([statuses(), world.mail]).toEqual([["maintenance", "maintenance", "maintenance"], []]);
+  });
+
+  test.each([
+    ["another parent that is down", { db: "down", cache: "down", app: BLOCKED }],
+    ["a fault of its own", { db: "up", cache: "up", app: "down" }],
+  ])("does not excuse a dependant with %s", async (_, results) => {
+    const { world, statuses } = await inMaintenance("db");
+    await world.report({ ...results, wiki: BLOCKED });
+    expect(statuses()).toEqual(["maintenance", "outage", "outage"]);
+  });
+
+  test("excuses what Perch could not check because of it", async () => {
+    const { world, statuses } = await inMaintenance("db");
+    const unchecked = [{ summary: "the resolver answers nothing", names: ["db", "app", "wiki"] }];
+    await world.upload([reportAt((world.now += 10_000), { cache: "up" }, { unchecked })]);
+    expect([statuses(), world.mail]).toEqual([["maintenance", "maintenance", "maintenance"], []]);
+  });
+});
+
 describe("of two processes with one token", () => {
   const newer = (world, startedAt, more = {}) => ({ id: "second", uptimeMs: world.now - startedAt, ...more });
 
@@ -104,7 +159,10 @@ describe("of two processes with one token", () => {
     const world = await agentWorld(TWO_AGENTS);
     await world.report({ wiki: "up" }, { afterMs: MINUTE });
     const startedAt = world.now;
-    expect(await world.report({ wiki: "up" }, newer(world, startedAt))).toMatchObject({ status: 200, tokenInUse: false });
+    expect(await world.report({ wiki: "up" }, newer(world, startedAt))).toMatchObject({
+      status: 200,
+      tokenInUse: false,
+    });
     const refused = await world.report({ wiki: "down" });
     expect([refused.status, refused.written.filter((key) => key.startsWith("runs/"))]).toEqual([409, []]);
     return { world, startedAt };
@@ -112,7 +170,10 @@ describe("of two processes with one token", () => {
 
   test("the newer reports, and both are told", async () => {
     const { world, startedAt } = await contested();
-    expect(await world.report({ wiki: "up" }, newer(world, startedAt))).toMatchObject({ status: 200, tokenInUse: true });
+    expect(await world.report({ wiki: "up" }, newer(world, startedAt))).toMatchObject({
+      status: 200,
+      tokenInUse: true,
+    });
   });
 
   test("the older takes over when the newer stops", async () => {

@@ -10,7 +10,7 @@ import {
   type AgentRunReport,
   type Upload,
 } from "../../model/agents/protocol";
-import { RUN_RECORD_VERSION, type RunRecord, type RunResult } from "../../model/formats/run-record";
+import { RUN_RECORD_VERSION, type RunRecord } from "../../model/formats/run-record";
 import { resultSchema, warningSchema } from "../../model/formats/run-record-schema";
 import { mebibytes } from "../../model/limits";
 import type { AdHocWindow } from "../../model/notices/ad-hoc-maintenance";
@@ -19,6 +19,7 @@ import { MAX_RUN_SECONDS } from "../../model/planning/time-budget";
 import { tryParseJson } from "../../model/util/json";
 import { truncate } from "../../model/util/text";
 import { DAY, iso, SECOND } from "../../model/util/time";
+import { withMaintenance } from "./late-maintenance";
 
 export class Refusal extends Error {
   constructor(
@@ -132,17 +133,11 @@ export function parseUpload(body: Buffer, plan: AgentPlan, now: number): Upload 
   return upload;
 }
 
-/** The agent hears of a window up to a minute after its start, or not at all while it is cut off. */
-function excused(result: RunResult, start: number, end: number, windows: readonly AdHocWindow[]): RunResult {
-  const { name } = result;
-  const covers = (window: AdHocWindow): boolean =>
-    window.start <= end && start < window.end && (window.monitors?.includes(name) ?? true);
-  return windows.some(covers) ? { name, status: "maintenance" } : result;
-}
-
 function recordOfRun(run: AgentRunReport, plan: AgentPlan, windows: readonly AdHocWindow[]): RunRecord {
   const start = Date.parse(run.startedAt);
   const durationSeconds = Math.min(run.timeoutSeconds, run.durationMs / SECOND);
+  const running = windows.filter((window) => window.start <= start + durationSeconds * SECOND && start < window.end);
+  const { results, unchecked } = withMaintenance(run, plan, running);
   return {
     version: RUN_RECORD_VERSION,
     canary: `every-${run.intervalSeconds}s`,
@@ -154,8 +149,8 @@ function recordOfRun(run: AgentRunReport, plan: AgentPlan, windows: readonly AdH
     timeoutSeconds: run.timeoutSeconds + 1.5 * plan.uploadSeconds,
     quorum: 1,
     regions: [plan.name],
-    results: run.results.map((result) => excused(result, start, start + durationSeconds * SECOND, windows)),
-    ...(run.unchecked?.length && { unchecked: run.unchecked }),
+    results,
+    ...(unchecked?.length && { unchecked }),
   };
 }
 
