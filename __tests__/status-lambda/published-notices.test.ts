@@ -85,6 +85,38 @@ test("an incident outlives the monitor that it names, and one about a private mo
   }
 });
 
+describe("an incident follows its monitor's later changes", () => {
+  const incident = { title: "Open", monitors: ["web"], publicMonitors: ["web"], updates: [[START, "investigating"]] };
+  const deploy = (world, ...changed) => (world.configure({ monitors: [website("api"), ...changed] }), world.update());
+
+  test.each([
+    ["removed", [website("web", { public: false })], []],
+    ["renamed", [website("back", { public: false, previous_names: "web" })], [website("back", { public: false })]],
+  ])("once private, it stays so when the monitor is %s", async (_, first, second) => {
+    const world = await running();
+    await post(world, incident);
+    await deploy(world, ...first);
+    await deploy(world, ...second);
+    expect(world.json("status.json")).toMatchObject({ announcements: [] });
+  });
+
+  test("it marks a renamed row after the config has forgotten the old name", async () => {
+    const world = await running();
+    await post(world, incident);
+    await deploy(world, website("site", { previous_names: "web" }));
+    await deploy(world, website("site"));
+    expect(world.endpoint("site").announced_status).toBe("outage");
+  });
+
+  test("once public, it outlives the monitor", async () => {
+    const world = await running();
+    await post(world, { ...incident, monitors: ["admin"], publicMonitors: [] });
+    await deploy(world, website("admin"));
+    await deploy(world);
+    expect(world.json("status.json").announcements).toMatchObject([{ title: "Open" }]);
+  });
+});
+
 test("maintenance inside an outage is left out of its length everywhere", async () => {
   const world = statusWorld({ alert_email: "me@example.com", monitors: [website("web", { alarm: false })] });
   const resultAt = (index) => (index < 2 || index >= 17 ? "up" : index < 4 ? "down" : "maintenance");

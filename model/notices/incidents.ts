@@ -2,9 +2,11 @@
 import { DOCUMENTS_PREFIX } from "../aws/names";
 import type { ScopedAnnouncement } from "../config/config";
 import type { PublishedAnnouncement, UpdateStatus } from "../formats/published";
+import type { StatusPlan } from "../planning/status-plan";
 import { isListOf, type StoredDocument } from "../storage/document";
+import { unique } from "../util/collections";
 import { iso } from "../util/time";
-import type { ScopeResolver } from "./scope";
+import { publicScopeOf, scopeResolver, servicesOf, type ScopeResolver } from "./scope";
 
 /** Resolved incidents beyond this many are dropped, oldest first. */
 const MAX_RESOLVED = 100;
@@ -20,7 +22,7 @@ export interface IncidentUpdate {
 export interface ManualIncident extends Pick<PublishedAnnouncement, "id" | "title" | "impact"> {
   /** Null when it names none. */
   monitors: string[] | null;
-  /** Those that were public when it named them. Once one has left the config, nothing else can tell that it was. */
+  /** Those that were public when last in the config. Once one has left it, nothing else can tell that it was. */
   publicMonitors?: string[];
   /** Oldest first, and never empty. */
   updates: IncidentUpdate[];
@@ -53,6 +55,24 @@ export function withIncident(incidents: ManualIncident[], added: ManualIncident)
   const all = [...incidents, added].sort((a, b) => openedAt(a) - openedAt(b));
   const dropped = new Set(all.filter((incident) => statusOf(incident) === "resolved").slice(0, -MAX_RESOLVED));
   return all.filter((incident) => incident === added || !dropped.has(incident));
+}
+
+/** Notes each monitor's present name and whether it is public, since an incident can outlast both in the config. */
+export function followConfig(
+  incidents: readonly ManualIncident[],
+  plan: Pick<StatusPlan, "monitors" | "components">,
+): ManualIncident[] {
+  const [resolveScope, publicScope] = [scopeResolver(servicesOf(plan)), publicScopeOf(plan)];
+  return incidents.map((incident) => {
+    const { monitors: named, publicMonitors: werePublic = [] } = incident;
+    if (!named) return incident;
+    const monitors = unique([...named, ...(resolveScope(named) ?? [])]);
+    const isPublic = (name: string): boolean => {
+      const present = resolveScope([name]) ?? [];
+      return present.length > 0 ? present.includes(name) && publicScope(present).length > 0 : werePublic.includes(name);
+    };
+    return { ...incident, monitors, publicMonitors: monitors.filter(isPublic) };
+  });
 }
 
 export function asAnnouncement(incident: ManualIncident, resolveScope: ScopeResolver): ScopedAnnouncement {

@@ -6,7 +6,7 @@ import { ACKNOWLEDGEMENTS } from "../../model/alerts/acknowledgements";
 import { isOpen } from "../../model/alerts/open-alerts";
 import { WINDOWS } from "../../model/notices/ad-hoc-maintenance";
 import { EXCLUSIONS, followRenames } from "../../model/notices/exclusions";
-import { INCIDENTS } from "../../model/notices/incidents";
+import { followConfig, INCIDENTS } from "../../model/notices/incidents";
 import { plannedJobsOf, type StatusPlan } from "../../model/planning/status-plan";
 import { JOBS, mergeJobs, registerJobs } from "../../model/push/jobs";
 import { updateDocument, type StoredDocument } from "../../model/storage/document";
@@ -36,7 +36,7 @@ interface Kind<N extends Name> {
 }
 
 const KINDS: { [N in Name]: Kind<N> } = {
-  incidents: { document: INCIDENTS },
+  incidents: { document: INCIDENTS, applyPlan: followConfig },
   windows: { document: WINDOWS },
   exclusions: { document: EXCLUSIONS, applyPlan: (exclusions, { monitors }) => followRenames(exclusions, monitors) },
   jobs: {
