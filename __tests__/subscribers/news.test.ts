@@ -217,6 +217,13 @@ describe("outages that the checks find", () => {
     expect(await run()).toEqual(["all: [Acme] z has recovered"]);
   });
 
+  test("reach those who chose a monitor that has since become a private member", async () => {
+    const world = await worldWith(shop({ outages_after_minutes: 0 }), [["blog@example.org", "blog"]]);
+    const values = shop({ outages_after_minutes: 0 }, { components: [{ name: "site", monitors: ["blog"] }] });
+    world.configure({ ...values, monitors: [website("blog", { public: false })] });
+    expect(await runner(world)("blog")).toEqual(["blog: [Acme] site is down"]);
+  });
+
   test("one that a posted incident covers is not told twice", async () => {
     const world = await worldWith(shop({ outages_after_minutes: 0 }));
     await post(world, { monitors: ["blog"], updates: [[START, "investigating"]] });

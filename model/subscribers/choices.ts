@@ -16,8 +16,8 @@ export function choicesOf({ monitors, components = [] }: Pick<StatusPlan, "monit
   const renamed = rows.flatMap(({ name, previousNames }) =>
     previousNames.map((old): Choices["moved"][0] => [old, [name]]),
   );
-  const gathered = monitors.flatMap(({ name, previousNames, memberOf, public: isPublic }) =>
-    memberOf && isPublic ? [name, ...previousNames].map((old): Choices["moved"][0] => [old, memberOf]) : [],
+  const gathered = monitors.flatMap(({ name, previousNames, memberOf }) =>
+    memberOf ? [name, ...previousNames].map((old): Choices["moved"][0] => [old, memberOf]) : [],
   );
   const offered = rows.length <= MAX_CHOICES ? rows : components;
   return {
