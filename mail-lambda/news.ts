@@ -47,16 +47,16 @@ function outageNews(
     const row = page.rows.get(name);
     return row?.stale_after && Date.parse(row.stale_after) < now ? "unknown" : row?.status;
   };
+  const isPostedAsDown = (name: string): boolean => page.rows.get(name)?.announced_status === "outage";
   const told = new Set(choiceResolver(choices)(before).filter((name) => page.rows.has(name)));
   const failed = page.outages
     .filter(({ started_at, excluded_reason }) => !excluded_reason && Date.parse(started_at) <= now - minutes * MINUTE)
     .map(({ monitor }) => monitor)
     // A posted incident that calls it an outage has told them already.
-    .filter(
-      (name) => !told.has(name) && statusOf(name) === "outage" && page.rows.get(name)?.announced_status !== "outage",
-    );
+    .filter((name) => !told.has(name) && statusOf(name) === "outage" && !isPostedAsDown(name));
   const open = new Set(page.outages.map(({ monitor }) => monitor));
-  const isUp = (name: string): boolean => !open.has(name) && ["operational", "degraded"].includes(statusOf(name) ?? "");
+  const isUp = (name: string): boolean =>
+    !open.has(name) && !isPostedAsDown(name) && ["operational", "degraded"].includes(statusOf(name) ?? "");
   const news: (News & { rows: string[] })[] = [
     { kind: "outage", rows: unique(failed) },
     { kind: "recovery", rows: [...told].filter(isUp) },

@@ -217,6 +217,17 @@ describe("outages that the checks find", () => {
     expect(await run()).toEqual(["all: [Acme] z has recovered"]);
   });
 
+  test("have not recovered while a posted incident still calls them down", async () => {
+    const world = await worldWith(shop({ outages_after_minutes: 0 }));
+    const run = runner(world);
+    expect(await run("blog")).toEqual(["all: [Acme] Blog is down"]);
+    const opened = [START, "investigating"];
+    await post(world, { monitors: ["blog"], updates: [opened] });
+    expect(await run()).toEqual(["all: [Acme] Payments fail (investigating)"]);
+    await post(world, { monitors: ["blog"], updates: [opened, [world.now, "resolved"]] });
+    expect(await run()).toContain("all: [Acme] Blog has recovered");
+  });
+
   test("reach those who chose a monitor that has since become a private member", async () => {
     const world = await worldWith(shop({ outages_after_minutes: 0 }), [["blog@example.org", "blog"]]);
     const values = shop({ outages_after_minutes: 0 }, { components: [{ name: "site", monitors: ["blog"] }] });
