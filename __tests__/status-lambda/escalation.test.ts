@@ -123,6 +123,48 @@ describe("an acknowledgement", () => {
     ]);
   });
 
+  describe("that ends before its outage pages a pager anew", () => {
+    const AGAIN = ["trigger", "acknowledge", "resolve", "trigger"];
+    const actions = (duty) => duty.details().map(({ event_action }) => event_action);
+
+    test.each([1, 30])("when its minutes are up, for %i", async (count) => {
+      const duty = await pager();
+      const monitors = websites(count);
+      const all = (story) => Object.fromEntries(monitors.map(({ name }) => [name, story]));
+      const { world } = await onCall({ monitors }, [duty.channel]);
+      await world.play(all("d"));
+      await press(world, duty.details()[0].links.find(({ text }) => text === "Acknowledge").href, { minutes: "45" });
+      await world.play(all("dmm"));
+      expect(actions(duty)).toEqual(AGAIN.slice(0, 2));
+      await world.play(all("ddd"));
+      expect([actions(duty), duty.open().length]).toEqual([AGAIN, 1]);
+      await world.play(all("u"));
+      expect(duty.open()).toEqual([]);
+    });
+
+    test.each([
+      ["pddd", AGAIN],
+      ["pduu", AGAIN.slice(0, 3)],
+    ])("when it was the parent's, and the dependant's story is %s", async (story, expected) => {
+      const duty = await pager({ monitors: ["b"] });
+      const monitors = [website("a"), website("b", { after: "a" })];
+      const { world, link } = await onCall({ monitors, alarm_after_failures: 2 }, [duty.channel]);
+      await world.play({ a: "dd", b: "pp" });
+      await press(world, link());
+      await world.play({ a: "duuu", b: story });
+      expect(actions(duty)).toEqual(expected);
+    });
+
+    test("but not when only an expiry is left of it", async () => {
+      const duty = await pager();
+      const { world, link } = await onCall({}, [duty.channel]);
+      await world.play({ a: "ed" });
+      await press(world, link());
+      await world.play({ a: "ee" });
+      expect(actions(duty)).toEqual(["trigger", "trigger", "acknowledge", "resolve"]);
+    });
+  });
+
   test("by a message's link covers the outages of that message, and no other", async () => {
     const monitors = ["a", "b", "c", "d"].map((name) => website(name));
     const { world, lead } = await onCall({ monitors }, [

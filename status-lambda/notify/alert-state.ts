@@ -43,6 +43,8 @@ export interface Alert {
   passesToRecover?: number;
   /** The channel gets it only now, because nobody has acknowledged it. */
   escalated?: boolean;
+  /** Set on a `down` for a pager whose incident is acknowledged, although the outage no longer is. */
+  pagesAgain?: boolean;
   acknowledgement?: Pick<Acknowledgement, "until" | "message">;
   announcement?: { status: UpdateStatus; impact: PublishedAnnouncement["impact"] };
   /** Set on a `recovered` that closes an alert although no check has passed. */

@@ -113,10 +113,20 @@ export class ChannelSender {
     return messageFor(id, described, { project: plan.project, pageUrl, sentAt: now() });
   }
 
-  private sendOne(delivery: Delivery): Promise<SendResult> {
-    const message = this.messageOf(delivery);
+  private async sendOne(delivery: Delivery): Promise<SendResult> {
     const { httpChannel, channel, services } = this;
-    return httpChannel ? send(httpChannel, message, services.readSecret) : this.mail(message, channel?.name);
+    if (!httpChannel) return this.mail(this.messageOf(delivery), channel?.name);
+    // Only a new incident pages. Ending the old one is part of this message, so that no queue can part or swap the two.
+    const ends = delivery.alerts.flatMap((alert): Alert[] =>
+      alert.pagesAgain ? [{ ...alert, kind: "recovered" }] : [],
+    );
+    const { tracksIncidents, gapMs } = driverFor(httpChannel);
+    if (tracksIncidents && ends.length > 0) {
+      const result = await send(httpChannel, this.messageOf({ ...delivery, alerts: ends }), services.readSecret);
+      if (result.failure) return result;
+      await this.sleep(gapMs);
+    }
+    return send(httpChannel, this.messageOf(delivery), services.readSecret);
   }
 
   private async mail(mail: Mail, channel?: string): Promise<SendResult> {

@@ -40,6 +40,11 @@ export function alertAboutOpen(kind: Alert["kind"], { outage, view }: OpenOutage
   return { ...alert, reason, fullReason: outage.latest?.reason, raisedAt: raisedAtOf(outage) };
 }
 
+/** Whether it has failed enough runs, and is no dependant whose parent is back and that may yet follow it. */
+export function isWorthPaging({ name, parent }: OutageAlert, { failures, roots }: OutageContext): boolean {
+  return failures.get(name)?.incident?.confirmedAt !== undefined && (parent === undefined || roots.get(name) !== name);
+}
+
 export const termsOf = ({ until, message }: Acknowledgement): Alert["acknowledgement"] => ({ until, message });
 
 function addDependant(alert: Alert, dependant: Dependant): void {
@@ -164,13 +169,27 @@ class ChannelRound {
     for (const entry of open) {
       const { outage, view } = entry;
       const acknowledgement = this.context.acknowledgementOf(outage);
-      if (!acknowledgement) outage.acknowledgedTo = undefined;
+      if (!acknowledgement) this.endAcknowledgement(entry);
       else if (getsAcknowledgements && this.wasNotified(outage, view) && !outage.acknowledgedTo?.includes(name)) {
         outage.acknowledgedTo = [...(outage.acknowledgedTo ?? []), name];
         const alert = alertAboutOpen("acknowledged", entry, this.context);
         this.alerts.push({ ...alert, fullReason: undefined, acknowledgement: termsOf(acknowledgement) });
       }
     }
+  }
+
+  /** A pager stays quiet about an incident that it has as acknowledged, whatever else it is sent. */
+  private endAcknowledgement(entry: OpenOutage): void {
+    const { name, tracksIncidents } = this.subscription;
+    const { outage, change } = entry;
+    if (!outage.acknowledgedTo?.includes(name)) return;
+    // A change of cause has another incident there.
+    if (tracksIncidents && !change) {
+      if (!this.covers(entry) || !isWorthPaging(outage, this.context)) return;
+      this.send("down", entry).pagesAgain = true;
+    }
+    const others = outage.acknowledgedTo.filter((channel) => channel !== name);
+    outage.acknowledgedTo = others.length > 0 ? others : undefined;
   }
 
   private needsDownAlert(entry: OpenOutage, root: string, notifiedNames: ReadonlySet<string>): boolean {

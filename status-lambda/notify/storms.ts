@@ -3,7 +3,7 @@ import { iso } from "../../model/util/time";
 import { incidentId } from "../history/incidents";
 import { isEnd, keyOf, severalOf, type Alert, type QueuedAlert, type Storm } from "./alert-state";
 import { intervalOf } from "./failures";
-import { alertAboutOpen, termsOf, type RoutingContext } from "./outage-routing";
+import { alertAboutOpen, isWorthPaging, termsOf, type RoutingContext } from "./outage-routing";
 import type { OpenOutage } from "./outages";
 import { latestWords } from "./queue";
 
@@ -65,12 +65,18 @@ class StormRound {
     return true;
   }
 
-  /** The pager has one incident for them all, so it hears once the last of them is acknowledged. */
+  /** The pager has one incident for them all, so it hears once the last is acknowledged, and when that has ended. */
   noteAcknowledgements(storm: Storm): Storm {
+    const { acknowledgementOf } = this.context;
     const outages = storm.members.map((key) => (this.openByKey.get(key) as OpenOutage).outage);
-    const [first, ...others] = outages.map(this.context.acknowledgementOf);
-    if (!first || others.includes(undefined)) return { ...storm, acknowledged: undefined };
-    if (!storm.acknowledged) this.send({ ...storm.alert, kind: "acknowledged", acknowledgement: termsOf(first) });
+    if (storm.acknowledged) {
+      if (!outages.some((outage) => !acknowledgementOf(outage) && isWorthPaging(outage, this.context))) return storm;
+      this.send({ ...storm.alert, pagesAgain: true });
+      return { ...storm, acknowledged: undefined };
+    }
+    const [first, ...others] = outages.map(acknowledgementOf);
+    if (!first || others.includes(undefined)) return storm;
+    this.send({ ...storm.alert, kind: "acknowledged", acknowledgement: termsOf(first) });
     return { ...storm, acknowledged: true };
   }
 
@@ -83,7 +89,8 @@ class StormRound {
     const joined = storms.find(({ alert }) => Math.abs(alert.startedAt - first.startedAt) <= roundMs);
     if (joined) {
       const grown = { members: [...joined.members, ...members], size: joined.size + members.length };
-      return storms.map((storm) => (storm === joined ? { ...storm, ...grown, thinnedAt: undefined } : storm));
+      const anew = { thinnedAt: undefined, acknowledged: undefined };
+      return storms.map((storm) => (storm === joined ? { ...storm, ...grown, ...anew } : storm));
     }
     const alert = {
       ...stormAlert("down", this.context.project, first.startedAt, this.now),
