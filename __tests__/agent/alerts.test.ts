@@ -73,21 +73,24 @@ test("a silence is one down and one recovery for each channel that covers a moni
   expect(Object.values(world.files()).join()).not.toMatch(/\bhome\b/);
 });
 
-test.each([0, 1, 2, 3, 4])("a silence is told within ten minutes, from %i minutes into the schedule", async (offset) => {
-  const { world, heard } = await home();
-  const start = world.now;
-  let lastCall;
-  for (let minute = 1; heard().length === 0 && minute < 40; minute++) {
-    world.now = start + minute * MINUTE;
-    if (minute % 5 === 0) await world.update();
-    if (minute > 10 + offset) continue;
-    await world.upload();
-    lastCall = world.now;
-  }
-  expect(heard()).toEqual(["down home"]);
-  expect(world.now - lastCall).toBeLessThan(10 * MINUTE);
-  expect(world.now - lastCall).toBeGreaterThan(3 * MINUTE);
-});
+test.each([0, 1, 2, 3, 4])(
+  "a silence is told within ten minutes, from %i minutes into the schedule",
+  async (offset) => {
+    const { world, heard } = await home();
+    const start = world.now;
+    let lastCall;
+    for (let minute = 1; heard().length === 0 && minute < 40; minute++) {
+      world.now = start + minute * MINUTE;
+      if (minute % 5 === 0) await world.update();
+      if (minute > 10 + offset) continue;
+      await world.upload();
+      lastCall = world.now;
+    }
+    expect(heard()).toEqual(["down home"]);
+    expect(world.now - lastCall).toBeLessThan(10 * MINUTE);
+    expect(world.now - lastCall).toBeGreaterThan(3 * MINUTE);
+  },
+);
 
 test("a backlog fills the history, and wakes nobody for an outage that is over", async () => {
   const { world, heard, wait } = await home();
@@ -167,4 +170,21 @@ test("a monitor that moves from AWS to an agent keeps its outage, and one that i
   await world.report({ docs: "up" });
   expect(heard()).toEqual(["down wiki", "recovered docs"]);
   expect(world.details("docs").incidents).toHaveLength(1);
+});
+
+test("a fault of one agent's does not hide the same fault of another's", async () => {
+  const monitors = [onAgent("wiki"), onAgent("printer", { location: "office" })];
+  const world = await agentWorld({ agents: ["home", "office"], monitors });
+  const fail = (agent, name) => {
+    const unchecked = [{ summary: "no Docker socket was given", names: [name] }];
+    return world.upload([reportAt((world.now += 10_000), {}, { unchecked })], { agent });
+  };
+  for (let round = 0; round < 2; round++) {
+    await fail("home", "wiki");
+    await fail("office", "printer");
+  }
+  expect(world.mail.map(({ text }) => text.split(":")[0])).toEqual([
+    "Perch cannot check wiki",
+    "Perch cannot check printer",
+  ]);
 });

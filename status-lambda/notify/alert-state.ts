@@ -117,6 +117,8 @@ export interface WarningAlert {
 /** A fault of Perch's own that people have been told of. */
 export interface OwnFault {
   summary: string;
+  /** Each agent is a machine with faults of its own. Unset for the runners on AWS. */
+  agent?: string;
   /** When it is forgotten, unless a run has it again. */
   until: number;
   channels: string[];

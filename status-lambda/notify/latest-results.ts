@@ -4,6 +4,7 @@ import { entryOf } from "../../model/util/collections";
 import type { Vote } from "../history/votes";
 
 interface LatestRun {
+  location: string;
   at: number;
   intervalMs: number;
   unchecked: Unchecked[];
@@ -19,7 +20,7 @@ export class LatestResults {
       const at = Date.parse(startedAt);
       const runner = `${region} ${canary}`;
       if (at >= (this.byRunner.get(runner)?.at ?? 0))
-        this.byRunner.set(runner, { at, intervalMs: intervalSeconds * 1000, unchecked });
+        this.byRunner.set(runner, { location: region, at, intervalMs: intervalSeconds * 1000, unchecked });
       const byName = entryOf(this.byRegion, region, () => new Map());
       for (const result of results)
         if (at >= (byName.get(result.name)?.at ?? 0)) byName.set(result.name, { at, result });

@@ -8,14 +8,17 @@ import { severalOf, type Alert, type OwnFault } from "./alert-state";
 import type { LatestResults } from "./latest-results";
 import type { Subscription } from "./subscriptions";
 
-function alertAbout({ summary }: OwnFault, monitors: readonly StatusMonitor[], now: number): Alert {
+const idOf = ({ summary, agent }: Pick<OwnFault, "summary" | "agent">): string =>
+  `unchecked-${shortHash(agent === undefined ? summary : `${agent} ${summary}`)}`;
+
+function alertAbout(fault: OwnFault, monitors: readonly StatusMonitor[], now: number): Alert {
   return {
     kind: "unchecked",
-    incident: `unchecked-${shortHash(summary)}`,
+    incident: idOf(fault),
     monitor: "",
     displayName: "Perch",
     several: severalOf(monitors),
-    reason: summary,
+    reason: fault.summary,
     startedAt: now,
     at: now,
   };
@@ -27,12 +30,14 @@ export function advanceOwnFaults(
   subscriptions: readonly Subscription[],
   { projectView: { now, monitors }, results }: { projectView: View; results: LatestResults },
 ): { ownFaults: OwnFault[]; alerts: Map<Subscription, Alert[]> } {
-  const faults = new Map(before.filter(({ until }) => until > now).map((fault) => [fault.summary, { ...fault }]));
+  const faults = new Map(before.filter(({ until }) => until > now).map((fault) => [idOf(fault), { ...fault }]));
   const namesOf = new Map<OwnFault, Set<string>>();
-  for (const { at, intervalMs, unchecked } of results.latestRuns()) {
+  for (const { location, at, intervalMs, unchecked } of results.latestRuns()) {
+    const agent =
+      unchecked.length > 0 && monitors.some(({ monitor }) => monitor.agent === location) ? location : undefined;
     const until = at + (RECENT_RUNS + 0.5) * intervalMs;
     for (const { summary, names } of until > now ? unchecked : []) {
-      const fault = entryOf(faults, summary, () => ({ summary, until, channels: [] }));
+      const fault = entryOf(faults, idOf({ summary, agent }), () => ({ summary, agent, until, channels: [] }));
       fault.until = Math.max(fault.until, until);
       for (const name of names) entryOf(namesOf, fault, () => new Set()).add(name);
     }
