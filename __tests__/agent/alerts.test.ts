@@ -1,3 +1,4 @@
+import { presenceOf } from "../../model/agents/presence";
 import { LIVE_KEYS } from "../../model/aws/names";
 import { agentWorld, onAgent, reportAt } from "../support/agents";
 import { website } from "../support/config";
@@ -187,4 +188,15 @@ test("a fault of one agent's does not hide the same fault of another's", async (
     "Perch cannot check wiki",
     "Perch cannot check printer",
   ]);
+});
+
+test("a silence ends only with word from the agent, also when its last call is no longer on record", async () => {
+  const { world, heard, wait, reportBoth } = await home();
+  await reportBoth();
+  await wait(10);
+  world.history.objects.delete(presenceOf("home").key);
+  await wait(10);
+  expect([heard(), world.endpoint("nas").status]).toEqual([["down home"], "unknown"]);
+  await world.report(UP);
+  expect(heard()).toEqual(["down home", "recovered home"]);
 });

@@ -6,7 +6,7 @@ import { readDocument } from "../../model/storage/document";
 import type { AgentContact } from "../history/view";
 import type { StatusServices } from "../services";
 
-/** An agent whose presence cannot be read stays as it was. Undefined for a stack that has none. */
+/** An agent whose last call is not known stays as it was. Undefined for a stack that has none. */
 export async function readContacts(
   { agents }: StatusPlan,
   known: { contacts: readonly AgentContact[]; register: readonly RegisteredAgent[] },
@@ -18,12 +18,11 @@ export async function readContacts(
     agents.map(async (agent): Promise<AgentContact | undefined> => {
       const { name } = agent;
       const presence = await readDocument(history, presenceOf(name)).catch(onError);
-      if (!presence) return known.contacts.find((contact) => contact.name === name);
       // A name that has come back into the config has not reported yet, whatever it did before.
       const listedSince = known.register.find((each) => each.name === name)?.listedSince ?? 0;
-      return presence.seenAt >= listedSince && isSilent(presence, agent, now())
-        ? { name, silentSince: presence.seenAt }
-        : { name };
+      if (!presence?.seenAt || presence.seenAt < listedSince)
+        return known.contacts.find((contact) => contact.name === name);
+      return isSilent(presence, agent, now()) ? { name, silentSince: presence.seenAt } : { name };
     }),
   );
   return contacts.filter((contact) => contact !== undefined);
