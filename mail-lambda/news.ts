@@ -36,11 +36,11 @@ function maintenanceNews(window: PublishedMaintenance, before: string[], page: P
 
 /** However many rows change together, that is one mail. */
 function outageNews(
-  before: string[],
+  before: Seen,
   page: PublicPage,
   plan: SubscriberPlan,
   now: number,
-): { down: string[]; news: News[] } {
+): Pick<Seen, "down" | "paused"> & { news: News[] } {
   const { outagesAfterMinutes: minutes, choices } = plan;
   if (minutes === undefined) return { down: [], news: [] };
   const statusOf = (name: string): string | undefined => {
@@ -48,7 +48,9 @@ function outageNews(
     return row?.stale_after && Date.parse(row.stale_after) < now ? "unknown" : row?.status;
   };
   const isPostedAsDown = (name: string): boolean => page.rows.get(name)?.announced_status === "outage";
-  const told = new Set(choiceResolver(choices)(before).filter((name) => page.rows.has(name)));
+  const resolve = choiceResolver(choices);
+  const wasPaused = new Set(resolve(before.paused ?? []));
+  const told = new Set(resolve(before.down).filter((name) => page.rows.has(name)));
   const failed = page.outages
     .filter(({ started_at, excluded_reason }) => !excluded_reason && Date.parse(started_at) <= now - minutes * MINUTE)
     .map(({ monitor }) => monitor)
@@ -57,12 +59,17 @@ function outageNews(
   const open = new Set(page.outages.map(({ monitor }) => monitor));
   const isUp = (name: string): boolean =>
     !open.has(name) && !isPostedAsDown(name) && ["operational", "degraded"].includes(statusOf(name) ?? "");
+  // A paused row is up only after a pass. A component is up as soon as its failing member is paused or removed.
+  const hasPassed = (name: string): boolean => wasPaused.has(name) || !page.stopped.has(name);
+  const stillDown = [...told].filter((name) => !isUp(name));
+  const paused = stillDown.filter((name) => wasPaused.has(name) || page.rows.get(name)?.paused);
   const news: (News & { rows: string[] })[] = [
     { kind: "outage", rows: unique(failed) },
-    { kind: "recovery", rows: [...told].filter(isUp) },
+    { kind: "recovery", rows: [...told].filter(isUp).filter(hasPassed) },
   ];
   return {
-    down: unique([...[...told].filter((name) => !isUp(name)), ...failed]),
+    down: unique([...stillDown, ...failed]),
+    paused: paused.length > 0 ? paused : undefined,
     news: news.filter(({ rows }) => rows.length > 0),
   };
 }
@@ -82,16 +89,16 @@ export function findNews(
     windows.map((window) => ({ id: window.id, start: window.starts_at, steps: stagesOf(window) })),
     now,
   );
-  const outages = outageNews(before.down, page, plan, now);
+  const { news: ofOutages, ...outages } = outageNews(before, page, plan, now);
   return {
-    seen: { announcements: announcements.seen, maintenance: maintenance.seen, down: outages.down },
+    seen: { announcements: announcements.seen, maintenance: maintenance.seen, ...outages },
     news: [
       ...announcements.updated.map(({ id, updates }): News => ({
         kind: "announcement",
         id,
         updateTimes: updates.map(({ at }) => at),
       })),
-      ...outages.news,
+      ...ofOutages,
       ...windows.flatMap((each) => maintenanceNews(each, maintenance.stepsBefore.get(each.id) ?? [], page, now)),
     ],
   };

@@ -14,6 +14,8 @@ export interface PublicPage {
   rows: Map<string, PublishedEndpoint>;
   /** Open ones that the checks found. */
   outages: PublishedIncident[];
+  /** The rows whose latest outage ended because checks were stopped, and not with a pass. */
+  stopped: Set<string>;
   announcements: Map<string, PublishedAnnouncement>;
   maintenance: Map<string, PublishedMaintenance>;
 }
@@ -28,10 +30,12 @@ export async function readPublicPage(site: Pick<Store, "get">): Promise<PublicPa
   const byId = <Item extends { id: string }>(items: Item[]): Map<string, Item> =>
     new Map(items.map((item) => [item.id, item]));
   const announcements = [...status.announcements, ...history.announcements];
+  const latestEnded = new Map(history.incidents.toReversed().map((incident) => [incident.monitor, incident]));
   return {
     timeZone: status.page.time_zone,
     rows: new Map(status.endpoints.map((endpoint) => [endpoint.name, endpoint])),
     outages: status.incidents,
+    stopped: new Set([...latestEnded].flatMap(([name, { checks_stopped }]) => (checks_stopped ? name : []))),
     // Of two copies, the one with more updates is the newer.
     announcements: byId(announcements.sort((a, b) => a.updates.length - b.updates.length)),
     maintenance: byId([...status.maintenance, ...(history.maintenance ?? [])]),

@@ -217,6 +217,23 @@ describe("outages that the checks find", () => {
     expect(await run()).toEqual(["all: [Acme] z has recovered"]);
   });
 
+  test("pausing a component's failing member is no recovery, and a pass after a row's own pause is one", async () => {
+    const values = shop({ outages_after_minutes: 0 });
+    const pausing = (...names) => ({
+      ...values,
+      monitors: values.monitors.map((monitor) => ({ ...monitor, enabled: !names.includes(monitor.name) })),
+    });
+    const world = await worldWith(values);
+    const run = runner(world);
+    expect(await run("card-gateway", "blog")).toEqual(["all: [Acme] 2 services are down"]);
+    world.configure(pausing("card-gateway", "blog"));
+    expect([await world.headlines(), await world.headlines()].flat()).toEqual([]);
+    world.configure(pausing("card-gateway"));
+    expect(await world.headlines()).toEqual([]);
+    expect(await run()).toEqual(["all: [Acme] Blog has recovered"]);
+    expect(await run("ledger-db")).toEqual(["all: [Acme] Payments is down"]);
+  });
+
   test("have not recovered while a posted incident still calls them down", async () => {
     const world = await worldWith(shop({ outages_after_minutes: 0 }));
     const run = runner(world);

@@ -17,6 +17,8 @@ export interface Seen {
   maintenance: SeenNotice[];
   /** The rows that subscribers last heard were down. */
   down: string[];
+  /** Those of them that have been paused since. */
+  paused?: string[];
 }
 
 /** Recipients are served in the order of their keys: all up to `upTo`, and those in `ahead`. */
