@@ -123,6 +123,18 @@ describe("an acknowledgement", () => {
     ]);
   });
 
+  test("of a parent is taken back from a dependant's own channel when that stays down by itself", async () => {
+    const team = await webhook({ name: "team", monitors: ["b"] });
+    const monitors = [website("a"), website("b", { after: "a" })];
+    const { world, link } = await onCall({ monitors, alarm_after_failures: 2 }, [team.channel]);
+    await world.play({ a: "dd", b: "pp" });
+    await press(world, link());
+    await world.play({ a: "du", b: "pd" });
+    expect(team.events()).toEqual(["b down", "b acknowledged"]);
+    await world.play({ a: "uuuu", b: "dddu" });
+    expect(team.events()).toEqual(["b down", "b acknowledged", "b down", "b recovered"]);
+  });
+
   describe("that ends before its outage pages a pager anew", () => {
     const AGAIN = ["trigger", "acknowledge", "resolve", "trigger"];
     const actions = (duty) => duty.details().map(({ event_action }) => event_action);

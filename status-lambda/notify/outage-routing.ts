@@ -178,15 +178,20 @@ class ChannelRound {
     }
   }
 
-  /** A pager stays quiet about an incident that it has as acknowledged, whatever else it is sent. */
+  /**
+   * A pager stays quiet about an incident that it has as acknowledged, whatever else it is sent. Other channels were
+   * told how long it would last, but not that a parent's would end before its dependant's outage.
+   */
   private endAcknowledgement(entry: OpenOutage): void {
     const { name, tracksIncidents } = this.subscription;
     const { outage, change } = entry;
     if (!outage.acknowledgedTo?.includes(name)) return;
-    // A change of cause has another incident there.
-    if (tracksIncidents && !change) {
-      if (!this.covers(entry) || !isWorthPaging(outage, this.context)) return;
-      this.send("down", entry).pagesAgain = true;
+    const hasJustFailedByItself = outage.renewedAt === this.context.projectView.now;
+    // A change of cause is an alert of its own.
+    if (!change && this.covers(entry)) {
+      if ((tracksIncidents || outage.parent !== undefined) && !isWorthPaging(outage, this.context)) return;
+      if (tracksIncidents) this.send("down", entry).pagesAgain = true;
+      else if (hasJustFailedByItself) this.send("down", entry);
     }
     const others = outage.acknowledgedTo.filter((channel) => channel !== name);
     outage.acknowledgedTo = others.length > 0 ? others : undefined;
