@@ -100,6 +100,19 @@ test("an incident that a late record has made longer counts again", async () => 
   expect(world.details("web").incidents[0].excluded_reason).toBeUndefined();
 });
 
+test.each([1, 8])("it follows a rename, and strikes out nothing else in a merge, after %i days", async (days) => {
+  const world = await worldWith({ web: [[2, 6]], old: [[2, 6]], kept: [[3, 4]] }, { days });
+  await exclude(world, idAt("web", hours(2)), idAt("old", hours(2)));
+  world.configure({
+    monitors: [website("site", { previous_names: "web" }), website("kept", { previous_names: "old" })],
+  });
+  await world.update();
+  const excludedOf = (name) => world.details(name).incidents.filter(({ excluded_reason }) => excluded_reason);
+  expect(excludedOf("site")).toHaveLength(1);
+  expect(excludedOf("kept").map(({ id }) => id)).not.toContain(idAt("kept", hours(3)));
+  expect(world.endpoint("kept").uptime_30d).toBeLessThan(100);
+});
+
 test("a day that an earlier release sealed is shared among its incidents", async () => {
   const world = await worldWith({
     web: [

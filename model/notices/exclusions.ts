@@ -12,6 +12,8 @@ export interface ExcludedSpan {
   end: number;
   /** It is published with the incident. */
   reason: string;
+  /** It was made under another name, maybe for a monitor that ran beside this one. */
+  isInherited?: true;
 }
 
 /** One incident of one monitor. */

@@ -2,10 +2,11 @@
 import { followRenames, type ExcludedSpan, type Exclusion } from "../../model/notices/exclusions";
 import type { StatusMonitor } from "../../model/planning/status-plan";
 import { entryOf, groupBy, sum } from "../../model/util/collections";
+import { iso } from "../../model/util/time";
 import type { Calendar } from "./calendar";
 import type { Days, TimeKind } from "./days";
 import type { MonitorRollup } from "./history";
-import { downMsBetween, type Incident } from "./incidents";
+import { downMsBetween, incidentId, type Incident } from "./incidents";
 import { replay, type MonitorState } from "./replay";
 import type { Sample } from "./samples";
 
@@ -22,8 +23,11 @@ export function exclusionFinder(
   monitors: readonly StatusMonitor[],
 ): (name: string) => ExcludedSpan[] {
   const byName = new Map<string, ExcludedSpan[]>();
-  for (const { names, start, end, reason } of followRenames(exclusions, monitors))
-    for (const name of names) entryOf(byName, name, () => []).push({ start, end, reason });
+  for (const { id, names, start, end, reason } of followRenames(exclusions, monitors))
+    for (const name of names) {
+      const isInherited = id !== incidentId(name, iso(start)) || undefined;
+      entryOf(byName, name, () => []).push({ start, end, reason, isInherited });
+    }
   return (name) => byName.get(name) ?? [];
 }
 
@@ -32,7 +36,10 @@ function marked({ incidents, votes }: MonitorState, exclusions: readonly Exclude
   const lastRunAt = votes.at(-1)?.at ?? Infinity;
   return incidents.map(({ excluded, ...incident }) => {
     const { start, end = lastRunAt + 1 } = incident;
-    const exclusion = exclusions.find((span) => span.start <= start && end <= span.end);
+    // After a merge, an incident that merely lies inside it is the other monitor's, which nobody has judged false.
+    const exclusion = exclusions.find(
+      (span) => (span.isInherited ? span.start === start : span.start <= start) && end <= span.end,
+    );
     return exclusion ? { ...incident, excluded: exclusion.reason } : incident;
   });
 }
