@@ -7,9 +7,6 @@ const TIMEOUT_MS = 20_000;
 
 export class TokenRefused extends UserError {}
 
-/** The call may work later. */
-export class Unreachable extends Error {}
-
 export interface Answer extends AgentReply {
   status: number;
 }
@@ -35,7 +32,7 @@ export class ApiClient {
       (error: Error) => {
         const code = codeOf(error.cause) || nameOf(error);
         const hint = /^CERT_(HAS_EXPIRED|NOT_YET_VALID)$/.test(code) ? "; set this machine's clock" : "";
-        throw new Unreachable(code + hint);
+        throw new Error(code + hint);
       },
     );
     const { status } = response;
@@ -48,6 +45,6 @@ export class ApiClient {
     }
     if (isRecord(reply) && typeof reply.time === "number") return { ...(reply as unknown as AgentReply), status };
     const hint = status === 429 || status >= 500 ? "" : '; PERCH_AGENT_URL must be what "perch agent-token" prints';
-    throw new Unreachable(`HTTP ${status}${hint}`);
+    throw new Error(`HTTP ${status}${hint}`);
   }
 }

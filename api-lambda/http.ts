@@ -32,6 +32,6 @@ export type ApiHandler<Plan = unknown> = (
   plan: Plan,
 ) => Promise<ApiResponse>;
 
-export function response(statusCode: number, contentType: string, body: string): ApiResponse {
-  return { statusCode, headers: { "content-type": contentType, "cache-control": "no-store" }, body };
+export function response(statusCode: number, contentType: string, body: string, headers = {}): ApiResponse {
+  return { statusCode, headers: { ...headers, "content-type": contentType, "cache-control": "no-store" }, body };
 }

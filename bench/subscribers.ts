@@ -7,8 +7,9 @@ import { sesTransport } from "../mail-lambda/ses";
 import { MAILER } from "../model/planning/function-sizes";
 import type { SubscriberPlan } from "../model/planning/subscriber-plan";
 import type { DocumentStore } from "../model/storage/document";
-import { MAX_SUBSCRIBERS, newLinkToken, SUBSCRIBERS } from "../model/subscribers/list";
+import { MAX_SUBSCRIBERS, SUBSCRIBERS } from "../model/subscribers/list";
 import { iso, MINUTE, SECOND } from "../model/util/time";
+import { newToken } from "../model/util/tokens";
 
 /** What a new production account usually has. */
 const RATE = 14;
@@ -52,7 +53,7 @@ export async function* subscriberRows(): AsyncGenerator<string[]> {
   });
   const subscribers = Array.from({ length: MAX_SUBSCRIBERS }, (_, index) => ({
     email: `p${index}@example.org`,
-    token: newLinkToken(),
+    token: newToken(),
     since: 0,
   }));
   const reached = new Set<string>();

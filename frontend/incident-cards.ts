@@ -1,6 +1,6 @@
 // Incidents, announcements and maintenance, as they are shown wherever they appear.
 import type { PublishedAnnouncement, PublishedIncident, PublishedMaintenance } from "../model/formats/published";
-import { IMPACT_STATUS } from "../model/formats/status-words";
+import { IMPACT_STATUS, stageOf } from "../model/formats/status-words";
 import { fill, fillParts, reasonIn } from "../model/languages/words";
 import { h, type Child } from "./dom";
 import { duration, timeElement, timeRange } from "./format";
@@ -95,10 +95,6 @@ function announcementBody(announcement: PublishedAnnouncement, nameOf: NameOf, s
     affected(monitors, nameOf),
     h("ol", "updates", entries),
   ];
-}
-
-export function stageOf({ starts_at, ends_at }: PublishedMaintenance, now: number): keyof typeof words.maintenance {
-  return Date.parse(ends_at) <= now ? "completed" : Date.parse(starts_at) <= now ? "in_progress" : "scheduled";
 }
 
 function maintenanceBody(window: PublishedMaintenance, nameOf: NameOf, shownIn: ShownIn, now: number): Child {

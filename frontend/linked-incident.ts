@@ -1,10 +1,11 @@
 // One incident or maintenance by its own link, in place of the lists.
 import { INCIDENT_FRAGMENT } from "../model/formats/links";
+import { stageOf } from "../model/formats/status-words";
 import type { Current } from "./current";
 import { fetchDetails, incidentsIn } from "./data";
 import { byId, h, patch } from "./dom";
 import { formats, timeElement } from "./format";
-import { entryCard, stageOf, startOf, type Entry, type NameOf } from "./incident-cards";
+import { entryCard, startOf, type Entry, type NameOf } from "./incident-cards";
 import { link } from "./links";
 import { words } from "./words";
 

@@ -1,7 +1,8 @@
+import { stageOf } from "../model/formats/status-words";
 import { fill } from "../model/languages/words";
 import type { Current } from "./current";
 import { byId, h, patch } from "./dom";
-import { entryCard, incidentList, stageOf, type NameOf } from "./incident-cards";
+import { entryCard, incidentList, type NameOf } from "./incident-cards";
 import { words } from "./words";
 
 const INCIDENTS_SHOWN = 8;

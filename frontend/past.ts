@@ -1,10 +1,10 @@
-import { LISTED_INCIDENTS } from "../model/formats/status-words";
+import { LISTED_INCIDENTS, stageOf } from "../model/formats/status-words";
 import { fill } from "../model/languages/words";
 import { groupBy } from "../model/util/collections";
 import { distinct, type Current } from "./current";
 import { byId, h, patch } from "./dom";
 import { formats } from "./format";
-import { entryBody, incidentItem, newestFirst, stageOf, startOf, type Entry, type NameOf } from "./incident-cards";
+import { entryBody, incidentItem, newestFirst, startOf, type Entry, type NameOf } from "./incident-cards";
 import { words } from "./words";
 
 /** Each kind has room of its own, so that a flood of one never hides another. */

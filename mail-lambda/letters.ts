@@ -1,10 +1,10 @@
 // What each mail says, in the page's language.
 import { incidentUrl, SUBSCRIBE_PATH, UNSUBSCRIBE_PATH } from "../model/formats/links";
+import { stageOf } from "../model/formats/status-words";
 import { wordsOf } from "../model/languages";
 import { fill, timeInWords } from "../model/languages/words";
 import type { SubscriberPlan } from "../model/planning/subscriber-plan";
 import type { News } from "../model/subscribers/mailer-state";
-import { stageOf } from "./news";
 import type { PublicPage } from "./public-page";
 
 const LISTED_ROWS = 20;

@@ -1,18 +1,15 @@
 // Compares the page with what has been seen of it, to find what subscribers have not heard.
 import type { PublishedMaintenance } from "../model/formats/published";
+import { stageOf, type MaintenanceStage } from "../model/formats/status-words";
 import { compareAnnouncements, compareNotices } from "../model/notices/seen";
 import type { SubscriberPlan } from "../model/planning/subscriber-plan";
 import { choiceResolver } from "../model/subscribers/choices";
-import type { MaintenanceStage, News, Seen } from "../model/subscribers/mailer-state";
+import type { News, Seen } from "../model/subscribers/mailer-state";
 import { unique } from "../model/util/collections";
 import { DAY, HOUR, MINUTE } from "../model/util/time";
 import type { PublicPage } from "./public-page";
 
 const STAGES: MaintenanceStage[] = ["scheduled", "in_progress", "completed"];
-
-export function stageOf({ starts_at, ends_at }: PublishedMaintenance, now: number): MaintenanceStage {
-  return now >= Date.parse(ends_at) ? "completed" : now >= Date.parse(starts_at) ? "in_progress" : "scheduled";
-}
 
 /** The page lists a series' next occurrence as soon as one ends. Announcing each of a daily or weekly one is noise. */
 function isFrequentRepeat(window: PublishedMaintenance, page: PublicPage, now: number): boolean {

@@ -1,4 +1,5 @@
 // All that the mailer knows of incidents is in the page's published files, so it cannot tell anything else.
+import { HISTORY_PATH, STATUS_PATH } from "../model/formats/links";
 import type {
   HistoryFile,
   PublishedAnnouncement,
@@ -23,7 +24,7 @@ export interface PublicPage {
 /** Undefined until the page has been published. */
 export async function readPublicPage(site: Pick<Store, "get">): Promise<PublicPage | undefined> {
   // They are written in the other order, so what has just ended is in one of them at least.
-  const [statusObject, historyObject] = [await site.get("status.json"), await site.get("history.json")];
+  const [statusObject, historyObject] = [await site.get(STATUS_PATH), await site.get(HISTORY_PATH)];
   if (!statusObject || !historyObject) return undefined;
   const status = JSON.parse(statusObject.body.toString()) as StatusFile;
   const history = JSON.parse(historyObject.body.toString()) as HistoryFile;

@@ -3,6 +3,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { isDeepStrictEqual } from "node:util";
 import { STATE_KEY } from "../model/aws/names";
+import { STATUS_PATH } from "../model/formats/links";
 import { runKeyAt } from "../model/formats/run-record";
 import type { StatusMonitor, StatusPlan } from "../model/planning/status-plan";
 import { retryOnConflict } from "../model/storage/retry";
@@ -15,7 +16,6 @@ import { applyBackfill, type Backfill } from "./intake/backfill";
 import { catchUp } from "./intake/catch-up";
 import type { RecordListener } from "./intake/read-records";
 import { inheritAlerts, isSending, withoutWaiting, type AlertState } from "./notify/alert-state";
-import { STATUS_PATH } from "./publish/page-data";
 import type { StatusServices } from "./services";
 import { emptyArchive, loadArchive, saveArchive, type Archive } from "./state/archive";
 import { addToDigests, emptyDigests, saveDigests } from "./state/digests";

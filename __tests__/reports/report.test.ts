@@ -102,6 +102,7 @@ test("a day is as long as the clocks make it, and the future is not missing data
 test("names, groups and labels choose, and a removed monitor can be named", async () => {
   const chosen = async (...words) => Object.keys(await reportOn(world, "--month", "2026-06", ...words));
   expect(await chosen("--group", "Shop")).toEqual(["data", "web"]);
+  expect(await chosen(FORMULA)).toEqual(["web"]);
   expect(await chosen("gone", "--label", "acme")).toEqual(["db", "gone"]);
 });
 

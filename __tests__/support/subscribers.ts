@@ -3,7 +3,8 @@ import { serveSubscriptions } from "../../api-lambda/subscriptions/serve-subscri
 import { sendMail } from "../../mail-lambda/send-mail";
 import { planSubscribers } from "../../model/planning/subscriber-plan";
 import { readDocument, updateDocument } from "../../model/storage/document";
-import { newLinkToken, SUBSCRIBERS } from "../../model/subscribers/list";
+import { SUBSCRIBERS } from "../../model/subscribers/list";
+import { newToken } from "../../model/util/tokens";
 import { website } from "./config";
 import { statusWorld } from "./status";
 
@@ -51,7 +52,7 @@ export function subscriberWorld(values = shop()) {
         subscribers: subscribers.concat(
           people.map((person) => {
             const [email, ...names] = [person].flat();
-            return { email, token: newLinkToken(), since: world.now, components: names.length ? names : undefined };
+            return { email, token: newToken(), since: world.now, components: names.length ? names : undefined };
           }),
         ),
       })),

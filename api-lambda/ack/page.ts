@@ -38,8 +38,7 @@ function page(status: number, title: string, content: string): ApiResponse {
 <main><h1>${title}</h1>${content}</main>
 </html>
 `;
-  const answer = response(status, "text/html; charset=utf-8", html);
-  return { ...answer, headers: { ...answer.headers, ...HEADERS } };
+  return response(status, "text/html; charset=utf-8", html, HEADERS);
 }
 
 function itemOf({ name, agent, subject, latest, sentAt }: StoredOutage, now: number): string {

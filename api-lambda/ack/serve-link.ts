@@ -8,7 +8,6 @@ import {
   ACKNOWLEDGEMENTS,
   MAX_ACK_MESSAGE_LENGTH,
   MAX_ACK_MINUTES,
-  oneLine,
   type Acknowledgement,
 } from "../../model/alerts/acknowledgements";
 import { alertKeyOf, selectOutages, type StoredAlerts } from "../../model/alerts/open-alerts";
@@ -16,7 +15,7 @@ import { LIVE_KEYS } from "../../model/aws/names";
 import { readDocument } from "../../model/storage/document";
 import type { Store } from "../../model/storage/store";
 import { messageOf } from "../../model/util/errors";
-import { truncate } from "../../model/util/text";
+import { oneLine, truncate } from "../../model/util/text";
 import { MINUTE } from "../../model/util/time";
 import type { ApiHandler, ApiRequest, ApiResponse, ApiServices } from "../http";
 import { acknowledgedPage, formPage, noticePage } from "./page";

@@ -1,5 +1,4 @@
 // Gives an agent its plan, and takes its runs. A token can do that for one agent, and nothing else.
-import { createHash, timingSafeEqual } from "node:crypto";
 import { afterCall, isContested, presenceOf } from "../../model/agents/presence";
 import { AGENT_PATHS, REFUSED, type AgentReply } from "../../model/agents/protocol";
 import { AGENTS } from "../../model/agents/register";
@@ -11,13 +10,12 @@ import { readDocument, updateDocument } from "../../model/storage/document";
 import { messageOf } from "../../model/util/errors";
 import { shortHash } from "../../model/util/short-hash";
 import { HOUR } from "../../model/util/time";
+import { isSameToken } from "../../model/util/tokens";
 import { response, type ApiHandler, type ApiRequest, type ApiResponse, type ApiServices } from "../http";
 import { parseUpload, recordOf, Refusal } from "./upload";
 
 const json = (statusCode: number, body: object): ApiResponse =>
   response(statusCode, "application/json", JSON.stringify(body));
-
-const digestOf = (token: string): Buffer => createHash("sha256").update(token).digest();
 
 async function callerOf(
   { headers }: ApiRequest,
@@ -27,7 +25,7 @@ async function callerOf(
   const token = /^Bearer ([\w-]{1,200})$/i.exec(headers.authorization ?? "")?.[1];
   if (!token) return undefined;
   const { agents } = await readDocument(history, AGENTS);
-  const caller = agents.find((agent) => timingSafeEqual(digestOf(agent.token), digestOf(token)));
+  const caller = agents.find((agent) => isSameToken(agent.token, token));
   return plans.find(({ name }) => name === caller?.name);
 }
 

@@ -1,11 +1,11 @@
 // Finds the jobs that a token reports for.
-import { createHash, timingSafeEqual } from "node:crypto";
 import { PINGS_PREFIX } from "../../model/aws/names";
 import { JOBS, type Job } from "../../model/push/jobs";
 import { readDocument, updateDocument, type StoredDocument } from "../../model/storage/document";
 import { isRecord, unique } from "../../model/util/collections";
 import { messageOf } from "../../model/util/errors";
 import { shortHash } from "../../model/util/short-hash";
+import { isSameToken } from "../../model/util/tokens";
 import type { ApiServices } from "../http";
 
 /** A hash of what each secret last held. It only says which secret to read: the secret itself decides. */
@@ -15,12 +15,6 @@ const TOKEN_INDEX: StoredDocument<{ hashes: Record<string, string> }> = {
   isValid: ({ hashes }) => isRecord(hashes),
   empty: { hashes: {} },
 };
-
-/** Compares in constant time. */
-function isSameToken(a: string, b: string): boolean {
-  const digest = (token: string): Buffer => createHash("sha256").update(token).digest();
-  return timingSafeEqual(digest(a), digest(b));
-}
 
 /** Those of `references` that hold the token. Throws when none does and one could not be read, as it may be that one. */
 async function secretsHolding(token: string, references: string[], services: ApiServices): Promise<string[]> {

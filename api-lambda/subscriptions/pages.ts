@@ -28,8 +28,7 @@ function page(plan: SubscriberPlan, statusCode: number, heading: string, content
 <main><div class="card"><h2>${escape(heading)}</h2>${content}</div></main>
 <footer><a href="/">${escape(wordsOf(plan).page.goHome)}</a></footer></body></html>
 `;
-  const answer = response(statusCode, "text/html; charset=utf-8", html);
-  return { ...answer, headers: { ...HEADERS, ...answer.headers } };
+  return response(statusCode, "text/html; charset=utf-8", html, HEADERS);
 }
 
 export const messagePage = (plan: SubscriberPlan, statusCode: number, heading: string, text: string): ApiResponse =>

@@ -9,13 +9,13 @@ import { forgetAddresses } from "../../model/subscribers/leave";
 import {
   ListIsFull,
   MAX_SUBSCRIBERS,
-  newLinkToken,
   SUBSCRIBERS,
   withSubscribers,
   type Subscriber,
 } from "../../model/subscribers/list";
 import { currentRequests, readRequests, REQUESTS, type Requests } from "../../model/subscribers/requests";
 import { messageOf } from "../../model/util/errors";
+import { newToken } from "../../model/util/tokens";
 import { response, type ApiHandler, type ApiRequest, type ApiResponse, type ApiServices } from "../http";
 import { addressPage, confirmPage, leavePage, messagePage, subscriptionPage } from "./pages";
 
@@ -34,7 +34,7 @@ async function requestLink(typed: string, { history, now }: ApiServices, plan: S
   const { subscribers } = await readDocument(history, SUBSCRIBERS);
   if (subscribers.length >= MAX_SUBSCRIBERS) throw new ListIsFull(subscribers.length + 1);
 
-  const token = newLinkToken();
+  const token = newToken();
   const add = (stored: Requests): Requests => {
     const { requests, times } = currentRequests(stored, now());
     // A write that is retried after a lost response finds its own request, which may have reached the cap.

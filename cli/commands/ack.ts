@@ -1,8 +1,8 @@
-import { acknowledge, MAX_ACK_MESSAGE_LENGTH, MAX_ACK_MINUTES, oneLine } from "../../model/alerts/acknowledgements";
+import { acknowledge, MAX_ACK_MESSAGE_LENGTH, MAX_ACK_MINUTES } from "../../model/alerts/acknowledgements";
 import { alertKeyOf } from "../../model/alerts/open-alerts";
 import { unique } from "../../model/util/collections";
 import { UserError } from "../../model/util/errors";
-import { listFirst } from "../../model/util/text";
+import { listFirst, oneLine } from "../../model/util/text";
 import { MINUTE } from "../../model/util/time";
 import { CommandFailure, defineCommand, numberFlag, pickByName } from "../command";
 import { newId, textArgument } from "../live/arguments";

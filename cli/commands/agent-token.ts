@@ -1,7 +1,7 @@
 import { AGENTS, type RegisteredAgent } from "../../model/agents/register";
-import { newToken } from "../../model/push/jobs";
 import { readDocument, updateDocument } from "../../model/storage/document";
 import { UserError } from "../../model/util/errors";
+import { newToken } from "../../model/util/tokens";
 import { CommandFailure, defineCommand, pickByName } from "../command";
 import { LIVE_OPTIONS, openLiveStack } from "../live/stack";
 import { printJson } from "../terminal";

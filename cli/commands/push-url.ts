@@ -1,7 +1,8 @@
 import type { StatusMonitor } from "../../model/planning/status-plan";
-import { JOBS, jobsNamed, newToken, type Job } from "../../model/push/jobs";
+import { JOBS, jobsNamed, type Job } from "../../model/push/jobs";
 import { readDocument, updateDocument } from "../../model/storage/document";
 import { messageOf, UserError } from "../../model/util/errors";
+import { newToken } from "../../model/util/tokens";
 import { CommandFailure, defineCommand } from "../command";
 import { LIVE_OPTIONS, openLiveStack, pickMonitors, type LiveStack } from "../live/stack";
 import { paint, printJson } from "../terminal";

@@ -1,11 +1,12 @@
 import { readDocument, updateDocument } from "../../model/storage/document";
 import { choiceResolver, choicesOf } from "../../model/subscribers/choices";
 import { forgetAddresses } from "../../model/subscribers/leave";
-import { ListIsFull, MAX_SUBSCRIBERS, newLinkToken, SUBSCRIBERS, withSubscribers } from "../../model/subscribers/list";
+import { ListIsFull, MAX_SUBSCRIBERS, SUBSCRIBERS, withSubscribers } from "../../model/subscribers/list";
 import { compareText, unique } from "../../model/util/collections";
 import { UserError } from "../../model/util/errors";
 import { plural } from "../../model/util/text";
 import { iso } from "../../model/util/time";
+import { newToken } from "../../model/util/tokens";
 import { defineCommand, type Flags } from "../command";
 import { verbOf } from "../live/arguments";
 import { LIVE_OPTIONS, openLiveStack, type LiveStack } from "../live/stack";
@@ -53,7 +54,7 @@ async function add(
   const active = rows.filter(({ isInactive }) => !isInactive);
   const people = readEveryRow(active, (row) => ({
     email: emailOf(row),
-    token: newLinkToken(),
+    token: newToken(),
     since: row.since ?? Date.now(),
     components: componentsIn(given ?? row.components),
   }));

@@ -49,12 +49,12 @@ function checkKnown(flag: string, typed: readonly string[], known: ReadonlySet<s
 export function chooseSubjects(subjects: readonly Subject[], choice: Choice, source: string): Subject[] | undefined {
   const { names, group: groups = [], label: labels = [] } = choice;
   if (names.length + groups.length + labels.length === 0) return undefined;
-  pickByName(subjects, names, "monitor or component", source);
+  const named = names.length > 0 ? pickByName(subjects, names, "monitor or component", source) : [];
   checkKnown("group", groups, new Set(subjects.flatMap(({ group }) => group ?? [])), source);
   checkKnown("label", labels, new Set(subjects.flatMap((subject) => subject.labels ?? [])), source);
   return subjects.filter(
     (subject) =>
-      names.includes(subject.name) ||
+      named.includes(subject) ||
       groups.some((group) => group === subject.group) ||
       labels.some((label) => subject.labels?.includes(label)),
   );

@@ -1,8 +1,8 @@
 // The register of agents and their tokens. The status Lambda keeps it in step with the config, and Terraform never sees it.
 import { randomUUID } from "node:crypto";
 import { DOCUMENTS_PREFIX } from "../aws/names";
-import { newToken } from "../push/jobs";
 import { isListOf, type StoredDocument } from "../storage/document";
+import { newToken } from "../util/tokens";
 
 export interface RegisteredAgent {
   id: string;

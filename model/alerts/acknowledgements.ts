@@ -64,6 +64,3 @@ export async function acknowledge(
     ],
   }));
 }
-
-/** A message becomes one line of a notification, which must not be able to pass for several. */
-export const oneLine = (text: string): string => text.replace(/[\s\p{Cc}]+/gu, " ").trim();

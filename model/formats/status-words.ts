@@ -1,5 +1,5 @@
 // How statuses are ranked, and how much the page lists. The page bundles this file, so it must need nothing from Node.
-import type { PublishedAnnouncement, PublishedDay, Status } from "./published";
+import type { PublishedAnnouncement, PublishedDay, PublishedMaintenance, Status } from "./published";
 
 /** The number of days in history.json, and of bars for each monitor on the page. */
 export const SHOWN_DAYS = 90;
@@ -19,6 +19,12 @@ export function barKindOf(day: PublishedDay): BarKind {
   if (day.degraded_seconds > 0) return "slow";
   if (day.maintenance_seconds > 0) return "in-maintenance";
   return day.uptime === null ? "none" : "ok";
+}
+
+export type MaintenanceStage = "scheduled" | "in_progress" | "completed";
+
+export function stageOf({ starts_at, ends_at }: PublishedMaintenance, now: number): MaintenanceStage {
+  return now >= Date.parse(ends_at) ? "completed" : now >= Date.parse(starts_at) ? "in_progress" : "scheduled";
 }
 
 export const IMPACT_STATUS = { none: undefined, minor: "degraded", major: "outage", critical: "outage" } as const;

@@ -1,9 +1,10 @@
 // The register of push monitors: each one's tokens, where its pings are, and since when it is expected to report.
 // The status Lambda keeps it in step with the config. Terraform never sees it, so it survives deploys.
-import { randomBytes, randomUUID } from "node:crypto";
+import { randomUUID } from "node:crypto";
 import { DOCUMENTS_PREFIX } from "../aws/names";
 import { isListOf, type StoredDocument } from "../storage/document";
 import { unique } from "../util/collections";
+import { newToken } from "../util/tokens";
 import type { JobSchedule } from "./schedule";
 
 export interface Job {
@@ -35,9 +36,6 @@ export const JOBS: StoredDocument<{ jobs: Job[] }> = {
     isListOf(jobs, { id: "string", name: "string", tokens: "object", state: "string", activeSince: "number" }),
   empty: { jobs: [] },
 };
-
-/** 128 random bits. */
-export const newToken = (): string => randomBytes(16).toString("hex");
 
 /** The entries under a monitor's present and earlier names. The first is the one whose pings count. */
 export function jobsNamed(jobs: readonly Job[], names: readonly string[]): Job[] {

@@ -1,5 +1,4 @@
 // The people who get mail. Nothing copies this document, and its old versions expire after a day.
-import { randomBytes } from "node:crypto";
 import { isListOf, type StoredDocument } from "../storage/document";
 
 export const SUBSCRIBERS_PREFIX = "subscribers/";
@@ -21,8 +20,6 @@ export const SUBSCRIBERS: StoredDocument<{ subscribers: Subscriber[] }> = {
   empty: { subscribers: [] },
   remedy: 'Restore its previous version, or delete it and run "perch subscribers add" on your backup.',
 };
-
-export const newLinkToken = (): string => randomBytes(16).toString("hex");
 
 export class ListIsFull extends Error {
   constructor(readonly wanted: number) {

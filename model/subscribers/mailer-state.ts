@@ -1,10 +1,9 @@
 // What subscribers have been told, and what is still on its way. It holds no address.
+import type { MaintenanceStage } from "../formats/status-words";
 import type { SeenNotice } from "../notices/seen";
 import { isListOf, type StoredDocument } from "../storage/document";
 import { isRecord } from "../util/collections";
 import { SUBSCRIBERS_PREFIX } from "./list";
-
-export type MaintenanceStage = "scheduled" | "in_progress" | "completed";
 
 /** It only points into the page, so mail that is still to be sent has any correction, and stops after a deletion. */
 export type News =

@@ -1,7 +1,7 @@
 // Finds the runs that the live state does not have yet. Of a backlog it takes only the newest, which alerts need.
 import { freshMsOf, runKey, runKeyAt, RUNS_PREFIX, type RunRecord } from "../../model/formats/run-record";
 import type { StatusPlan } from "../../model/planning/status-plan";
-import { groupBy } from "../../model/util/collections";
+import { groupBy, sum } from "../../model/util/collections";
 import { SECOND } from "../../model/util/time";
 import { RECENT_RUNS } from "../history/replay";
 import { filterLog, keyOfRun, mergeLogs, type RunLog } from "../history/run-log";
@@ -25,7 +25,7 @@ function isNextRun(record: RunRecord, known: ReadonlySet<string>, now: number): 
 /** Each runner's newest keys: always enough to confirm an outage and to see a pattern. */
 function newestKeys(keys: readonly string[], { monitors }: StatusPlan): string[] {
   const needed = monitors.reduce((most, { failuresToAlert }) => Math.max(most, failuresToAlert), RECENT_RUNS);
-  const resultsInRound = monitors.reduce((total, { voters }) => total + (voters?.length ?? 1), 0);
+  const resultsInRound = sum(monitors.map(({ voters }) => voters?.length ?? 1));
   const runs = Math.max(needed, Math.min(NEWEST.runs, Math.floor(NEWEST.results / resultsInRound)));
   return [...groupBy(keys, runnerOf).values()].flatMap((own) => own.slice(-runs));
 }

@@ -1,4 +1,5 @@
 import { nameOf } from "../../model/util/errors";
+import { oneLine, withoutAccents } from "../../model/util/text";
 import type { StatusServices } from "../services";
 import { linesOf, partsOf } from "./layout";
 import type { Message } from "./message";
@@ -11,11 +12,9 @@ const SUBJECT_LENGTH = 99;
 export type Mail = Pick<Message, "project" | "title" | "entries" | "links">;
 
 export function composeMail(mail: Mail): { subject: string; text: string } {
-  const subject = `[${mail.project}] ${mail.title}`
-    .normalize("NFKD")
-    .replace(/\p{M}/gu, "")
-    .replace(/\s+/g, " ")
-    .replace(/[^ -~]/gu, "?");
+  const subject = oneLine(
+    withoutAccents(`[${mail.project}] ${mail.title}`).replace(/\p{Extended_Pictographic}/gu, ""),
+  ).replace(/[^ -~]/gu, "?");
   const parts = partsOf(mail, { limit: TEXT_BYTES, sizeOf: (line) => Buffer.byteLength(line) });
   const text = linesOf([...parts.slice(0, -1), "", ...parts.slice(-1)]).join("\n");
   return { subject: subject.slice(0, SUBJECT_LENGTH), text };

@@ -18,7 +18,7 @@ export interface Layout {
 }
 
 /** As many whole lines as fit, and a count of the rest. A first line that is too long is shortened. */
-export function fitLines(
+function fitLines(
   lines: readonly string[],
   limit: number,
   sizeOf: (line: string) => number = (line) => line.length,

@@ -1,6 +1,5 @@
-import { oneLine } from "../../model/alerts/acknowledgements";
 import { groupBy, sum } from "../../model/util/collections";
-import { plural, truncate } from "../../model/util/text";
+import { oneLine, plural, truncate } from "../../model/util/text";
 import { formatDuration } from "../../model/util/time";
 import { durationOf, NAMES_LISTED, subjectOf, type Alert, type Dependant } from "./alert-state";
 import type { DescribedAlert, DescribedAlerts } from "./describe";

@@ -49,7 +49,7 @@ export function latestWords(alerts: readonly QueuedAlert[]): QueuedAlert[] {
 }
 
 /** A pager has nothing to resolve for an incident that it never got. */
-function worthSending(alerts: readonly QueuedAlert[], tracksIncidents: boolean): QueuedAlert[] {
+export function worthSending(alerts: readonly QueuedAlert[], tracksIncidents: boolean): QueuedAlert[] {
   return latestWords(alerts).filter((alert) => !(tracksIncidents && isEnd(alert) && alert.unheard));
 }
 

@@ -2,7 +2,7 @@
 import type { SecretReader } from "../../model/aws/secrets";
 import { fillReferences, mapTemplates, secretReferencesOf } from "../../model/monitors/references";
 import type { HttpChannel } from "../../model/schema/channels";
-import { codeOf, messageOf, nameOf } from "../../model/util/errors";
+import { codeOrNameOf, messageOf } from "../../model/util/errors";
 import { retryAfterMs } from "../../model/util/retry-after";
 import { HOUR } from "../../model/util/time";
 import { UNTRUSTED_CHAIN_ERRORS } from "../../model/util/tls";
@@ -66,7 +66,7 @@ export async function send(channel: HttpChannel, message: Message, readSecret: S
   const filled = mapTemplates(channel, (text) => fillReferences(text, (reference) => secrets.get(reference) ?? ""));
   const headerValues = Object.values(filled.headers ?? {}).filter(({ length }) => length >= SHORTEST_CREDENTIAL);
   return sendFilled(filled, message, [...secrets.values(), ...headerValues]).catch((error: unknown) => {
-    const code = codeOf(error) || nameOf(error);
+    const code = codeOrNameOf(error);
     const fix = UNTRUSTED_CHAIN_ERRORS.includes(code) ? "; to trust it, set ca_certificate or allow_self_signed" : "";
     return { failure: { problem: `the request failed (${code})${fix}` } };
   });

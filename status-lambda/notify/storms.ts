@@ -1,11 +1,11 @@
 // A pager takes about two events a second, so a mass outage reaches it as one alert.
 import { iso } from "../../model/util/time";
 import { incidentId } from "../history/incidents";
-import { isEnd, keyOf, severalOf, type Alert, type QueuedAlert, type Storm } from "./alert-state";
+import { keyOf, severalOf, type Alert, type QueuedAlert, type Storm } from "./alert-state";
 import { intervalOf } from "./failures";
 import { alertAboutOpen, isWorthPaging, termsOf, type RoutingContext } from "./outage-routing";
 import type { OpenOutage } from "./outages";
-import { latestWords } from "./queue";
+import { worthSending } from "./queue";
 
 /** More monitors than this make a storm. */
 export const STORM_SIZE = 20;
@@ -128,5 +128,5 @@ export function foldStorms(
     rest = rest.filter((alert) => !joined.has(keyOf(alert)));
   }
   storms = storms.map((storm) => round.noteAcknowledgements(storm));
-  return { waiting: latestWords([...rest, ...round.alerts]).filter((each) => !(isEnd(each) && each.unheard)), storms };
+  return { waiting: worthSending([...rest, ...round.alerts], true), storms };
 }

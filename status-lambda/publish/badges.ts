@@ -1,4 +1,5 @@
 import type { Status } from "../../model/formats/published";
+import { sum } from "../../model/util/collections";
 import { escapeMarkup } from "../../model/util/text";
 import { shownState, type PublicService } from "./public-view";
 
@@ -28,7 +29,7 @@ function widthOf(text: string): number {
           ? 7.7
           : 6.6,
   );
-  return Math.round(widths.reduce((total, width) => total + width, 0));
+  return Math.round(sum(widths));
 }
 
 function svg({ label, message, color }: Badge): string {

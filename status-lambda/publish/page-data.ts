@@ -18,9 +18,6 @@ import type { Digests, MonitorDetails } from "../state/digests";
 import type { Checkpoint } from "../state/live";
 import { latestIncidents, publishedIncident, type PublicService, type PublicView } from "./public-view";
 
-export const STATUS_PATH = "status.json";
-export const HISTORY_PATH = "history.json";
-
 const EARLIER_DAYS_UNKNOWN = Array<null>(SHOWN_DAYS - 1).fill(null);
 const NO_PAST: MonitorDetails = { latency: { "24h": [], "7d": [], "30d": [] }, months: [], incidents: [] };
 

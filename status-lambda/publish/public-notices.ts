@@ -1,7 +1,7 @@
 // The announcements and the maintenance that the public may see, under the names that the public knows.
 import type { ScopedAnnouncement } from "../../model/config/config";
 import type { PublishedAnnouncement, PublishedMaintenance } from "../../model/formats/published";
-import { SHOWN_DAYS } from "../../model/formats/status-words";
+import { SHOWN_DAYS, type MaintenanceStage } from "../../model/formats/status-words";
 import { asConfigured, type AdHocWindow } from "../../model/notices/ad-hoc-maintenance";
 import { asAnnouncement, resolvedAt, type ManualIncident } from "../../model/notices/incidents";
 import { publicScopeOf, scopeResolver, servicesOf } from "../../model/notices/scope";
@@ -21,7 +21,7 @@ const LISTED_COMPLETED = 50;
 /** One occurrence of a maintenance window. */
 export interface PublicMaintenance {
   published: PublishedMaintenance;
-  stage: "scheduled" | "in_progress" | "completed";
+  stage: MaintenanceStage;
   /** When it first appeared on the page. */
   announcedAt: number;
   /** The latest moment at which it can have been changed. */
@@ -90,11 +90,7 @@ export function publicMaintenance(
     const window = { ...given, monitors: given.monitors && publicScope(given.monitors) };
     if (window.monitors?.length === 0) return [];
     const { last, next } = occurrencesAround(window, now, since);
-    const entry = (
-      occurrence: Occurrence,
-      stage: PublicMaintenance["stage"],
-      appearedAt: number,
-    ): PublicMaintenance => ({
+    const entry = (occurrence: Occurrence, stage: MaintenanceStage, appearedAt: number): PublicMaintenance => ({
       published: publishedOccurrence(window, occurrence),
       stage,
       announcedAt: Math.min(appearedAt, occurrence.start),

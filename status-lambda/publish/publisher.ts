@@ -1,6 +1,6 @@
 // Brings the site up to date. status.json goes last, and says up to which revision of the manifest all else is written.
 import { LIVE_KEYS } from "../../model/aws/names";
-import { METRICS_PATH } from "../../model/formats/links";
+import { HISTORY_PATH, METRICS_PATH, STATUS_PATH } from "../../model/formats/links";
 import type { StatusPlan } from "../../model/planning/status-plan";
 import type { ObjectInfo } from "../../model/storage/store";
 import { mapLimited } from "../../model/util/collections";
@@ -11,7 +11,7 @@ import { DigestUnavailable, loadDigest, type Digests } from "../state/digests";
 import type { CheckpointedState } from "../state/live";
 import { releaseManifest, updateManifest, type Manifest } from "./manifest";
 import { metricsFile } from "./metrics";
-import { HISTORY_PATH, historyFile, historyTagOf, STATUS_PATH, statusFile } from "./page-data";
+import { historyFile, historyTagOf, statusFile } from "./page-data";
 import { publicViewOf, type PublicView } from "./public-view";
 import { stampOf, writeSiteFile, type Stamp } from "./site-writer";
 import { fingerprintOf, isPerMonitor, manifestFiles, type ManifestFile } from "./manifest-files";
