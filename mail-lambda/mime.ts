@@ -1,6 +1,6 @@
 // A letter as a mail, with a text part and an HTML part. It loads nothing from anywhere, and tracks nobody.
 import MailComposer from "nodemailer/lib/mail-composer";
-import { messageHtml } from "../model/formats/message";
+import { messageHtml, messageText } from "../model/formats/message";
 import type { SubscriberPlan } from "../model/planning/subscriber-plan";
 import { escapeMarkup as escape } from "../model/util/text";
 import type { Letter, Link } from "./letters";
@@ -10,7 +10,7 @@ const MUTED = "color:#5a6270;font-size:14px";
 
 function textOf({ heading, note, sections, action, footer }: Letter): string {
   const linkText = ({ label, url }: Link): string => `${label}:\n${url}`;
-  const body = sections.flatMap(({ label, message }) => [label, message]);
+  const body = sections.flatMap(({ label, message }) => [label, message && messageText(message)]);
   const parts = [heading, note, ...body, linkText(action), `-- \n${footer.text}`, ...footer.links.map(linkText)];
   return `${parts.filter(Boolean).join("\n\n")}\n`;
 }

@@ -12,6 +12,7 @@ const CONTAINERS = {
   web: RUNNING,
   healthy: { ...RUNNING, Health: { Status: "healthy" } },
   starting: { ...RUNNING, Health: { Status: "starting" } },
+  crashing: { ...RUNNING, Health: { Status: "starting" } },
   unhealthy: { ...RUNNING, Health: { Status: "unhealthy", Log: [{ Output: "password=hunter2" }] } },
   paused: { ...RUNNING, Status: "paused", Health: { Status: "healthy" } },
   looping: { ...RUNNING, Status: "restarting", ExitCode: 1 },
@@ -27,7 +28,13 @@ function likeDocker({ url }, response) {
   if (!CONTAINERS[name]) return response.writeHead(404).end('{"message": "No such container"}');
   const Id = name === "web" ? WEB_ID : "f".repeat(64);
   response.end(
-    JSON.stringify({ Id, Name: `/${name}`, State: CONTAINERS[name], Config: { Env: ["PASSWORD=hunter2"] } }),
+    JSON.stringify({
+      Id,
+      Name: `/${name}`,
+      State: CONTAINERS[name],
+      RestartCount: ["crashing", "healthy"].includes(name) ? 3 : 0,
+      Config: { Env: ["PASSWORD=hunter2"] },
+    }),
   );
 }
 
@@ -60,6 +67,7 @@ test("a container is up only while it runs and is not unhealthy", async () => {
     [WEB_ID.slice(0, 12)]: "up",
     healthy: "up",
     starting: "unknown",
+    crashing: "down: the container has restarted, and is not healthy yet",
     unhealthy: "down: the container is unhealthy",
     paused: "down: the container is paused",
     looping: "down: the container is restarting: exit code 1",

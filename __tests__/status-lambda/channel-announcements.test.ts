@@ -57,16 +57,21 @@ test("an update in the config waits for its time, and a rename does not repeat i
   expect(listener.details()).toMatchObject([{ display_name: "Move" }]);
 });
 
-test("in chat it is one line with its link, stays text, and pings nobody", async () => {
+test("in chat it keeps its lines and has its link, stays text, and pings nobody", async () => {
   const slack = await httpServer();
   const channel = { type: "slack", webhook_url: "${AWS_SSM:slack}", mention: "here", announcements: true };
   const paged = await pager();
   const world = alertingWorld({ monitors: MONITORS, notifications: [channel, paged.channel] });
   world.secrets.PERCH_SECRET_SLACK = slack.url;
-  await post(world, { impact: "critical", updates: [[world.now, "identified", `<!here>\n\n${"x".repeat(19_000)}`]] });
+  await post(world, {
+    impact: "critical",
+    updates: [[world.now, "identified", `<!here>\n\n- [More](https://example.com/a)\n${"x".repeat(19_000)}`]],
+  });
 
   const [{ body }] = slack.requests;
-  expect(JSON.parse(body).text).toMatch(/^Payments fail \(identified, impact critical\): &lt;.?!here&gt; xxx/m);
+  expect(JSON.parse(body).text).toMatch(
+    /^🔵 Payments fail: identified, impact critical\n&lt;.?!here&gt;\n- More \(https:\/\/example.com\/a\)\nxxx/,
+  );
   expect(body).toContain("#incident/posted0");
   expect(JSON.parse(body).text).not.toContain("<!here>");
   expect(paged.details()).toEqual([]);

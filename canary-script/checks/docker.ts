@@ -37,7 +37,12 @@ export const probeDocker: Probe<MonitorOf<"docker">> = async ({ container }, att
     throw new CheckFailure("server_error", "the container is unhealthy", {
       nextStep: "docker inspect shows the output of its health check.",
     });
-  // Its own health check has given no verdict yet.
+  // One that crashes before its health check has a verdict would never get one. A start by hand resets the count.
+  if (state.health === "starting" && state.restarts > 0)
+    throw new CheckFailure("stopped", "the container has restarted, and is not healthy yet", {
+      transient: true,
+      nextStep: "Look at docker logs.",
+    });
   if (state.health === "starting") throw new StateUnknown();
   return new Payload("");
 };

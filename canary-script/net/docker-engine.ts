@@ -17,6 +17,8 @@ export interface ContainerState {
   health: string;
   exitCode: unknown;
   outOfMemory: boolean;
+  /** By its restart policy. */
+  restarts: number;
 }
 
 const unreadable = (observed: string): CannotCheck =>
@@ -59,7 +61,9 @@ async function inspect(container: string, socketPath: string, attempt: Attempt):
   if (matchedOnlyById(container, reply)) return {};
   const { Status: status, Health, ExitCode: exitCode, OOMKilled } = reply.State;
   const health = isRecord(Health) ? String(Health.Status ?? "") : "";
-  return { state: { status, health, exitCode, outOfMemory: OOMKilled === true } };
+  return {
+    state: { status, health, exitCode, outOfMemory: OOMKilled === true, restarts: Number(reply.RestartCount ?? 0) },
+  };
 }
 
 /** Undefined when there is no such container. */

@@ -62,8 +62,8 @@ footer p { margin-top: 0.4rem; }
   section { padding: 0.75rem; }
   th, td { padding-left: 0.5rem; }
   dl { grid-template-columns: 1fr 1fr; }
-  .overview { display: block; overflow-x: auto; font-size: 0.9em; }
-  .overview tbody th { width: 100%; }
+  .overview { font-size: 0.9em; }
+  .overview :is(th, td):nth-child(n + 5) { display: none; }
   .title { flex-wrap: wrap; gap: 0 1rem; }
   .incidents td:first-child { width: 7.5em; }
 }

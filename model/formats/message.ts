@@ -62,6 +62,11 @@ export function parseMessage(message: string): Block[] {
   return blocks;
 }
 
+/** For a reader that shows no markup. A labelled link becomes its text, with its URL in brackets. */
+export function messageText(message: string): string {
+  return message.replace(new RegExp(LABELLED_LINK, "gi"), "$1 ($2)");
+}
+
 function lineHtml(line: Line): string {
   const partHtml = (part: Line[number]): string =>
     typeof part === "string"

@@ -1,4 +1,5 @@
 // A channel with `announcements = true` hears each update that people post on the page.
+import { messageText } from "../../model/formats/message";
 import type { PublishedAnnouncement } from "../../model/formats/published";
 import type { ManualIncident } from "../../model/notices/incidents";
 import { compareAnnouncements, type SeenNotice } from "../../model/notices/seen";
@@ -17,7 +18,7 @@ function alertsAbout({ id, title, impact, started_at, updates }: PublishedAnnoun
     incident: id,
     monitor: "",
     displayName: title,
-    reason: truncate(message, QUOTED_LENGTH),
+    reason: truncate(messageText(message), QUOTED_LENGTH),
     announcement: { status, impact },
     startedAt: Date.parse(started_at),
     at: Date.parse(at),

@@ -94,7 +94,7 @@ function sentenceOf(alert: Alert): string {
     down: `${displayName} is down${flapping ? " again, and flapping" : ""}: ${reason}`,
     reminder: `${displayName} is still down after ${duration}: ${reason}`,
     acknowledged: acknowledgedSentence(alert),
-    announcement: `${displayName} (${announcement?.status}, impact ${announcement?.impact}): ${oneLine(reason)}`,
+    announcement: `${displayName}: ${announcement?.status}${announcement?.status === "resolved" ? "" : `, impact ${announcement?.impact}`}`,
     recovered: `${displayName} has recovered after ${duration}`,
     warning: `${displayName} has a warning: ${reason}`,
     cleared: `${displayName} no longer has this warning: ${reason}`,
@@ -125,12 +125,14 @@ export const pageLink = (url: string): Link => ({ label: "Status page", url });
 
 /** `alerts` are about one monitor, oldest first. */
 function entryFor(alerts: readonly DescribedAlert[]): Entry {
-  const { kind, target, fullReason, ackUrl, runbook, url } = alerts.at(-1) as DescribedAlert;
+  const { kind, reason, target, fullReason, ackUrl, runbook, url } = alerts.at(-1) as DescribedAlert;
   const needsAction = TONES[kind] === "down" || TONES[kind] === "warning";
   const details = [target && `Target: ${target}`, fullReason && `Reason: ${oneLine(fullReason)}`];
   return {
     line: alerts.slice(-2).map(lineOf).join(". "),
-    details: needsAction ? details.flatMap((detail) => detail ?? []) : [],
+    details: (needsAction ? details : kind === "announcement" ? reason.split("\n").map(oneLine) : []).flatMap(
+      (detail) => detail || [],
+    ),
     links: [
       ...linkTo("Acknowledge", ackUrl),
       ...linkTo("Runbook", needsAction ? runbook : undefined),
@@ -144,7 +146,8 @@ function titleOf(alerts: readonly Alert[]): string {
   const parts = Object.entries(TITLE_PHRASES).flatMap(([key, [one, many]]) => {
     const [first, ...others] = new Map(byPhrase.get(key)?.map((alert) => [subjectOf(alert), alert])).values();
     if (!first) return [];
-    return others.length === 0 ? `${truncate(inGroup(first), 80)} ${one}` : `${others.length + 1} monitors ${many}`;
+    const noun = [first, ...others].some(({ agent }) => agent) ? "agents or monitors" : "monitors";
+    return others.length === 0 ? `${truncate(inGroup(first), 80)} ${one}` : `${others.length + 1} ${noun} ${many}`;
   });
   const unchecked = sum(byPhrase.get("unchecked")?.map(({ several }) => several?.count ?? 0) ?? []);
   if (unchecked > 0) parts.push(`Perch cannot check ${plural(unchecked, "monitor")}`);
