@@ -34,6 +34,12 @@ const CALL_HANDLER = `
     .handler({ Records: key ? [{ s3: { object: { key } } }] : [] }, { getRemainingTimeInMillis: () => 900000 })
     .then(() => console.log((process.cpuUsage().user + process.cpuUsage().system) / 1000));`;
 
+/** Those that Lambda's runtime starts Node with. Without them the heap grows by this machine's memory. */
+function heapLimitsOf(memoryMb: number): string[] {
+  const youngMb = Math.floor(memoryMb / 10);
+  return [`--max-semi-space-size=${Math.floor(youngMb / 2)}`, `--max-old-space-size=${memoryMb - youngMb}`];
+}
+
 export interface Call {
   cpuMs: number;
   peakMb: number;
@@ -188,7 +194,7 @@ export class StatusBench {
     };
     this.s3.requests = 0;
     const script = [scratchFile("call.js", CALL_HANDLER), join(scratch, "status/index.js"), String(this.now), key];
-    const { stdout, peakMb } = await timeNode(script, env);
+    const { stdout, peakMb } = await timeNode([...heapLimitsOf(this.memoryMb), ...script], env);
     return { cpuMs: Number(stdout), peakMb, requests: this.s3.requests };
   }
 }
