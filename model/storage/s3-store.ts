@@ -22,9 +22,9 @@ export function s3Store(client: S3Client, Bucket: string): Store {
   return {
     async get(Key) {
       const object = await client.send(new GetObjectCommand({ Bucket, Key }), bounded()).catch(ifMissing);
-      return (
-        object && { body: Buffer.from((await object.Body?.transformToByteArray()) ?? []), etag: object.ETag ?? "" }
-      );
+      if (!object) return undefined;
+      const bytes = (await object.Body?.transformToByteArray()) ?? new Uint8Array();
+      return { body: Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length), etag: object.ETag ?? "" };
     },
     async head(Key) {
       const object = await client.send(new HeadObjectCommand({ Bucket, Key }), bounded()).catch(ifMissing);
