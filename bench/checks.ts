@@ -6,6 +6,7 @@ import { runCanary } from "../canary-script/run-canary";
 import { localSteps } from "../cli/local/local-steps";
 import { listenOnLoopback } from "../cli/local/site-server";
 import { runnerFiles } from "../lib/code/bundles";
+import { runnerMemoryMb } from "../model/planning/function-sizes";
 import { planRuns, type RunPlan } from "../model/planning/run-plan";
 import type { RunRecord } from "../model/formats/run-record";
 import { secretReader } from "../model/aws/secrets";
@@ -14,6 +15,7 @@ import { DELAY_MS, startEndpoints } from "./endpoints";
 import {
   awsAt,
   configFrom,
+  heapLimitsOf,
   median,
   percentile,
   repeat,
@@ -64,7 +66,8 @@ function checker(urls: string[], options: CheckOptions): () => Promise<Timed & {
     concurrency,
     monitors: monitorsFor(urls).map((monitor) => ({ ...monitor, alarm: false })),
   };
-  const shards = planRuns(configFrom(values));
+  const config = configFrom(values);
+  const shards = planRuns(config);
   // One process takes them all, though synth would share out a list so long in case every check timed out.
   const plan = { ...shards[0], monitors: shards.flatMap(({ monitors }) => monitors) } as RunPlan;
   const folder = mkdtempSync(join(scratch, "runner-"));
@@ -78,7 +81,8 @@ function checker(urls: string[], options: CheckOptions): () => Promise<Timed & {
       PERCH_HISTORY_BUCKET: "history",
       NODE_EXTRA_CA_CERTS: urls[0]?.startsWith("https") ? certificate : undefined,
     };
-    const timed = await timeNode(["--eval", CALL_HANDLER, join(folder, "index.js")], env, throttle);
+    const words = [...heapLimitsOf(runnerMemoryMb(config)), "--eval", CALL_HANDLER, join(folder, "index.js")];
+    const timed = await timeNode(words, env, throttle);
     const latencies = aws
       .lastRecord()
       .results.flatMap(({ status, latencyMs = NaN }) => (status === "up" ? latencyMs : []));

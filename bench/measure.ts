@@ -88,6 +88,12 @@ function applyThrottle(child: ChildProcess, { stoppedMs, periodMs }: Throttle): 
   child.on("exit", () => clearInterval(timer));
 }
 
+/** Those that Lambda's runtime starts Node with. Without them the heap grows by this machine's memory. */
+export function heapLimitsOf(memoryMb: number): string[] {
+  const youngMb = Math.floor(memoryMb / 10);
+  return [`--max-semi-space-size=${Math.floor(youngMb / 2)}`, `--max-old-space-size=${memoryMb - youngMb}`];
+}
+
 /** Times a whole Node process, from start to exit, and throws unless it succeeds. */
 export function timeNode(words: string[], env: NodeJS.ProcessEnv = {}, throttle?: Throttle): Promise<Timed> {
   const started = performance.now();

@@ -11,7 +11,7 @@ import type { Store } from "../model/storage/store";
 import { DAY, HOUR, iso } from "../model/util/time";
 import { emptyArchive, saveArchive } from "../status-lambda/state/archive";
 import { updateStatus } from "../status-lambda/update";
-import { awsAt, configFrom, median, scratch, scratchFile, seconds, timeNode, websites } from "./measure";
+import { awsAt, configFrom, heapLimitsOf, median, scratch, scratchFile, seconds, timeNode, websites } from "./measure";
 import { startS3, type S3StandIn } from "./s3-stand-in";
 import { historyOf, roundAt } from "./status-history";
 
@@ -33,12 +33,6 @@ const CALL_HANDLER = `
   require(bundle)
     .handler({ Records: key ? [{ s3: { object: { key } } }] : [] }, { getRemainingTimeInMillis: () => 900000 })
     .then(() => console.log((process.cpuUsage().user + process.cpuUsage().system) / 1000));`;
-
-/** Those that Lambda's runtime starts Node with. Without them the heap grows by this machine's memory. */
-function heapLimitsOf(memoryMb: number): string[] {
-  const youngMb = Math.floor(memoryMb / 10);
-  return [`--max-semi-space-size=${Math.floor(youngMb / 2)}`, `--max-old-space-size=${memoryMb - youngMb}`];
-}
 
 export interface Call {
   cpuMs: number;
