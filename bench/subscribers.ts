@@ -49,7 +49,7 @@ export async function* subscriberRows(): AsyncGenerator<string[]> {
       maintenance: [],
       announcements: [{ ...announcement, started_at: iso(start) }],
     },
-    "history.json": { announcements: [] },
+    "history.json": { incidents: [], announcements: [] },
   });
   const subscribers = Array.from({ length: MAX_SUBSCRIBERS }, (_, index) => ({
     email: `p${index}@example.org`,
