@@ -25,6 +25,9 @@ import { historyOf, roundAt } from "./status-history";
 const MONITORS = 1000;
 const TODAY = Date.now() - (Date.now() % DAY);
 
+/** Left alone, Node lets garbage pile up for longer in a longer run, which hides what an export really holds. */
+const SMALL_HEAP = ["--max-old-space-size=96", "--max-semi-space-size=8"];
+
 /** An export is far too long for `timeNode` to keep, so it goes through a pipe to a process that drops it. */
 const DRAINED = scratchFile(
   "drained.js",
@@ -48,8 +51,9 @@ async function dataFolder(
   return { folder, runs, plan };
 }
 
-async function measure(rounds: number, folder: string, words: string[]): Promise<string> {
-  const results = await repeat(rounds, () => timeNode(["--require", DRAINED, PERCH, ...words, "--data", folder]));
+async function measure(rounds: number, folder: string, words: string[], nodeFlags: string[] = []): Promise<string> {
+  const command = [...nodeFlags, "--require", DRAINED, PERCH, ...words, "--data", folder];
+  const results = await repeat(rounds, () => timeNode(command));
   const of = (figure: "ms" | "cpuMs" | "peakMb"): number => median(results.map((result) => result[figure]));
   return `${seconds(of("ms"))}; ${seconds(of("cpuMs"))} of CPU; ${of("peakMb").toFixed(0)} MB`;
 }
@@ -74,8 +78,10 @@ async function* exportRows(): AsyncGenerator<Row> {
     for (const record of roundAt(runs, at, 0.001))
       writeFileSync(join(folder, "history", runKey(record)), JSON.stringify(record));
   for (const days of [5, 35]) {
-    const measured = await measure(1, folder, ["export", "--from", daysAgo(days)]);
-    yield [`An export of ${days} days of runs, ${MONITORS} monitors, 15 min`, measured, "The same memory"];
+    const words = ["export", "--from", daysAgo(days)];
+    const work = `An export of ${days} days of runs, ${MONITORS} monitors, 15 min`;
+    yield [work, await measure(1, folder, words), ""];
+    yield [`${work}, in a small heap`, await measure(1, folder, words, SMALL_HEAP), "The same memory"];
   }
 }
 
