@@ -42,6 +42,13 @@ test("each run that an alert may wait for goes at once, and the rest wait", () =
   const monitors = [{ name: "a", alarm_after_failures: 3 }];
   const statuses = ["up", "up", "down", "down", "down", "down", "up", "up"];
   expect(statuses.map((a) => news.changesIn(reportAt(START, { a }), monitors).isUrgent)).toEqual([
-    true, false, true, true, true, false, true, false,
+    true,
+    false,
+    true,
+    true,
+    true,
+    false,
+    true,
+    false,
   ]);
 });

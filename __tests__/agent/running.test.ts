@@ -54,7 +54,9 @@ async function homelab(moreMonitors = []) {
       env: { PERCH_AGENT_URL: url, PERCH_AGENT_TOKEN: token, PERCH_SECRET_LAN_KEY: "lan-secret", ...env },
     });
   const heard = () =>
-    hook.requests.flatMap(({ body }) => JSON.parse(body).events).map((each) => `${each.type} ${each.agent ?? each.monitor}`);
+    hook.requests
+      .flatMap(({ body }) => JSON.parse(body).events)
+      .map((each) => `${each.type} ${each.agent ?? each.monitor}`);
   const becomes = (name, status) => eventually(async () => (await stack.states())[name] === status);
   const deploy = (monitors) => writeTree(cwd, { "terraform.tfvars.json": { ...config, monitors } });
   return { ...stack, cwd, lan, wiki, monitor, command, agent, heard, becomes, deploy };
@@ -71,7 +73,11 @@ test("the export is one small file with no AWS SDK, and keeps a file that its ow
 
 test.each([
   [{}, [], "PERCH_AGENT_URL is not set. Run"],
-  [{ PERCH_AGENT_URL: "example.com", PERCH_AGENT_TOKEN: "a" }, [], 'PERCH_AGENT_URL is "example.com", which is not a URL'],
+  [
+    { PERCH_AGENT_URL: "example.com", PERCH_AGENT_TOKEN: "a" },
+    [],
+    'PERCH_AGENT_URL is "example.com", which is not a URL',
+  ],
   [{ PERCH_AGENT_URL: "http://127.0.0.1", PERCH_AGENT_TOKEN: "a b" }, [], "PERCH_AGENT_TOKEN holds a space"],
   [{}, ["--docker"], "Usage: node perch-agent.cjs"],
 ])("a bad start says what to do: %j %j", async (env, words, message) => {
@@ -92,7 +98,9 @@ test("it carries an outage to the page and a webhook, follows a deploy, and stop
   await eventually(() => lab.heard().includes("down wiki"));
   const report = await lab.command("status", "wiki");
   expect(report).toMatchObject({
-    monitors: [{ status: "outage", location: "home", latest_failure: { region: "home", trace: [{ hops: [{ status: 503 }] }] } }],
+    monitors: [
+      { status: "outage", location: "home", latest_failure: { region: "home", trace: [{ hops: [{ status: 503 }] }] } },
+    ],
     agents: [{ name: "home", status: "reporting" }],
   });
   lab.lan.status = 200;
@@ -145,7 +153,10 @@ test("it survives a kill, says that its token is in use twice, and that it has b
 
   const { token } = await lab.command("agent-token", "home", "--replace");
   await says(older, "refuses PERCH_AGENT_TOKEN");
-  expect(await lab.agent().ended).toMatchObject({ code: 2, stderr: expect.stringContaining("refuses PERCH_AGENT_TOKEN") });
+  expect(await lab.agent().ended).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining("refuses PERCH_AGENT_TOKEN"),
+  });
   lab.lan.status = 200;
   lab.agent({ PERCH_AGENT_TOKEN: token });
   await lab.becomes("wiki", "operational");
@@ -171,5 +182,7 @@ test("without --agents, perch dev and perch check run an agent's monitors themse
   expect(await perch(["check"], { cwd })).toMatchObject({ code: 0, stdout: expect.stringContaining("wiki") });
   const stack = await dev(cwd);
   await eventually(async () => (await stack.states()).wiki === "operational");
-  expect((await perch(["agent-token", "home", "--data", ".perch/dev"], { cwd })).stderr).toContain("start it with --agents");
+  expect((await perch(["agent-token", "home", "--data", ".perch/dev"], { cwd })).stderr).toContain(
+    "start it with --agents",
+  );
 });

@@ -21,7 +21,13 @@ export async function agentWorld(values, overrides = {}) {
     (await readDocument(world.history, AGENTS)).agents.find((agent) => agent.name === name).token;
   world.callApi = async (path, token, body = "") => {
     const headers = token === undefined ? {} : { authorization: `Bearer ${token}` };
-    const request = { method: body ? "POST" : "GET", path, query: new URLSearchParams(), headers, body: Buffer.from(body) };
+    const request = {
+      method: body ? "POST" : "GET",
+      path,
+      query: new URLSearchParams(),
+      headers,
+      body: Buffer.from(body),
+    };
     let answer;
     const calls = await world.callsOf(async () => {
       answer = await serveAgent(request, world.services(), planAgents(world.config));

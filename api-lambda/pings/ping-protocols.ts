@@ -40,21 +40,23 @@ export const healthchecks: Protocol = {
 const FAILURE_IN_BODY = /^(down|error|fail(ed|ure)?)$/i;
 
 /** JSON is tried whatever the type says, since `curl -d` labels it as a form. */
-async function fieldsIn({ body, headers }: ApiRequest): Promise<Record<string, unknown>> {
-  if (body.length === 0) return {};
+async function fieldReader({ body, headers }: ApiRequest): Promise<(name: string) => unknown> {
   const json = tryParseJson(body);
-  if (isRecord(json)) return json;
+  if (isRecord(json)) return (name) => json[name];
   const form = new Response(new Uint8Array(body), { headers: { "content-type": headers["content-type"] ?? "" } });
-  return form.formData().then(Object.fromEntries, () => ({}));
+  const fields = await form.formData().catch(() => undefined);
+  return (name) => fields?.getAll(name).at(-1);
 }
 
 const kuma: Protocol = {
   path: /^\/api\/push\/([^/]+)\/?$/,
   async parse(_suffix, request) {
     const { query } = request;
-    const fields = await fieldsIn(request);
-    const inBody = (name: string): string =>
-      ["string", "number"].includes(typeof fields[name]) ? String(fields[name]).trim() : "";
+    const field = await fieldReader(request);
+    const inBody = (name: string): string => {
+      const value = field(name);
+      return typeof value === "string" || typeof value === "number" ? String(value).trim() : "";
+    };
     // The URL that Kuma hands out ends in ?status=up&msg=OK, so the body has the last word.
     const failed = (query.get("status") || "up") !== "up" || FAILURE_IN_BODY.test(inBody("status"));
     const durationMs = Number.parseFloat(inBody("ping") || (query.get("ping") ?? ""));

@@ -7,6 +7,8 @@ import { escapeXml, fromCbor, parseXml } from "./wire.mjs";
 export const ACCOUNT = "123456789012";
 const MODEL_OF_SIGNING_NAME = { monitoring: "cloudwatch", apigateway: "apigatewayv2" };
 
+const isAbsent = (value) => value === undefined || value === null;
+
 export class AwsError extends Error {
   constructor(status, code, message) {
     super(message);
@@ -100,7 +102,7 @@ function fromQuery(shapes, name, form, path) {
 
 function fromJson(shapes, name, value) {
   const shape = shapes[name];
-  if (value == null) return undefined;
+  if (isAbsent(value)) return undefined;
   if (shape.type === "list") return value.map((item) => fromJson(shapes, shape.member.shape, item));
   return shape.type === "structure"
     ? mapMembers(shape, (key, member) => fromJson(shapes, member.shape, value[key]))
@@ -119,7 +121,7 @@ function restInput({ shapes, metadata }, name, labels, { headers }, url, body) {
     if (member.location === "querystring" && target.type === "list")
       return url.searchParams.has(key) ? url.searchParams.getAll(key) : undefined;
     const text = { querystring: url.searchParams.get(key), header: headers[key.toLowerCase()] }[member.location];
-    return text == null ? undefined : target.type === "list" ? text.split(",") : scalar(target, text);
+    return isAbsent(text) ? undefined : target.type === "list" ? text.split(",") : scalar(target, text);
   });
   if (body.length === 0) return outside;
   if (!shape.payload) return { ...decode(name), ...outside };
@@ -184,9 +186,9 @@ function matches(pattern, text) {
 /** Every way in which a value breaks its shape's required, min, max, pattern or enum. */
 export function violations(shapes, name, value, path) {
   const shape = shapes[name];
-  if (value == null || shape.type === "blob" || shape.type === "timestamp" || shape.document) return [];
+  if (isAbsent(value) || shape.type === "blob" || shape.type === "timestamp" || shape.document) return [];
   if (shape.type === "structure") {
-    const missing = (shape.required ?? []).filter((key) => value[key] == null && key !== shape.payload);
+    const missing = (shape.required ?? []).filter((key) => isAbsent(value[key]) && key !== shape.payload);
     return [
       ...missing.map((key) => `${path}.${key} is missing`),
       ...Object.entries(shape.members).flatMap(([key, member]) =>
