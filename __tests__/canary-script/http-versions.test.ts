@@ -12,6 +12,8 @@ const trusting = { ca_certificate: certificate.cert };
 const fine = (_request, response) => response.end("fine");
 const wantsFine = { body_contains: "fine" };
 const { NGHTTP2_CANCEL, NGHTTP2_INTERNAL_ERROR, NGHTTP2_NO_ERROR } = http2.constants;
+// These end the whole session for a wrong length, which some builds of Node never report: nodejs/node#62867.
+const maySwallowProtocolErrors = /^1\.6[78]\./.test(process.versions.nghttp2);
 
 async function http2Server(respond = fine, { secure = true, ...options } = {}) {
   const requests = [];
@@ -197,8 +199,8 @@ testCases(EVERY_WAY, {
       [
         "fewer bytes than declared",
         (_request, response) => response.writeHead(200, { "content-length": 9 }).end("fine"),
-        wantsFine,
-        down(/mid-body|broke off/),
+        { ...wantsFine, timeout_ms: 3000 },
+        down(maySwallowProtocolErrors ? /mid-body|broke off|timed out .* reading the body/ : /mid-body|broke off/),
       ],
       ["silence", () => {}, { timeout_ms: 1000 }, down("timed out")],
     ].map(([title, ...rest]) => [`over HTTP/2, ${title}`, ...rest]),
