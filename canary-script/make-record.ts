@@ -47,7 +47,7 @@ export interface RecordOptions {
 
 export interface FinishedRun {
   record: RunRecord;
-  /** By name. A monitor that the run had no time for is absent. */
+  /** By name. */
   verdicts: Map<string, Verdict>;
   /** Call it once the record is stored. Until then, a later run would report the same failures of jobs. */
   markStored(): Promise<void>;
@@ -57,6 +57,11 @@ export interface FinishedRun {
 export function judgedAt(location: string, monitor: PlacedMonitor, verdict: Verdict): Verdict {
   if (!votesOn(location, monitor)) return { ...verdict, status: "unknown" };
   return monitor.soleVoter ? { ...verdict, soleVoter: true } : verdict;
+}
+
+/** It goes into the record like any fault of Perch's own, since an agent has no heartbeat that could tell of it. */
+function outOfTime({ name }: PlacedMonitor): Verdict {
+  return { name, status: "unchecked", summary: "the run had no time left", attempts: 0, durationMs: 0 };
 }
 
 /** Failures keep their traces, for as long as there is room. */
@@ -120,12 +125,7 @@ export async function makeRecord(
     await takeTurns?.(checks);
     return Promise.all(monitors.map((monitor) => checks.check(monitor)));
   });
-  const verdicts = monitors.flatMap((monitor, index) => {
-    const verdict = checked[index];
-    return verdict ? judgedAt(region, monitor, verdict) : [];
-  });
-  const untried = monitors.length - verdicts.length;
-  if (untried > 0) onFault(`the run had no time left for ${untried} of its monitors`);
+  const verdicts = monitors.map((monitor, index) => judgedAt(region, monitor, checked[index] ?? outOfTime(monitor)));
 
   const results = resultsOf(verdicts, onError);
   const unchecked = uncheckedOf(verdicts, onFault);

@@ -144,6 +144,14 @@ test("the process gets its own listeners back when the last of several runs has 
   process.off("uncaughtException", listener);
 });
 
+test("a monitor that the run has no time for is listed as unchecked, so that people hear of it", async () => {
+  const [plan] = planRuns(configOf({ monitors: [{ name: "wiki", url: await urlServing("ok") }] }));
+  const options = { cutoff: () => 0, onFault: jest.fn() };
+  const { record } = await makeRecord(plan, { region: "home", history: memoryStore() }, options);
+  expect(record).toMatchObject({ results: [], unchecked: [{ summary: "the run had no time left", names: ["wiki"] }] });
+  expect(options.onFault.mock.calls).toEqual([[expect.stringContaining("wiki: the run had no time left")]]);
+});
+
 test("a record is made without steps or a bucket, and loads the AWS SDK only to assume a role", async () => {
   const [plan] = planRuns(configOf({ monitors: [{ name: "wiki", url: await urlServing("ok") }] }));
   const { record } = await makeRecord(plan, { region: "home", history: memoryStore() }, { onFault: jest.fn() });
