@@ -41,6 +41,7 @@ const FAILURE_IN_BODY = /^(down|error|fail(ed|ure)?)$/i;
 
 /** JSON is tried whatever the type says, since `curl -d` labels it as a form. */
 async function fieldReader({ body, headers }: ApiRequest): Promise<(name: string) => unknown> {
+  if (body.length === 0) return () => undefined;
   const json = tryParseJson(body);
   if (isRecord(json)) return (name) => json[name];
   const form = new Response(new Uint8Array(body), { headers: { "content-type": headers["content-type"] ?? "" } });
